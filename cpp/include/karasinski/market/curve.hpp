@@ -68,22 +68,22 @@ public:
 
     /// From ln P(0, t), exactly as given: nothing is refused for looking like the wrong unit.
     static Curve from_log_discounts(std::vector<double> times, std::vector<double> logs) {
-        check_times(times, logs, "logs");
+        check_times(times, logs, "log_discounts");
         for (std::size_t i = 0; i < times.size(); ++i) {
-            detail::require_finite("logs", logs[i], i);
+            detail::require_finite("log_discounts", logs[i], i);
         }
-        detail::require(times[0] > 0.0 || logs[0] == 0.0, "logs", logs[0], "must be 0 at time 0",
-                        0);
+        detail::require(times[0] > 0.0 || logs[0] == 0.0, "log_discounts", logs[0],
+                        "must be 0 at time 0", 0);
         return {std::move(times), std::move(logs)};
     }
 
     /// Rebuilds a saved par curve bit for bit, even if this platform's `exp` rounds differently.
     static Curve restore_par(std::vector<double> times, std::vector<double> logs,
                              std::vector<double> rates, int frequency) {
-        check_times(times, logs, "logs");
+        check_times(times, logs, "log_discounts");
         const Curve solved = from_par_rates(times, rates, frequency);
         for (std::size_t i = 0; i < times.size(); ++i) {
-            detail::require(std::abs(logs[i] - solved.logs_[i]) < 1e-9, "logs", logs[i],
+            detail::require(std::abs(logs[i] - solved.logs_[i]) < 1e-9, "log_discounts", logs[i],
                             "does not match the par rates", i);
         }
         return {std::move(times), std::move(logs), std::move(rates), frequency};

@@ -1,0 +1,12 @@
+// The topics of the extension, one source file each.
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+namespace karasinski::bindings {
+
+namespace py = pybind11;
+
+void bind_curve(py::module_& module);
+
+}  // namespace karasinski::bindings

@@ -1,0 +1,34 @@
+// The extension's entry point.
+#include <exception>
+
+#include <pybind11/pybind11.h>
+
+#include "bindings.hpp"
+#include "karasinski/math/check.hpp"
+
+namespace karasinski::bindings {
+namespace {
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
+void translate_input_error(std::exception_ptr thrown) {
+    try {
+        if (thrown) {
+            std::rethrow_exception(thrown);
+        }
+    } catch (const InputError& error) {
+        const py::object type = py::module_::import("karasinski._errors").attr("InputError");
+        const auto index = error.index();
+        py::set_error(type, type(error.argument(), error.detail(),
+                                 index ? py::cast(*index) : py::object(py::none())));
+    }
+}
+
+}  // namespace
+}  // namespace karasinski::bindings
+
+PYBIND11_MODULE(_core, module) {
+    using namespace karasinski::bindings;
+    module.doc() = "The compiled core of karasinski. Private: use the package's own names.";
+    py::register_local_exception_translator(translate_input_error);
+    bind_curve(module);
+}

@@ -1,0 +1,33 @@
+"""The Black-Karasinski short rate model, as fast and dependable as Hull-White.
+
+Times are year fractions, rates and volatilities are decimals, and prices are present values.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+# Each public name and its module. They load on first use, so that the command's --help does not
+# wait for NumPy. Type checkers read the imports below instead.
+_HOMES = {
+    "Curve": "_curve",
+    "InputError": "_errors",
+    "get_include": "_include",
+}
+
+if TYPE_CHECKING:
+    from ._curve import Curve as Curve
+    from ._errors import InputError as InputError
+    from ._include import get_include as get_include
+else:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(_import_module(f".{_HOMES[name]}", __name__), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
