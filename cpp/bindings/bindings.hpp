@@ -7,6 +7,7 @@ namespace karasinski::bindings {
 
 namespace py = pybind11;
 
+void bind_cells(py::module_& module);
 void bind_curve(py::module_& module);
 
 }  // namespace karasinski::bindings

@@ -30,5 +30,6 @@ PYBIND11_MODULE(_core, module) {
     using namespace karasinski::bindings;
     module.doc() = "The compiled core of karasinski. Private: use the package's own names.";
     py::register_local_exception_translator(translate_input_error);
+    bind_cells(module);
     bind_curve(module);
 }

@@ -11,15 +11,25 @@ __version__ = "0.1.0"
 # Each public name and its module. They load on first use, so that the command's --help does not
 # wait for NumPy. Type checkers read the imports below instead.
 _HOMES = {
+    "CapQuotes": "_quotes",
     "Curve": "_curve",
+    "FileError": "_files.errors",
     "InputError": "_errors",
+    "SwaptionQuotes": "_quotes",
     "get_include": "_include",
+    "read_curve": "_files.curves",
+    "read_quotes": "_files.quotes",
 }
 
 if TYPE_CHECKING:
     from ._curve import Curve as Curve
     from ._errors import InputError as InputError
+    from ._files.curves import read_curve as read_curve
+    from ._files.errors import FileError as FileError
+    from ._files.quotes import read_quotes as read_quotes
     from ._include import get_include as get_include
+    from ._quotes import CapQuotes as CapQuotes
+    from ._quotes import SwaptionQuotes as SwaptionQuotes
 else:
     __all__ = sorted(_HOMES)
 

@@ -1,8 +1,22 @@
 from typing import TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ._arrays import FloatArray, Floats
 
 _Shape: TypeAlias = tuple[int, ...]
+_Bytes: TypeAlias = NDArray[np.uint8]
+_Index: TypeAlias = NDArray[np.uint32]
+
+def split_cells(
+    text: _Bytes, separator: str, max_cells: int
+) -> tuple[_Index, _Index, _Index, int]: ...
+def parse_cells(
+    text: _Bytes, offsets: _Index, cells: _Index, decimal: str
+) -> tuple[FloatArray, _Bytes]: ...
+def distinct_cells(text: _Bytes, offsets: _Index, cells: _Index) -> tuple[_Index, _Index]: ...
+def decode_cells(text: _Bytes, offsets: _Index, cells: _Index) -> list[str]: ...
 
 class Curve:
     @staticmethod

@@ -1,0 +1,200 @@
+"""One column as numbers, times, dates, categories or text.
+
+Python sees only the distinct spellings that are not plain numbers, never each row. Blanks come
+out as NaN, NaT or -1. A bad cell raises `FileError` or, given `faults`, is noted there and comes
+out as a blank.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import spelling
+from .cells import Cells, Floats, Index, Mask
+from .errors import Faults, FileError, listed, quoted, report
+
+Dates = NDArray[np.datetime64]
+_DIVISORS = np.array([1.0, 100.0, 10_000.0])
+_PER_YEAR = {"month": 12.0, "week": 365 / 7, "day": 365.0}
+
+
+@dataclass(frozen=True)
+class Style:
+    """How to read cells. None leaves the matter to the evidence in the source.
+
+    Attributes:
+        decimal: "." or ",".
+        day_first: Whether 01/02/2024 is in February.
+        missing_marks: Whether #N/A, NaN and the like count as blanks, and not as faults.
+    """
+
+    decimal: str | None = None
+    day_first: bool | None = None
+    missing_marks: bool = False
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise ValueError(f"decimal = {self.decimal!r}: must be '.' or ','")
+        if self.day_first not in (None, True, False):
+            raise ValueError(f"day_first = {self.day_first!r}: must be True or False")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Cells under one heading, with their source row numbers in `rows`."""
+
+    source: str
+    name: str
+    rows: NDArray[np.int32]
+    cells: Cells
+    index: Index
+    style: Style
+    separator: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def __getitem__(self, rows: Mask | NDArray[np.intp] | slice) -> Column:
+        return replace(self, rows=self.rows[rows], index=self.index[rows])
+
+    def rewritten(self, texts: list[str]) -> Column:
+        """The same rows with other texts."""
+        style = replace(self.style, decimal=self.style.decimal or self.cells.decimal)
+        index = np.arange(1, len(self) + 1, dtype=np.uint32)
+        return replace(self, cells=Cells.pack(["", *texts]), index=index, style=style)
+
+    def cell(self, i: int) -> str:
+        """The text of one cell."""
+        return self.cells.texts(self.index[[i]])[0]
+
+    def error(self, i: int, cause: str) -> FileError:
+        """An error that shows cell i, and then `cause`."""
+        shown = quoted(self.cell(i)) if self.cell(i) else "an empty cell"
+        return FileError(self.source, f"{shown} {cause}", int(self.rows[i]), self.name)
+
+    def refuse(self, bad: Mask, cause: str, faults: Faults | None = None) -> None:
+        """Report the cells where `bad` holds."""
+        culprits = self[bad]
+        report(culprits.rows, lambda i: culprits.error(i, cause), faults)
+
+    def require(self, faults: Faults | None = None) -> Column:
+        """Report blanks, and return the column."""
+        self.refuse(self.blank(), "stands where a value is needed", faults)
+        return self
+
+    def text(self) -> list[str]:
+        """Every cell's text. For a large file, `cell` on demand is cheaper."""
+        return self.cells.texts(self.index)
+
+    def distinct(self) -> tuple[Index, list[str]]:
+        """Codes and texts, such that cell i reads `texts[codes[i]]`."""
+        return self.cells.distinct(self.index)
+
+    def matches(self, test: Callable[[str], object]) -> Mask:
+        """Where the text passes `test`, which is called once for each distinct text."""
+        codes, texts = self.distinct()
+        return np.array([bool(test(text)) for text in texts], bool)[codes]
+
+    def blank(self) -> Mask:
+        """Where there is no value."""
+        blank = self.cells.blank(self.index)
+        if self.style.missing_marks:
+            unread = ~blank & np.isnan(self.cells.parse(self.index, ".")[0])
+            blank[unread] = self[unread].matches(spelling.is_missing)
+        return blank
+
+    def _refuse_unread(self, unread: Mask, cause: str, faults: Faults | None) -> None:
+        suspects = self[unread]
+        suspects.refuse(~suspects.blank(), cause, faults)
+
+    def _parse(self, decimal: str) -> tuple[Floats, NDArray[np.uint8]]:
+        values, suffixes = self.cells.parse(self.index, decimal)
+        odd = np.flatnonzero(np.isnan(values))
+        codes, texts = self[odd].distinct()
+        tidied = Cells.pack([spelling.plain_number(text) for text in texts])
+        numbers, marks = tidied.parse(np.arange(len(texts), dtype=np.uint32), decimal)
+        values[odd], suffixes[odd] = numbers[codes], marks[codes]
+        return values, suffixes
+
+    def _numbers(self, faults: Faults | None) -> tuple[Floats, NDArray[np.uint8]]:
+        decimal = self.style.decimal or self.cells.decimal
+        values, suffixes = self._parse(decimal or ".")
+        if decimal is None:
+            # 1.234 is doubted only where semicolons suggest a decimal comma; 1,234 always is.
+            other = self._parse(",")[0]
+            doubt = (abs(other) < abs(values)) | (self.separator == ";") & (
+                abs(other) > abs(values)
+            )
+            self.refuse(doubt, "may hold a decimal or a thousands mark; pass decimal=", faults)
+            values[doubt] = np.nan
+        return values, suffixes
+
+    def quantities(self, faults: Faults | None = None) -> tuple[Floats, Mask]:
+        """Numbers, and where a cell's own % or bp has been applied to make it a decimal."""
+        values, suffixes = self._numbers(faults)
+        cause = "is not a number"
+        if (self.style.decimal or self.cells.decimal) == ",":
+            cause += " (this table has decimal commas)"
+        self._refuse_unread(np.isnan(values), cause, faults)
+        return (values / _DIVISORS[suffixes] if suffixes.any() else values), suffixes > 0
+
+    def numbers(self, faults: Faults | None = None) -> Floats:
+        """Finite numbers; 4% is 0.04 and 25bp is 0.0025."""
+        return self.quantities(faults)[0]
+
+    def tenors(self, faults: Faults | None = None) -> Floats:
+        """Years, from labels such as 18M or numbers (years, unless the heading has a unit)."""
+        values, suffixes = self._numbers(faults)
+        for word in spelling.words(self.name):
+            if (unit := word.removesuffix("s")) in _PER_YEAR:
+                values /= _PER_YEAR[unit]
+                break
+        labelled = np.isnan(values) | (suffixes > 0)
+        codes, texts = self[labelled].distinct()
+        values[labelled] = np.array([spelling.parse_tenor(text) for text in texts], float)[codes]
+        cause = "is not a time; write years (0.5) or a label (6M, 10Y)"
+        self._refuse_unread(np.isnan(values), cause, faults)
+        return values
+
+    def is_date(self) -> Mask:
+        """Where a column that mixes times and dates has dates."""
+        values = self.cells.parse(self.index, self.style.decimal or self.cells.decimal or ".")[0]
+        found = ~(values < 20_000)
+        found[found] = self[found].matches(lambda text: any(spelling.parse_date(text)))
+        return found
+
+    def dates(self, faults: Faults | None = None) -> Dates:
+        """Calendar days. One cell such as 13/02/2024 settles the order for the column."""
+        codes, texts = self.distinct()
+        readings = np.array([spelling.parse_date(text) for text in texts], "M8[D]").reshape(-1, 2)
+        valid = ~np.isnat(readings)
+        day_first = self.style.day_first
+        if day_first is None:
+            day_only, month_only = (valid & ~valid[:, ::-1]).sum(axis=0)
+            if day_only or month_only:
+                day_first = bool(day_only >= month_only)
+        dates = readings[:, 0 if day_first else 1][codes]
+        if day_first is None:
+            doubt = (valid[:, 0] & (readings[:, 0] != readings[:, 1]))[codes]
+            cause = "may be day first or month first; pass day_first=, or write YYYY-MM-DD"
+            self.refuse(doubt, cause, faults)
+            dates[doubt] = np.datetime64("NaT")
+        order = "" if day_first is None else f" ({'day' if day_first else 'month'} first)"
+        self._refuse_unread(np.isnat(dates), f"is not a date{order}; write YYYY-MM-DD", faults)
+        return dates
+
+    def categories(
+        self, choices: Mapping[str, int], faults: Faults | None = None
+    ) -> NDArray[np.int32]:
+        """The code that `choices` gives each cell, whatever its case and punctuation."""
+        known = {"".join(spelling.words(name)): code for name, code in choices.items()}
+        codes, texts = self.distinct()
+        found = np.array([known.get("".join(spelling.words(t)), -1) for t in texts], np.int32)[
+            codes
+        ]
+        self._refuse_unread(found < 0, f"is not one of {listed(choices, 12)}", faults)
+        return found

@@ -1,0 +1,105 @@
+"""Reading a discount curve."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._curve import Curve
+from .curve_export import is_export_header, read_export
+from .curve_kinds import KINDS, CurveOptions
+from .dated import DateOption, pick_day
+from .history import is_wide_header, read_wide
+from .ore import OreQuotes
+from .ore_curves import read_ore_curve
+from .source import read_market_table
+from .table import Table
+from .units import DIVISORS, check_choice
+
+_EXPECTED = "a maturity and a value (maturity, zero_rate) or a date and maturities (Date, 1Y, 2Y)"
+
+
+def _is_header(names: list[str]) -> bool:
+    return is_wide_header(names) or is_export_header(names)
+
+
+def _read_day(table: Table, date: DateOption, options: CurveOptions) -> tuple[Curve, str]:
+    wide = read_wide(table, options)
+    rows, day = pick_day(table.source, wide.dates, date, table.style.day_first)
+    rows = np.ones(1, bool) if rows is None else rows
+    places = wide.places[np.repeat(rows, len(wide.times))]
+    times = np.tile(wide.times, int(rows.sum()))
+    curve, summary = wide.convention.curve_at(places, times, wide.values[rows].ravel())
+    return curve, "; ".join(str(p) for p in (wide.description, day, summary) if p is not None)
+
+
+def read_described_curve(
+    source: object,
+    *,
+    sheet: str | int | None = None,
+    date: DateOption = None,
+    column: str | None = None,
+    kind: str | None = None,
+    unit: str | None = None,
+    compounding: str | None = None,
+    frequency: int | None = None,
+    decimal: str | None = None,
+    day_first: bool | None = None,
+) -> tuple[Curve, str]:
+    """As `read_curve`, with one line that says what was understood."""
+    check_choice("kind", kind, list(KINDS))
+    check_choice("unit", unit, list(DIVISORS))
+    options = CurveOptions(
+        None if column is None else str(column), kind, unit, compounding, frequency
+    )
+    table = read_market_table(source, _is_header, _EXPECTED, sheet, decimal, day_first)
+    if table.is_ore:
+        return read_ore_curve(OreQuotes.of(table, date), options)
+    if is_wide_header(table.names):
+        return _read_day(table, date, options)
+    return read_export(table, date, options)
+
+
+def read_curve(
+    source: object,
+    *,
+    sheet: str | int | None = None,
+    date: DateOption = None,
+    column: str | None = None,
+    kind: str | None = None,
+    unit: str | None = None,
+    compounding: str | None = None,
+    frequency: int | None = None,
+    decimal: str | None = None,
+    day_first: bool | None = None,
+) -> Curve:
+    """Read a discount curve. An option is needed only where the source does not say.
+
+    Args:
+        source: A path or an open file (CSV, TSV, Excel, ORE market data; up to 32 MiB), or a
+            pandas, polars or Arrow table.
+        sheet: A sheet's name, a part of it, or its position from 0.
+        date: The day to take from a history, or "latest". Where maturities are dates, the day
+            that they count from, Act/365F.
+        column: The heading of the values. In an ORE file, parts of the keys, such as "USD/SOFR".
+        kind: "discount" factors, "zero" rates, "par" rates or instantaneous "forward" rates.
+        unit: "decimal", "percent" or "bp".
+        compounding: Of zero rates, as in `Curve.from_zero_rates`; by default continuous.
+        frequency: Coupons a year of par rates; by default 1, and 2 in the US Treasury's layout.
+        decimal: The decimal mark, "." or ",".
+        day_first: Whether 01/02/2024 is in February.
+
+    Raises:
+        FileError: The source is wrong or ambiguous. It names the file, row, column and cause.
+    """
+    return read_described_curve(
+        source,
+        sheet=sheet,
+        date=date,
+        column=column,
+        kind=kind,
+        unit=unit,
+        compounding=compounding,
+        frequency=frequency,
+        decimal=decimal,
+        day_first=day_first,
+    )[0]

@@ -1,0 +1,95 @@
+"""Reading swaption and cap quotes."""
+
+from __future__ import annotations
+
+from .._quotes import CapQuotes, SwaptionQuotes
+from .dated import DateOption
+from .ore import OreQuotes
+from .ore_quotes import read_ore_quotes
+from .quote_fields import QuoteOptions
+from .quote_layout import is_quotes_header
+from .quote_tables import read_quote_table
+from .source import read_market_table
+from .units import DIVISORS, check_choice
+from .vol_types import VOL_TYPES
+
+_EXPECTED = "a row a quote (expiry, tenor, vol) or a matrix (Expiry, 1Y, 2Y, ...)"
+
+
+def read_described_quotes(
+    source: object,
+    *,
+    vol_type: str | None = None,
+    instrument: str | None = None,
+    shift: float | None = None,
+    frequency: int | None = None,
+    sheet: str | int | None = None,
+    date: DateOption = None,
+    column: str | None = None,
+    unit: str | None = None,
+    decimal: str | None = None,
+    day_first: bool | None = None,
+) -> tuple[SwaptionQuotes | CapQuotes, str]:
+    """As `read_quotes`, with one line that says what was understood."""
+    check_choice("vol_type", vol_type, list(VOL_TYPES))
+    check_choice("instrument", instrument, ["swaption", "cap"])
+    check_choice("unit", unit, list(DIVISORS))
+    column = None if column is None else str(column)
+    options = QuoteOptions(vol_type, instrument, column, unit, shift, frequency)
+    table = read_market_table(source, is_quotes_header, _EXPECTED, sheet, decimal, day_first)
+    if table.is_ore:
+        fields, understood = read_ore_quotes(OreQuotes.of(table, date), options)
+    else:
+        fields, understood = read_quote_table(table, date, options)
+    quotes, summary = fields.build(options)
+    return quotes, f"{table.source}: {understood}; {summary}"
+
+
+def read_quotes(
+    source: object,
+    *,
+    vol_type: str | None = None,
+    instrument: str | None = None,
+    shift: float | None = None,
+    frequency: int | None = None,
+    sheet: str | int | None = None,
+    date: DateOption = None,
+    column: str | None = None,
+    unit: str | None = None,
+    decimal: str | None = None,
+    day_first: bool | None = None,
+) -> SwaptionQuotes | CapQuotes:
+    """Read vols or prices, sorted by time and strike. Blank quotes are left out.
+
+    An option is needed only where the source does not say.
+
+    Args:
+        source: A path or an open file (CSV, TSV, Excel, ORE market data; up to 32 MiB), or a
+            pandas, polars or Arrow table.
+        vol_type: "normal" or "black". It is never guessed.
+        instrument: "swaption" or "cap". From an ORE file that has both, the default is swaptions.
+        shift: Of shifted Black vols, as a decimal.
+        frequency: Payments a year; by default 1 for swaptions and 4 for caps.
+        sheet: A sheet's name, a part of it, or its position from 0.
+        date: The day to take from a source that has several, or "latest".
+        column: The heading of the quotes. In an ORE file, parts of the keys, such as "USD/SOFR".
+        unit: Of the vols or prices: "decimal", "percent" or "bp".
+        decimal: The decimal mark, "." or ",".
+        day_first: Whether 01/02/2024 is in February.
+
+    Raises:
+        FileError: The source is wrong or ambiguous. It names the file, row, column and cause.
+    """
+    return read_described_quotes(
+        source,
+        vol_type=vol_type,
+        instrument=instrument,
+        shift=shift,
+        frequency=frequency,
+        sheet=sheet,
+        date=date,
+        column=column,
+        unit=unit,
+        decimal=decimal,
+        day_first=day_first,
+    )[0]

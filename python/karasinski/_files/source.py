@@ -1,0 +1,134 @@
+"""The one table reader: any source to a `Table`."""
+
+from __future__ import annotations
+
+import os
+import re
+from dataclasses import replace
+from typing import IO, Any
+
+from .cells import Grid
+from .column import Style
+from .errors import FileError, listed, too_large
+from .frame import read_frame
+from .table import HEADER_ROWS, IsHeader, Table, find_table
+from .text import MAX_BYTES, read_text
+
+MAX_MARKET_BYTES = 32 * 2**20
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def _read_stream(name: str, stream: IO[Any], limit: int) -> bytearray:
+    data = bytearray()
+    while chunk := stream.read(2**20):
+        data += chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
+        if len(data) > limit:
+            raise too_large(name, "the file", limit)
+    return data
+
+
+def _read_bytes(source: Any, limit: int) -> tuple[str, bytearray]:
+    is_path = isinstance(source, str | os.PathLike)
+    name = os.fsdecode(source) if is_path else str(getattr(source, "name", "stream"))
+    try:
+        if not is_path:
+            return name, _read_stream(name, source, limit)
+        with open(os.path.expanduser(name), "rb") as stream:
+            if os.fstat(stream.fileno()).st_size > limit:
+                raise too_large(name, "the file", limit)
+            return name, _read_stream(name, stream, limit)
+    except FileError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise FileError(name[:300], f"cannot be read: {cause}") from error
+
+
+def _no_header(name: str, grids: list[Grid], expected: str) -> FileError:
+    grids = [grid for grid in grids if len(grid)]
+    if not grids:
+        return FileError(name, "is empty")
+    cause = f"has no header in its first {HEADER_ROWS} rows; expected {expected}"
+    if len(grids) > 1:
+        return FileError(name, f"{cause}. Its sheets are {listed(g.sheet for g in grids)}")
+    top = [[cell for cell in grids[0].row(i) if cell] for i in range(min(len(grids[0]), 10))]
+    widest = max(top, key=len)
+    return FileError(grids[0].source, f"{cause}, but found {listed(widest)}")
+
+
+def read_table(
+    source: object,
+    is_header: IsHeader,
+    expected: str,
+    *,
+    sheet: str | int | None = None,
+    style: Style | None = None,
+    encoding: str | None = None,
+    limit: int = MAX_BYTES,
+) -> Table:
+    """Find the table in a path, an open file or a data frame. The content decides the format.
+
+    Call `check_widths` on the result before reading its columns.
+
+    Args:
+        source: CSV, TSV, an Excel workbook, an ORE market file or a data frame.
+        is_header: Tells a header from the titles above it and the data below, by its cells.
+        expected: Such a header in words, for the message when there is none.
+        sheet: A name, a part of one, or a position from 0; needed if several have tables.
+        style: How to read cells.
+        encoding: For text in a code page other than Windows-1252.
+        limit: The largest file, in bytes.
+    """
+    is_workbook = False
+    if isinstance(source, str | os.PathLike) or callable(getattr(type(source), "read", None)):
+        name, data = _read_bytes(source, limit)
+        is_workbook = data.startswith(_WORKBOOK_MARKS)
+        if is_workbook:
+            from .workbook import read_sheets
+
+            grids = list(read_sheets(name, bytes(data), sheet, limit))
+        else:
+            grids = [
+                read_text(name, data, lambda g: find_table(g, is_header) is not None, encoding)
+            ]
+    else:
+        grids = [read_frame(source)]
+        name = grids[0].source
+    if sheet is not None and not is_workbook:
+        raise FileError(name, "is not a workbook, so sheet= does not apply")
+
+    tables = [table for grid in grids if (table := find_table(grid, is_header)) is not None]
+    if not tables:
+        raise _no_header(name, grids, expected)
+    tables = [table for table in tables if len(table)] or tables[:1]
+    if len(tables) > 1:
+        sheets = listed((table.body.sheet for table in tables), 20)
+        raise FileError(name, f"has several tables; pass sheet= one of {sheets}")
+    if not len(tables[0]):
+        raise tables[0].error("has a header and no rows")
+    return replace(tables[0], style=style or Style())
+
+
+def read_market_table(
+    source: object,
+    is_header: IsHeader,
+    expected: str,
+    sheet: str | int | None,
+    decimal: str | None,
+    day_first: bool | None,
+) -> Table:
+    """A table of market data: small, with #N/A for gaps, and perhaps with footnotes."""
+    style = Style(decimal, day_first, missing_marks=True)
+    table = read_table(
+        source, is_header, expected, sheet=sheet, style=style, limit=MAX_MARKET_BYTES
+    )
+    end = len(table)
+    while end > max(1, len(table) - HEADER_ROWS):
+        texts = [cell for cell in table.body.row(end - 1) if cell]
+        is_prose = re.match(r"\D\S*\s+\S", texts[0]) and (len(texts) == 1 or table.body.separator)
+        if not is_prose or any(re.match(r"[-+.]?\d", text) for text in texts[1:]):
+            break
+        end -= 1
+    table = replace(table, body=table.body.take(slice(end)))
+    table.check_widths()
+    return table

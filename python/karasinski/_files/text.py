@@ -1,0 +1,108 @@
+"""Delimited text to a grid: the encoding and the separator."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import _core
+from .cells import Cells, Grid
+from .errors import FileError, too_large
+
+MAX_BYTES = 2000 * 2**20
+MAX_CELLS = 250_000_000
+MAX_COLUMNS = 16_384
+_SAMPLE = 2**17
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _is_utf8(data: bytearray) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for start in range(0, len(data), 2**20):
+            decoder.decode(data[start : start + 2**20])
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _encoding(data: bytearray) -> str | None:
+    """The encoding to convert from; None for UTF-8."""
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:2000]
+    for start, name in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[start::2].count(0) > len(head) / 4 > head[1 - start :: 2].count(0):
+            return name
+    return None if data.isascii() or _is_utf8(data) else "cp1252"
+
+
+def _to_utf8(source: str, data: bytearray, encoding: str | None) -> bytearray:
+    if name := encoding or _encoding(data):
+        # Digits and separators are the same in every code page, so a stray byte is no fault.
+        errors = "replace" if encoding is None and name == "cp1252" else "strict"
+        try:
+            data = bytearray(data.decode(name, errors), "utf-8")
+        except (UnicodeError, LookupError) as error:
+            raise FileError(source, f"cannot be read as {name} text ({error})") from None
+    if len(data) > MAX_BYTES:
+        raise too_large(source, "the text", MAX_BYTES)
+    while data.startswith(codecs.BOM_UTF8):
+        del data[:3]
+    while data.endswith((b"\x1a", b"\0")):
+        del data[-1]
+    if b"\0" in data:
+        raise FileError(source, "is not text or an Excel workbook; unpack it, or save it as CSV")
+    return data
+
+
+def _split(source: str, data: bytearray, separator: str) -> tuple[Grid, int]:
+    """The grid, made in place of `data`, and the line of an unclosed quote, or 0."""
+    text = np.frombuffer(data, np.uint8)
+    offsets, first, lines, unclosed = _core.split_cells(text, separator, MAX_CELLS)
+    if len(offsets) > MAX_CELLS + 2:
+        raise FileError(source, f"has more than the limit of {MAX_CELLS:,} cells; split it")
+    rows, widths = lines.view(np.int32), np.diff(first)
+    return Grid(source, Cells(text, offsets), first[:-1], widths, rows, 1, separator), unclosed
+
+
+def _separator(source: str, data: bytearray, has_header: Callable[[Grid], bool]) -> str:
+    """Of the separators that give many rows of one width, the first that shows a header."""
+    sample = bytearray(data[:_SAMPLE].decode(errors="ignore"), "utf-8")
+    grids = {mark: _split(source, sample.copy(), mark)[0] for mark in "\t;|, "}
+    regular = {m: int(np.bincount(g.widths)[2:].max(initial=0)) for m, g in grids.items()}
+    ranked = sorted("\t;|,", key=lambda mark: -regular[mark])
+    # Labels such as "1 Yr" make spaces look regular in any file, so they come last.
+    for mark in [*ranked, " "]:
+        if regular[mark] * 2 >= max(regular[ranked[0]], 1) and has_header(grids[mark]):
+            return mark
+    return ranked[0] if regular[ranked[0]] else ","
+
+
+def read_text(
+    source: str, data: bytearray, has_header: Callable[[Grid], bool], encoding: str | None
+) -> Grid:
+    """Split a text file, overwriting `data`."""
+    data = _to_utf8(source, data, encoding)
+    if declared := re.match(rb'"?sep=([\t -~])"?[\t;,]*(?=[\r\n])', bytes(data[:_SAMPLE]), re.I):
+        separator = declared[1].decode()
+        del data[: declared.end()]
+    else:
+        separator = _separator(source, data, has_header)
+    grid, unclosed = _split(source, data, separator)
+    if unclosed:
+        raise FileError(source, 'a quotation mark (") is opened and never closed', unclosed)
+    if grid.widths.max(initial=0) > MAX_COLUMNS:
+        row = int(grid.rows[grid.widths.argmax()])
+        raise FileError(source, f"has more than the limit of {MAX_COLUMNS:,} columns", row)
+    return grid

@@ -1,0 +1,109 @@
+"""Whether numbers are decimals, percent or basis points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .cells import Floats
+from .column import Column
+from .errors import FileError
+
+DIVISORS = {"decimal": 1.0, "percent": 100.0, "bp": 10_000.0}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """The sizes, as written, at which each unit is plausible for one kind of number.
+
+    The size of a set is its largest magnitude or, if `by_median`, the median one.
+    """
+
+    name: str
+    ranges: dict[str, tuple[float, float]]
+    by_median: bool = False
+    remedy: str = "pass unit="
+    hint: str = ""
+
+
+RATES = Quantity("rates", {"decimal": (0, 0.5), "percent": (0.12, 50), "bp": (20, 5000)})
+FACTORS = Quantity("discount factors", {"decimal": (0, 3), "percent": (30, 300)})
+NORMAL_VOLS = Quantity(
+    "normal vols", {"decimal": (0, 0.05), "percent": (0.05, 5), "bp": (5, 2000)}, by_median=True
+)
+BLACK_VOLS = Quantity("Black vols", {"decimal": (0, 4), "percent": (2, 500)}, by_median=True)
+PRICES = Quantity("prices per unit notional", {"decimal": (0, 0.5)})
+_IN_HEADING = "add (%), (bp) or (decimal) to the heading"
+STRIKES = Quantity("strikes", RATES.ranges, remedy=_IN_HEADING)
+SHIFTS = Quantity(
+    "shifts", {"decimal": (0, 0.1), "percent": (0.2, 10), "bp": (20, 1000)}, remedy=_IN_HEADING
+)
+OFFSETS = Quantity(
+    "strike offsets",
+    {"decimal": (0, 0.1), "percent": (0.1, 10), "bp": (5, 2000)},
+    remedy=_IN_HEADING,
+)
+
+
+def check_choice(name: str, value: object, choices: Sequence[object]) -> None:
+    """Refuse an option that is neither None nor one of `choices`."""
+    if value is not None and value not in choices:
+        raise ValueError(f"{name} = {value!r}: must be one of {', '.join(map(repr, choices))}")
+
+
+def _unit(
+    size: float, quantity: Quantity, stated: str | None, given: str | None, place: Column
+) -> str:
+    plausible = [unit for unit, (low, high) in quantity.ranges.items() if low <= size <= high]
+    # A heading can be wrong: a spreadsheet shows 4% under "Rate (%)", and stores 0.04.
+    credible = stated in plausible or not plausible or size == 0
+    opening = f"{quantity.name} of about {size:.4g}"
+    if given and stated and given != stated and credible:
+        cause = f"the file gives {stated} as the unit, but unit={given!r} was passed"
+    elif unit := given or (stated if credible else None):
+        return unit
+    elif stated:
+        cause = f"{opening} look like {plausible[0]}, but the file says {stated}; {quantity.remedy}"
+    elif len(plausible) == 1:
+        return plausible[0]
+    elif plausible:
+        cause = f"{opening} could be {' or '.join(plausible)}; {quantity.remedy}"
+    else:
+        cause = f"{opening} have no evident unit{quantity.hint}; {quantity.remedy}"
+    raise FileError(place.source, cause, int(place.rows[0]), place.name)
+
+
+def in_decimals(
+    columns: Sequence[Column], quantity: Quantity, stated: str | None, given: str | None = None
+) -> tuple[Floats, str]:
+    """Columns that share a unit as one matrix of decimals, and a phrase for that unit.
+
+    Args:
+        columns: Of equal length.
+        quantity: What they hold.
+        stated: The unit that the file names.
+        given: The unit that the user names.
+    """
+    values, marked = (
+        np.column_stack(part) for part in zip(*(c.quantities() for c in columns), strict=True)
+    )
+    plain = ~marked & ~np.isnan(values)
+    if marked.any() and not (plain & (values != 0)).any():
+        if given:
+            raise FileError(columns[0].source, "each cell gives its own unit; leave unit= out")
+        return values, "units as marked"
+    if not plain.any():
+        return values, given or stated or "decimal"
+    sizes = abs(values[plain])
+    size = float(np.median(sizes) if quantity.by_median else sizes.max())
+    row, j = np.argwhere(plain)[np.argmin(abs(sizes - size))]
+    unit = _unit(size, quantity, stated, given, columns[j][row : row + 1])
+    values[plain] /= DIVISORS[unit]
+    if quantity.by_median:
+        typical = size / DIVISORS[unit]
+        for column, found in zip(columns, values.T, strict=True):
+            stray = (found > 0) & ((found < typical / 50) | (found > typical * 50))
+            column.refuse(stray, f"seems to be in another unit than the rest, near {size:.4g}")
+    return values, unit if given or stated else f"{unit} (inferred)"

@@ -1,0 +1,108 @@
+"""Any input gives the right answer or a FileError."""
+
+import contextlib
+import csv
+import io
+import math
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+import karasinski as bk
+from karasinski._files.history import read_history
+from karasinski._files.source import read_table
+from karasinski._files.spelling import parse_date, parse_tenor
+
+SAMPLES = [
+    "maturity,par_rate\n6M,0.031\n1Y,0.032\n5Y,0.035\n",
+    "Maturity Date;Zero bid (%);Zero ask (%)\n2025-01-31;3,1;3,2\n2026-01-31;3,3;3,4\n",
+    "Par yields\nDate,3M,1Y,5Y\n2024-01-31,3.1,3.2,3.3\n2024-01-30,,3.1,3.2\n",
+    "Expiry,1Y,2Y\n1M,80,81\n1Y,82,#N/A\n",
+    "Expiry,Tenor,-50bps,ATM,+50bps\n1Y,5Y,80,81,82\n",
+    "expiry,tenor,strike,side,weight,vol\n1,5,0.03,payer,1,0.01\n2,5,ATM,receiver,2,0.011\n",
+    "Maturity,ATM,1%,2%\n2Y,80,81,82\n",
+    "20240131 IR_SWAP/RATE/EUR/2D/6M/2Y 0.03\n20240131 SWAPTION/RATE_NVOL/EUR/1Y/2Y/ATM 0.01\n",
+    "20240131 CAPFLOOR/RATE_NVOL/EUR/5Y/6M/0/0/0.01 0.01\n20240131 ZERO/RATE/EUR/A/A365/1Y 0.03\n",
+]
+PIECES = [*',;\t\n\r" /-+.%#0159eYé\0', "", "1e308", "1e-320", "ATM", "date", "tenor", "nan", "0D"]
+UNITS = {"Y": 1, "Yr": 1, "years": 1, "M": 1 / 12, "Mo": 1 / 12, "WK": 7 / 365, "d": 1 / 365}
+
+
+def read_everything(data):
+    for read in (
+        bk.read_curve,
+        lambda source: bk.read_curve(source, date="2024-01-31"),
+        lambda source: bk.read_quotes(source, vol_type="normal"),
+        read_history,
+    ):
+        with contextlib.suppress(bk.FileError):
+            result = read(io.BytesIO(data))
+            if isinstance(result, bk.Curve):
+                assert np.isfinite(result.discount_factors).all()
+            elif isinstance(result, bk.SwaptionQuotes | bk.CapQuotes):
+                assert (result.vol > 0).all()
+
+
+@given(st.binary(max_size=200))
+def test_any_bytes(data):
+    read_everything(data)
+
+
+@settings(max_examples=500)
+@given(
+    st.sampled_from(SAMPLES),
+    st.lists(st.tuples(st.integers(0, 99), st.integers(0, 8), st.sampled_from(PIECES)), max_size=4),
+)
+def test_damaged_files(text, edits):
+    for position, length, piece in edits:
+        start = position % (len(text) + 1)
+        text = text[:start] + piece + text[start + length :]
+    read_everything(text.encode())
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=8),
+            st.floats(allow_nan=False, allow_infinity=False),
+        ),
+        min_size=1,
+    ),
+    st.sampled_from(",;\t|"),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    st.sampled_from(["\n", "\r", "\r\n"]),
+    st.sampled_from(".,"),
+)
+def test_what_the_csv_module_writes_is_read_back(rows, separator, encoding, end, decimal):
+    rows = [("first", 0.5), *rows]
+    stream = io.StringIO(newline="")
+    writer = csv.writer(stream, delimiter=separator, lineterminator=end, quoting=csv.QUOTE_ALL)
+    writer.writerow(["id", "x"])
+    writer.writerows((f"<{text}>", repr(x).replace(".", decimal)) for text, x in rows)
+    source = io.BytesIO(stream.getvalue().encode(encoding))
+    table = read_table(source, lambda row: row == ["id", "x"], "id, x")
+    table.check_widths()
+    assert table.column(0).text() == [f"<{text}>" for text, _ in rows]
+    assert table.column(1).numbers().tolist() == [x for _, x in rows]
+
+
+@given(st.integers(0, 999), st.sampled_from(list(UNITS)), st.sampled_from(["", " ", "\u00a0"]))
+def test_tenor_labels(count, unit, gap):
+    label = f"{count}{gap}{unit}"
+    for spelt in (label, label.upper(), f" {label.lower()} "):
+        assert parse_tenor(spelt) == pytest.approx(count * UNITS[unit], rel=1e-15)
+
+
+@pytest.mark.parametrize("label", ["", "Y", "5", "-5Y", "5Yx", "6M1Y", "1Y1Y", "1Yx5Y", "1,000D"])
+def test_what_is_not_a_tenor(label):
+    assert parse_tenor(label) is None
+
+
+@given(st.text() | st.text("0123456789ymwdjan ./-,:T٣"))
+@example("9" * 5000 + "Y")
+def test_any_text_as_a_tenor_or_a_date(text):
+    years = parse_tenor(text)
+    assert years is None or 0 <= years < math.inf
+    assert len(parse_date(text)) == 2
