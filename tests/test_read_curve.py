@@ -150,7 +150,9 @@ def test_real_ore_curves(market, market_table):
     rates = [365 * np.expm1(overnight / 365), *swaps.par_rate]
     assert_same(sofr, bk.Curve.from_par_rates(sofr.times, rates), 1e-12)
     assert len(bk.read_curve(folder / "ore_usd_sofr_2024-03-19.csv", column="2D").times) == 30
-    assert len(bk.read_curve(folder / "ore_cds_high_yield_2021-04-22.txt").times) == 23
+    credit = folder / "ore_cds_high_yield_2021-04-22.txt"
+    curves = [bk.read_curve(credit, column=index) for index in ("1D", "3M")]
+    assert sum(len(curve.times) for curve in curves) == 22 + 2  # The swaps; one deposit in each.
 
 
 def test_real_workbooks_agree_with_themselves(market):

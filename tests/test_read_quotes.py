@@ -23,6 +23,7 @@ def read(text, **options):
             for corner in ("Expiry", "Tenor", "", "Exp\\Tenor")
         ),
         (f"Normal vols (bp)\nDate,2024-03-19\n\n,2,5\n{BODY}5Y,#N/A N/A,\n", {}),
+        ("Expiry,2Y,5Y,\n1M,80,81,\n10Y,82,83,", NORMAL),
         ("Tenor/Expiry,1M,10Y\n2Y,80,82\n5Y,81,83", NORMAL),
         ("expiry,tenor,vol\n" + LONG.format(0.008, 0.0081, 0.0082, 0.0083), NORMAL),
         ("expiry,tenor,vol\n" + LONG.format(0.8, 0.81, 0.82, 0.83), NORMAL),

@@ -71,7 +71,7 @@ def is_wide_header(names: list[str]) -> bool:
     if others:
         return bool(headings.named(others, corners))
     # Bare numbers with no corner cell are more likely data under a missing header.
-    return len(maturities) < len(names) or not any(map(headings.is_number, names))
+    return not names[0] or not any(map(headings.is_number, names))
 
 
 def _usual(labels: list[str]) -> Convention | None:

@@ -73,7 +73,7 @@ def is_quotes_header(names: list[str]) -> bool:
         return len(across) > 1 or len(names) - len(others) == 1
     # Any corner will do beside labels, but beside numbers it must be blank.
     labelled = all(parse_tenor(headings.bare(names[j])) for j in across)
-    return len(others) <= labelled and len(across) > 1 and len(across) < len(names)
+    return len(others) <= labelled and len(across) > 1 and 0 not in across
 
 
 def _roles(table: Table) -> dict[str, int]:

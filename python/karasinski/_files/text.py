@@ -57,9 +57,9 @@ def _to_utf8(source: str, data: bytearray, encoding: str | None) -> bytearray:
             raise FileError(source, f"cannot be read as {name} text ({error})") from None
     if len(data) > MAX_BYTES:
         raise too_large(source, "the text", MAX_BYTES)
-    while data.startswith(codecs.BOM_UTF8):
-        del data[:3]
-    while data.endswith((b"\x1a", b"\0")):
+    for _ in range(2):  # Some tools add a mark to a file that has one.
+        del data[: 3 * data.startswith(codecs.BOM_UTF8)]
+    if data.endswith(b"\x1a"):
         del data[-1]
     if b"\0" in data:
         raise FileError(source, "is not text or an Excel workbook; unpack it, or save it as CSV")
