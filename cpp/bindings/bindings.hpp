@@ -9,5 +9,7 @@ namespace py = pybind11;
 
 void bind_cells(py::module_& module);
 void bind_curve(py::module_& module);
+void bind_volatility(py::module_& module);
+void bind_modes(py::module_& module);
 
 }  // namespace karasinski::bindings

@@ -32,4 +32,6 @@ PYBIND11_MODULE(_core, module) {
     py::register_local_exception_translator(translate_input_error);
     bind_cells(module);
     bind_curve(module);
+    bind_volatility(module);
+    bind_modes(module);
 }

@@ -16,6 +16,11 @@ _HOMES = {
     "FileError": "_files.errors",
     "InputError": "_errors",
     "SwaptionQuotes": "_quotes",
+    "Modes": "_modes",
+    "black_price": "_volatility",
+    "black_vol": "_volatility",
+    "normal_price": "_volatility",
+    "normal_vol": "_volatility",
     "get_include": "_include",
     "read_curve": "_files.curves",
     "read_quotes": "_files.quotes",
@@ -28,8 +33,13 @@ if TYPE_CHECKING:
     from ._files.errors import FileError as FileError
     from ._files.quotes import read_quotes as read_quotes
     from ._include import get_include as get_include
+    from ._modes import Modes as Modes
     from ._quotes import CapQuotes as CapQuotes
     from ._quotes import SwaptionQuotes as SwaptionQuotes
+    from ._volatility import black_price as black_price
+    from ._volatility import black_vol as black_vol
+    from ._volatility import normal_price as normal_price
+    from ._volatility import normal_vol as normal_vol
 else:
     __all__ = sorted(_HOMES)
 
