@@ -92,6 +92,7 @@ def test_limits():
         # Rounding leaves the first of these just below F - K, and the second just above.
         assert not vol([0.01, 0.02, 0], [0.05, 0.03, 0.01], [0.04, 0.01, 0.02], 1).any()
     assert bk.black_price(0.5, 0.75, 1, 1e6) == 0.5
+    assert_allclose(bk.normal_vol(1e-310, 0, 1e-310, 1), 1e-310 * bk.normal_vol(1, 0, 1, 1))
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,7 @@ inline double deviation_step(double f, double ratio, double a, double t) {
 
 /// The s, to 1e-7, at which the normal time value is `value / scale`.
 inline double guess_deviation(double gap, double scale, double value) {
-    const double ratio = gap * (scale / value);
+    const double ratio = gap * scale / value;
     if (gap == 0.0 || ratio < 1e-17) {
         return value / scale / tail::peak;
     }
@@ -125,6 +125,18 @@ inline double normal_deviation(double gap, double value) {
     return s + s * deviation_step(f, first, a, 0.0);
 }
 
+/// Black's s from the normal one of equal value, by reverting the series in t:
+///     p exp(-gap/2) = s φ(a) [M_1 - s² m / 24 + s⁴ (3 - a² m) / 1920 - ...], m = 1 - a² M_1.
+/// Two orders are exact, and the factor on the second stands in for the third.
+inline double black_from_normal(double gap, double s) {
+    const double a = gap / s;
+    const double m = 1.0 - a * a * tail::moments(a).first;
+    const double first = s * s * m * (1.0 / 24);
+    const double second = first * (0.125 * s * s - 0.5 * a * a * first) -
+                          s * s * s * s * (3.0 - a * a * m) * (1.0 / 1920);
+    return s * (1.0 + first + second * (1.0 + 2.9 * first));
+}
+
 /// Refines s until bound φ(a - t) |factor(a, t)| = target. A factor is negative if the value falls.
 template <class Factor>
 double refine_black(double gap, double bound, double target, double s, Factor factor) {
@@ -138,7 +150,7 @@ double refine_black(double gap, double bound, double target, double s, Factor fa
         const double step = deviation_step(f, value * inverse, a, t);
         s += s * step;
         // What remains is about (step max(1, t))⁴.
-        if (std::abs(step) * std::max(1.0, t) < 5e-5) {
+        if (std::abs(step) * std::max(1.0, t) < 1e-4) {
             break;
         }
     }
@@ -154,15 +166,12 @@ inline double black_deviation(double gap, double bound, double value, double sho
         return refine_black(gap, bound, shortfall, z + std::sqrt(z * z + 2.0 * gap),
                             [](double a, double t) { return -mills_sum(a, t); });
     }
-    // To first order in t, p exp(-gap/2) is the normal time value at the same gap. The next order
-    // multiplies s by 1 + s² (1 - a² M_1) / 24.
+    // To first order in t, p exp(-gap/2) is the normal time value at the same gap.
     const double normal = guess_deviation(gap, bound * std::exp(0.5 * gap), value);
     if (gap == 0.0 && normal < 1e-8) {
         return normal;
     }
-    const double a = gap / normal;
-    const double s = normal + normal * (normal * normal - gap * gap * tail::moments(a).first) / 24;
-    return refine_black(gap, bound, value, s, mills_difference);
+    return refine_black(gap, bound, value, black_from_normal(gap, normal), mills_difference);
 }
 
 }  // namespace karasinski::detail
