@@ -4,7 +4,7 @@ file(STRINGS python/karasinski/__init__.py version_line REGEX "^__version__ = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(karasinski VERSION ${version} LANGUAGES CXX)
 
-option(KARASINSKI_PYTHON "Build the Python extension" ${SKBUILD})
+option(KARASINSKI_PYTHON "Build the Python extension" OFF)
 option(KARASINSKI_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
 set(KARASINSKI_XSIMD_INCLUDE_DIR "" CACHE PATH "A folder that holds xsimd/xsimd.hpp")
 
