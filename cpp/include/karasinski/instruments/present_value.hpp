@@ -1,0 +1,27 @@
+// Cash flows on today's curve.
+#pragma once
+
+#include <span>
+
+#include "karasinski/instruments/claims.hpp"
+#include "karasinski/model/dynamics.hpp"
+
+namespace karasinski::detail {
+
+/// The present values of the flows' two parts.
+inline Flow present_value(const Dynamics& dynamics, double origin, std::span<const Flow> flows) {
+    Flow sum;
+    for (const Flow& flow : flows) {
+        const double discount = dynamics.discount(origin + flow.offset);
+        sum.amount += flow.amount * discount;
+        sum.per_strike += flow.per_strike * discount;
+    }
+    return sum;
+}
+
+/// The value of a claim's flows if they are certain to be paid.
+inline double forward_value(const Dynamics& dynamics, const Claims& claims, const Claim& claim) {
+    return claim.sign * present_value(dynamics, claim.origin, claims.flows(claim)).at(claim.strike);
+}
+
+}  // namespace karasinski::detail

@@ -1,0 +1,117 @@
+// exp, log and their relatives on any number type. The scalar path uses the C library's.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <numbers>
+
+#include "karasinski/math/simd.hpp"
+
+namespace karasinski::detail::simd {
+
+/// c[0] + c[1] x + c[2] x² + ...
+template <class V, class C, std::size_t N>
+KARASINSKI_INLINE V polynomial(const std::array<C, N>& c, V x) {
+    V total(c[N - 1]);
+    KARASINSKI_UNROLL
+    for (std::size_t i = 2; i <= N; ++i) {
+        total = fma(total, x, V(c[N - i]));
+    }
+    return total;
+}
+
+/// 1/first!, 1/(first + stride)!, ...
+template <std::size_t N>
+constexpr std::array<double, N> inverse_factorials(int first, int stride = 1) {
+    std::array<double, N> out{};
+    for (std::size_t i = 0; i < N; ++i) {
+        double factorial = 1;
+        for (int k = 2; k <= first + stride * static_cast<int>(i); ++k) {
+            factorial *= k;
+        }
+        out[i] = 1 / factorial;
+    }
+    return out;
+}
+
+/// Arguments of `exp` are clamped to ± this, so that it never gives zero or infinity.
+inline constexpr double exp_limit = 700;
+
+/// e^x for |x| ≤ `exp_limit`, as 2^k e^r with |r| ≤ ln(2)/2 and a Taylor polynomial for e^r.
+/// The relative error is 3e-16 at degree 12, and 3e-10 at degree 8.
+template <int Degree = 12, class V>
+KARASINSKI_INLINE V exp_in_range(V x) {
+    if constexpr (std::same_as<V, double>) {
+        return std::exp(x);
+    } else {
+        static constexpr auto taylor = inverse_factorials<Degree + 1>(0);
+        const V magic(0x1.8p52);
+        const V rounded = fma(x, V(std::numbers::log2e), magic);
+        const V k = rounded - magic;
+        V r;
+        if constexpr (Degree < 12) {
+            r = fma(k, V(-std::numbers::ln2), x);
+        } else {
+            r = fma(k, V(-0x1.a39ef35793c76p-33), fma(k, V(-0x1.62e42feep-1), x));
+        }
+        return from_bits(to_bits(polynomial(taylor, r)) + (to_bits(rounded) << 52));
+    }
+}
+
+template <int Degree = 12, class V>
+KARASINSKI_INLINE V exp(V x) {
+    return exp_in_range<Degree>(min(max(x, V(-exp_limit)), V(exp_limit)));
+}
+
+/// ln x for a positive normal x, as k ln 2 + 2 artanh((m - 1)/(m + 1)) with m near 1.
+/// The absolute error is 2e-16 with 10 terms, and 2e-11 with 6.
+template <int Terms = 10, class V>
+KARASINSKI_INLINE V log(V x) {
+    if constexpr (std::same_as<V, double>) {
+        return std::log(x);
+    } else {
+        static constexpr auto series = [] {
+            std::array<double, Terms> c{};
+            for (int i = 0; i < Terms; ++i) {
+                c[i] = 2.0 / (2 * i + 1);
+            }
+            return c;
+        }();
+        const auto one = to_bits(V(1.0));
+        const auto biased = (to_bits(x) + (one - to_bits(V(std::numbers::sqrt2 / 2)))) >> 52;
+        const V m = from_bits(to_bits(x) + one - (biased << 52));
+        const V k = from_bits(biased | to_bits(V(0x1p52))) - V(0x1p52 + 1023);
+        const V s = (m - V(1.0)) / (m + V(1.0));
+        return fma(k, V(std::numbers::ln2), s * polynomial(series, s * s));
+    }
+}
+
+/// (e^x - 1)/x, smooth through zero.
+template <class V>
+KARASINSKI_INLINE V exprel(V x) {
+    static constexpr auto taylor = inverse_factorials<13>(1);
+    const auto far = abs(x) > V(0.35);
+    const V near_zero = polynomial(taylor, select(far, V(0.0), x));
+    if (!any(far)) {
+        return near_zero;
+    }
+    return select(far, (exp(x) - V(1.0)) / select(far, x, V(1.0)), near_zero);
+}
+
+/// φ(z), the standard normal density.
+template <class V>
+KARASINSKI_INLINE V gaussian(V z) {
+    return exp(V(-0.5) * z * z) * V(std::numbers::inv_sqrtpi / std::numbers::sqrt2);
+}
+
+/// Φ(-z), with relative accuracy in the tail.
+template <class V>
+V gaussian_tail(V z) {
+    const Lanes<V> x = lanes(z);
+    return generate<V>([&](int i) { return 0.5 * std::erfc(x[i] * (std::numbers::sqrt2 / 2)); });
+}
+
+}  // namespace karasinski::detail::simd

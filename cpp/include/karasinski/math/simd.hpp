@@ -1,0 +1,166 @@
+// The number types that kernels are written for: `double`, and xsimd's batches of it.
+//
+// This is the only header that knows xsimd. Without it the library runs on the scalar path.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <type_traits>
+
+#if !defined(KARASINSKI_NO_XSIMD) && __has_include(<xsimd/xsimd.hpp>)
+// GCC 12 warns of the undefined values in its own AVX-512 intrinsics.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#include <xsimd/xsimd.hpp>
+#pragma GCC diagnostic pop
+#else
+#include <xsimd/xsimd.hpp>
+#endif
+#if XSIMD_WITH_SSE2 || XSIMD_WITH_NEON64
+#define KARASINSKI_HAS_SIMD 1
+#endif
+#endif
+
+#if defined(__GNUC__)
+#define KARASINSKI_INLINE [[gnu::always_inline]] inline
+#define KARASINSKI_UNROLL _Pragma("GCC unroll 32")
+#else
+#define KARASINSKI_INLINE inline
+#define KARASINSKI_UNROLL
+#endif
+
+namespace karasinski::detail::simd {
+
+/// No number type is wider. Arrays padded to a multiple of this need no remainder loop.
+inline constexpr int max_width = 8;
+
+template <class V>
+inline constexpr int width = static_cast<int>(sizeof(V) / sizeof(double));
+
+template <class V>
+using Mask = decltype(V() < V());
+
+/// The lanes of a `V`, in memory.
+template <class V>
+using Lanes = std::array<double, width<V>>;
+
+template <class V>
+KARASINSKI_INLINE V load(const double* from) {
+    if constexpr (std::same_as<V, double>) {
+        return *from;
+    } else {
+        return V::load_unaligned(from);
+    }
+}
+
+KARASINSKI_INLINE void store(double* to, double x) { *to = x; }
+KARASINSKI_INLINE double fma(double a, double b, double c) { return a * b + c; }
+KARASINSKI_INLINE double select(bool which, double yes, double no) { return which ? yes : no; }
+KARASINSKI_INLINE bool any(bool which) { return which; }
+KARASINSKI_INLINE double min(double a, double b) { return b < a ? b : a; }
+KARASINSKI_INLINE double max(double a, double b) { return a < b ? b : a; }
+KARASINSKI_INLINE double abs(double x) { return std::abs(x); }
+KARASINSKI_INLINE double sqrt(double x) { return std::sqrt(x); }
+KARASINSKI_INLINE double floor(double x) { return std::floor(x); }
+KARASINSKI_INLINE double sum(double x) { return x; }
+KARASINSKI_INLINE double sin(double x) { return std::sin(x); }
+KARASINSKI_INLINE double cos(double x) { return std::cos(x); }
+KARASINSKI_INLINE double atan(double x) { return std::atan(x); }
+/// `table[index]`, for a whole number held as a double.
+KARASINSKI_INLINE double gather(const double* table, double index) {
+    return table[static_cast<std::ptrdiff_t>(index)];
+}
+
+#ifdef KARASINSKI_HAS_SIMD
+
+template <class Arch>
+using Batch = xsimd::batch<double, Arch>;
+
+// Argument-dependent lookup does not apply to qualified calls, and a using-declaration would bring
+// xsimd's scalar overloads too.
+#define KARASINSKI_FORWARD(name)                                                                   \
+    template <class First, class... Rest>                                                          \
+        requires std::is_class_v<First>                                                            \
+    KARASINSKI_INLINE auto name(const First& first, const Rest&... rest) {                         \
+        return xsimd::name(first, rest...);                                                        \
+    }
+KARASINSKI_FORWARD(abs)
+KARASINSKI_FORWARD(any)
+KARASINSKI_FORWARD(atan)
+KARASINSKI_FORWARD(cos)
+KARASINSKI_FORWARD(floor)
+KARASINSKI_FORWARD(fma)
+KARASINSKI_FORWARD(max)
+KARASINSKI_FORWARD(min)
+KARASINSKI_FORWARD(select)
+KARASINSKI_FORWARD(sin)
+KARASINSKI_FORWARD(sqrt)
+#undef KARASINSKI_FORWARD
+
+template <class Arch>
+KARASINSKI_INLINE void store(double* to, Batch<Arch> x) {
+    x.store_unaligned(to);
+}
+
+template <class Arch>
+KARASINSKI_INLINE double sum(Batch<Arch> x) {
+    return xsimd::reduce_add(x);
+}
+
+template <class Arch>
+KARASINSKI_INLINE auto to_bits(Batch<Arch> x) {
+    return xsimd::bitwise_cast<std::uint64_t>(x);
+}
+
+template <class Arch>
+KARASINSKI_INLINE Batch<Arch> from_bits(xsimd::batch<std::uint64_t, Arch> bits) {
+    return xsimd::bitwise_cast<double>(bits);
+}
+
+template <class Arch>
+KARASINSKI_INLINE Batch<Arch> gather(const double* table, Batch<Arch> index) {
+    // Adding 2^52 leaves a whole number in the low bits.
+    const Batch<Arch> magic(0x1p52);
+    const auto bits = to_bits(index + magic) - to_bits(magic);
+    return Batch<Arch>::gather(table, xsimd::bitwise_cast<std::int64_t>(bits));
+}
+
+/// The widest number type that the compiler's flags allow.
+using Native = xsimd::batch<double>;
+
+#else
+
+using Native = double;
+
+#endif
+
+template <class V>
+KARASINSKI_INLINE Lanes<V> lanes(V x) {
+    Lanes<V> out;
+    store(out.data(), x);
+    return out;
+}
+
+/// The value whose lane `i` is `f(i)`.
+template <class V, class F>
+KARASINSKI_INLINE V generate(F&& f) {
+    Lanes<V> out;
+    for (int i = 0; i < width<V>; ++i) {
+        out[i] = f(i);
+    }
+    return load<V>(out.data());
+}
+
+/// 0, 1, 2, ... across the lanes.
+template <class V>
+KARASINSKI_INLINE V iota() {
+    static constexpr std::array<double, max_width> counting{0, 1, 2, 3, 4, 5, 6, 7};
+    return load<V>(counting.data());
+}
+
+}  // namespace karasinski::detail::simd

@@ -1,0 +1,38 @@
+// The centred Ornstein-Uhlenbeck process dy = -b y dt + σ(t) dW from y(0) = 0.
+#pragma once
+
+#include <cmath>
+
+#include "karasinski/math/elementary.hpp"
+#include "karasinski/model/steps.hpp"
+
+namespace karasinski::detail {
+
+/// V(t), the variance after a time t at unit volatility. Smooth through b = 0.
+template <class V>
+KARASINSKI_INLINE V unit_variance(V b, V t) {
+    return t * simd::exprel(V(-2.0) * b * t);
+}
+
+struct Process {
+    double mean_reversion = 0;
+    Steps volatility = 0.0;
+
+    /// The mean of y(end) per unit of y(start).
+    [[nodiscard]] double decay(double start, double end) const {
+        return std::exp(-mean_reversion * (end - start));
+    }
+
+    /// The variance of y(end) given y(start).
+    [[nodiscard]] double variance(double start, double end) const {
+        double sum = 0;
+        for_each_step(volatility, start, end, [&](std::size_t i, double from, double to) {
+            const double sigma = volatility.values()[i];
+            sum = (sum > 0 ? sum * std::pow(decay(from, to), 2) : 0) +
+                  sigma * sigma * unit_variance(mean_reversion, to - from);
+        });
+        return sum;
+    }
+};
+
+}  // namespace karasinski::detail
