@@ -106,3 +106,23 @@ def test_any_text_as_a_tenor_or_a_date(text):
     years = parse_tenor(text)
     assert years is None or 0 <= years < math.inf
     assert len(parse_date(text)) == 2
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+def test_a_long_file_reads_as_the_csv_module_reads_it(separator):
+    """Long enough for the paths that copy blocks and cache spellings."""
+    random = np.random.default_rng(7)
+    letters = np.array([*("abc019é€" * 6), *' ",;|!\n'])
+    texts = ["".join(random.choice(letters, n)).strip() for n in random.integers(0, 45, 2000)]
+    scales, places = 10.0 ** random.integers(-3, 13, 12_000), random.integers(0, 9, 12_000)
+    numbers = [f"{random.normal(s, s):.{p}f}" for s, p in zip(scales, places, strict=True)]
+    rows = [[x, *(texts[i] for i in random.integers(0, 2000, 2))] for x in numbers]
+    stream = io.StringIO(newline="")
+    csv.writer(stream, delimiter=separator).writerows([["x", "a", "b"], *rows])
+    table = read_table(io.StringIO(stream.getvalue()), lambda row: row[0] == "x", "x")
+    table.check_widths()
+    assert table.column(0).numbers().tolist() == list(map(float, numbers))
+    for j in (1, 2):
+        codes, found = table.column(j).distinct()
+        assert len(set(found)) == len(found)
+        assert [found[code] for code in codes] == [row[j] for row in rows]

@@ -15,6 +15,7 @@ import karasinski as bk
 from karasinski._files.column import Style
 from karasinski._files.errors import Faults
 from karasinski._files.source import read_table
+from karasinski._files.together import convert_together
 
 CLEAN = "id,expiry,strike,side,start\nA é,5Y,0.04,payer,2024-03-19\nB,0.5,,Receiver,2025-01-02\n"
 COLUMNS = {
@@ -147,8 +148,10 @@ def test_bad_rows_can_be_collected():
     table = read('id,x,t\n"a\nb",1,1Y\n\nc,oops,soon\nd,2,never\ne,3\nf,4,1Y,9\n#7,5,2Y\n')
     faults = Faults()
     table.check_widths(faults)
-    np.testing.assert_array_equal(table.column(1).numbers(faults), [1, np.nan, 2, 3, 4, 5])
-    table.column(2).tenors(faults)
+    readers = {"x": table.column(1).numbers, "t": table.column(2).tenors}
+    np.testing.assert_array_equal(convert_together(readers, faults)["x"], [1, np.nan, 2, 3, 4, 5])
+    with pytest.raises(bk.FileError, match="oops"):
+        convert_together(readers)
     assert faults.rows.tolist() == [5, 6, 7, 8]
     first, second = faults.errors(2)
     assert str(first) == "stream, row 5, column 'x': 'oops' is not a number"

@@ -1,12 +1,14 @@
-// Delimited text to cells, and a cell to a number. No Python here.
+// Delimited text to cells.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <initializer_list>
 #include <span>
-#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -32,10 +34,15 @@ public:
 
     /// Stops early, with more than `max_cells` cells, if the text has too many.
     SplitText split(std::size_t max_cells) && {
+        // Room that stays untouched costs nothing, while growing would copy.
+        result_.offsets.reserve(std::min(text_.size() / 4, max_cells));
+        result_.first_cell.reserve(text_.size() / 32);
+        result_.lines.reserve(text_.size() / 32);
         while (more() && result_.offsets.size() <= max_cells + 2) {
             const std::size_t row_start = write_;
             const std::uint32_t row_line = line_;
             do {
+                copy_plain_cells();
                 copy_cell();
             } while (take_separator() && result_.offsets.size() <= max_cells + 2);
             if (write_ == row_start && result_.offsets.size() <= max_cells + 2) {
@@ -97,6 +104,43 @@ private:
         result_.unclosed_quote = opened;
     }
 
+    /// The usual case: a run of cells without quotes or padding, each ended by the separator.
+    /// It takes up to 8 bytes at a time, and stops at any byte that needs more thought.
+    void copy_plain_cells() {
+        if constexpr (std::endian::native == std::endian::little) {
+            constexpr std::uint64_t ones = 0x0101010101010101;
+            constexpr std::uint64_t tops = 0x8080808080808080;
+            constexpr std::size_t reach = 32;
+            const std::uint64_t separators = ones * static_cast<unsigned char>(separator_);
+            const std::span<char> text = text_;
+            std::size_t read = read_;
+            std::size_t write = write_;
+            // Writing stays so far behind reading that a whole block can be copied at once.
+            for (int run = 0; run < 64 && separator_ != ' ' && write + reach <= read &&
+                              read + reach < text.size();
+                 ++run) {
+                std::size_t length = 0;
+                for (std::uint64_t found = 0; found == 0 && length < reach;) {
+                    std::uint64_t word = 0;
+                    std::memcpy(&word, &text[read + length], sizeof word);
+                    // Marks the first byte that is the separator, or at most a quotation mark.
+                    const std::uint64_t other = word ^ separators;
+                    found = (((other - ones) & ~other) | ((word - ones * '#') & ~word)) & tops;
+                    length += static_cast<std::size_t>(std::countr_zero(found)) / 8;
+                }
+                if (text[read + length] != separator_) {
+                    break;
+                }
+                std::memcpy(&text[write], &text[read], reach);
+                read += length + 1;
+                write += length;
+                result_.offsets.push_back(static_cast<std::uint32_t>(write));
+            }
+            read_ = read;
+            write_ = write;
+        }
+    }
+
     void copy_cell() {
         const std::size_t start = write_;
         skip_padding();
@@ -125,95 +169,6 @@ private:
     std::size_t write_ = 0;
     std::uint32_t line_ = 1;
     SplitText result_;
-};
-
-enum class Suffix : std::uint8_t { none, percent, basis_points };
-
-/// Rewrites a number as people type it (1,234.5 or 1 234,5 or +25bp) in the form of the C locale.
-class NumberSpelling {
-public:
-    NumberSpelling(std::string_view cell, char decimal) : rest_(cell) {
-        valid_ = cell.size() < plain_.size() && read(decimal);
-        if (valid_) {
-            plain_[size_] = '\0';
-        }
-    }
-
-    [[nodiscard]] bool valid() const { return valid_; }
-    /// Followed by a null character.
-    [[nodiscard]] std::string_view plain() const { return {plain_.data(), size_}; }
-    [[nodiscard]] Suffix suffix() const { return suffix_; }
-
-private:
-    bool take(std::string_view prefix) {
-        const bool found = rest_.starts_with(prefix);
-        rest_.remove_prefix(found ? prefix.size() : 0);
-        return found;
-    }
-    void copy_sign() {
-        if (take("-")) {
-            plain_[size_++] = '-';
-        } else {
-            take("+");
-        }
-    }
-    std::size_t copy_digits() {
-        std::size_t count = 0;
-        for (; count < rest_.size() && rest_[count] >= '0' && rest_[count] <= '9'; ++count) {
-            plain_[size_ + count] = rest_[count];
-        }
-        size_ += count;
-        rest_.remove_prefix(count);
-        return count;
-    }
-    bool copy_thousands(char decimal) {
-        const std::array<std::string_view, 5> marks{decimal == '.' ? "," : ".", " ", "'",
-                                                    "\xC2\xA0", "\xE2\x80\xAF"};
-        for (const std::string_view mark : marks) {
-            if (rest_.size() >= mark.size() + 3 && rest_.starts_with(mark) &&
-                rest_[mark.size()] >= '0' && rest_[mark.size()] <= '9') {
-                while (take(mark)) {
-                    if (copy_digits() != 3) {
-                        return false;
-                    }
-                }
-                break;
-            }
-        }
-        return true;
-    }
-    bool read(char decimal) {
-        copy_sign();
-        const bool leading_zero = rest_.starts_with('0');
-        std::size_t digits = copy_digits();
-        if (digits >= 1 && digits <= 3 && !leading_zero && !copy_thousands(decimal)) {
-            return false;
-        }
-        if (take({&decimal, 1})) {
-            plain_[size_++] = '.';
-            digits += copy_digits();
-        }
-        if (take("e") || take("E")) {
-            plain_[size_++] = 'e';
-            copy_sign();
-            if (copy_digits() == 0) {
-                return false;
-            }
-        }
-        take(" ");
-        if (take("%")) {
-            suffix_ = Suffix::percent;
-        } else if (take("bps") || take("bp")) {
-            suffix_ = Suffix::basis_points;
-        }
-        return digits > 0 && rest_.empty();
-    }
-
-    std::string_view rest_;
-    std::array<char, 96> plain_{};
-    std::size_t size_ = 0;
-    Suffix suffix_ = Suffix::none;
-    bool valid_ = false;
 };
 
 }  // namespace karasinski::bindings

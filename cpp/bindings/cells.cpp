@@ -2,10 +2,12 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <bit>
 #include <charconv>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <memory>
 #include <span>
@@ -15,6 +17,7 @@
 #include <vector>
 
 #include "bindings.hpp"
+#include "cell_numbers.hpp"
 #include "cell_text.hpp"
 
 namespace karasinski::bindings {
@@ -79,39 +82,102 @@ double to_double(std::string_view plain) {
 #ifdef __cpp_lib_to_chars
     std::from_chars(plain.data(), plain.data() + plain.size(), value);
 #else
+    const py::gil_scoped_acquire held;
     value = PyOS_string_to_double(plain.data(), nullptr, nullptr);
 #endif
     return std::isfinite(value) ? value : std::numeric_limits<double>::quiet_NaN();
 }
 
+std::pair<double, Suffix> parse(std::string_view cell, char decimal) {
+    if (const auto value = short_decimal(cell, decimal)) {
+        return {*value, Suffix::none};
+    }
+    if (may_be_number(cell)) {
+        if (const NumberSpelling number(cell, decimal); number.valid()) {
+            return {to_double(number.plain()), number.suffix()};
+        }
+    }
+    return {std::numeric_limits<double>::quiet_NaN(), Suffix::none};
+}
+
 py::tuple parse_cells(const Bytes& text, const Indices& offsets, const Indices& cells,
                       char decimal) {
     const Selection selection(text, offsets, cells);
-    std::vector<double> values(selection.size(), std::numeric_limits<double>::quiet_NaN());
-    std::vector<std::uint8_t> suffixes(selection.size());
-    for (std::size_t i = 0; i < selection.size(); ++i) {
-        if (const NumberSpelling number(selection[i], decimal); number.valid()) {
-            values[i] = to_double(number.plain());
-            suffixes[i] = static_cast<std::uint8_t>(number.suffix());
+    py::array_t<double> values(cells.size());
+    Bytes suffixes(cells.size());
+    const std::span value_at(values.mutable_data(), selection.size());
+    const std::span suffix_at(suffixes.mutable_data(), selection.size());
+    {
+        const py::gil_scoped_release released;
+        for (std::size_t i = 0; i < selection.size(); ++i) {
+            const auto [value, suffix] = parse(selection[i], decimal);
+            value_at[i] = value;
+            suffix_at[i] = static_cast<std::uint8_t>(suffix);
         }
     }
-    return py::make_tuple(hand_over(std::move(values)), hand_over(std::move(suffixes)));
+    return py::make_tuple(values, suffixes);
+}
+
+/// A cell of up to 16 bytes as integers, to compare and hash without a call.
+struct Spelling {
+    std::uint64_t head = 0;
+    std::uint64_t tail = 0;
+    std::size_t size = std::string_view::npos;
+
+    Spelling() = default;
+    explicit Spelling(std::string_view cell) : size(cell.size()) {
+        if (size >= sizeof head) {
+            std::memcpy(&head, cell.data(), sizeof head);
+            std::memcpy(&tail, &cell[size - sizeof tail], sizeof tail);
+            return;
+        }
+        for (const char c : cell) {
+            head = head << 8U | static_cast<unsigned char>(c);
+        }
+    }
+    [[nodiscard]] bool is_whole() const { return size <= sizeof head + sizeof tail; }
+    [[nodiscard]] std::uint64_t hash() const {
+        constexpr std::uint64_t golden = 0x9E3779B97F4A7C15;
+        return (std::rotl(head * golden, 32) ^ std::rotl(tail * golden, 16)) * golden;
+    }
+    friend bool operator==(const Spelling&, const Spelling&) = default;
+};
+
+/// Fills `codes`, and returns the first position of each.
+std::vector<std::uint32_t> encode(const Selection& selection, std::span<std::uint32_t> codes) {
+    std::unordered_map<std::string_view, std::uint32_t> seen;
+    std::vector<std::uint32_t> examples;
+    // A column has few spellings, which a cache finds several times faster than the map.
+    const int cache_bits = selection.size() > 10'000 ? 14 : 4;
+    std::vector<std::pair<Spelling, std::uint32_t>> recent(std::size_t{1} << cache_bits);
+    for (std::size_t i = 0; i < selection.size(); ++i) {
+        const std::string_view cell = selection[i];
+        const Spelling key(cell);
+        auto& [cached, code] = recent[key.hash() >> (64 - cache_bits)];
+        if (!key.is_whole() || key != cached) {
+            const auto [entry, is_new] =
+                seen.try_emplace(cell, static_cast<std::uint32_t>(seen.size()));
+            if (is_new) {
+                examples.push_back(static_cast<std::uint32_t>(i));
+            }
+            cached = key;
+            code = entry->second;
+        }
+        codes[i] = code;
+    }
+    return examples;
 }
 
 py::tuple distinct_cells(const Bytes& text, const Indices& offsets, const Indices& cells) {
     const Selection selection(text, offsets, cells);
-    std::unordered_map<std::string_view, std::uint32_t> seen;
-    std::vector<std::uint32_t> codes(selection.size());
+    Indices codes(cells.size());
+    const std::span code_at(codes.mutable_data(), selection.size());
     std::vector<std::uint32_t> examples;
-    for (std::size_t i = 0; i < selection.size(); ++i) {
-        const auto [entry, is_new] =
-            seen.try_emplace(selection[i], static_cast<std::uint32_t>(seen.size()));
-        codes[i] = entry->second;
-        if (is_new) {
-            examples.push_back(static_cast<std::uint32_t>(i));
-        }
+    {
+        const py::gil_scoped_release released;
+        examples = encode(selection, code_at);
     }
-    return py::make_tuple(hand_over(std::move(codes)), hand_over(std::move(examples)));
+    return py::make_tuple(codes, hand_over(std::move(examples)));
 }
 
 py::list decode_cells(const Bytes& text, const Indices& offsets, const Indices& cells) {

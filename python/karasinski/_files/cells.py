@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 
+Bytes = NDArray[np.uint8]
 Index = NDArray[np.uint32]
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
@@ -48,8 +49,10 @@ class Cells:
     def starts_with(self, index: Index, character: str) -> Mask:
         """Which cells begin with an ASCII character."""
         starts = self.offsets[index]
-        found: Mask = starts < self.offsets[1:][index]
-        found[found] = self.text[starts[found]] == ord(character)
+        found: Mask = starts < len(self.text)
+        if len(self.text):
+            found &= self.text.take(starts, mode="clip") == ord(character)
+        found[found] = starts[found] < self.offsets[1:][index[found]]
         return found
 
     def texts(self, index: Index) -> list[str]:
@@ -83,14 +86,18 @@ class Cells:
 
     @cached_property
     def decimal(self) -> str | None:
-        """The decimal mark that the first telling cells show, if any does."""
-        count = len(self.offsets) - 1
+        """The decimal mark that the first telling cells show; None if it is in doubt."""
+        count, matters = len(self.offsets) - 1, False
         for start in range(0, count, 2**14):
-            index = np.arange(start, min(start + 2**14, count), dtype=np.uint32)
+            end = min(start + 2**14, count)
+            text = self.text[self.offsets[start] : self.offsets[end]]
+            if not ((text == ord(".")) | (text == ord(","))).any():
+                continue
+            index, matters = np.arange(start, end, dtype=np.uint32), True
             point, comma = (np.isfinite(self.parse(index, mark)[0]).sum() for mark in ".,")
             if point != comma:
                 return "." if point > comma else ","
-        return None
+        return None if matters else "."
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ from .errors import Faults, FileError, listed, quoted, report
 
 Dates = NDArray[np.datetime64]
 _DIVISORS = np.array([1.0, 100.0, 10_000.0])
+_LABEL = 3  # Follows the suffixes of `Cells.parse`.
 _PER_YEAR = {"month": 12.0, "week": 365 / 7, "day": 365.0}
 
 
@@ -59,6 +60,8 @@ class Column:
         return len(self.index)
 
     def __getitem__(self, rows: Mask | NDArray[np.intp] | slice) -> Column:
+        if isinstance(rows, np.ndarray) and rows.dtype == bool:
+            rows = np.flatnonzero(rows)  # Indexing by an irregular mask is several times slower.
         return replace(self, rows=self.rows[rows], index=self.index[rows])
 
     def rewritten(self, texts: list[str]) -> Column:
@@ -111,21 +114,27 @@ class Column:
         suspects = self[unread]
         suspects.refuse(~suspects.blank(), cause, faults)
 
-    def _parse(self, decimal: str) -> tuple[Floats, NDArray[np.uint8]]:
+    def _parse(self, decimal: str, labels: bool) -> tuple[Floats, NDArray[np.uint8]]:
         values, suffixes = self.cells.parse(self.index, decimal)
         odd = np.flatnonzero(np.isnan(values))
         codes, texts = self[odd].distinct()
         tidied = Cells.pack([spelling.plain_number(text) for text in texts])
         numbers, marks = tidied.parse(np.arange(len(texts), dtype=np.uint32), decimal)
+        if labels:
+            years = np.array([spelling.parse_tenor(text) for text in texts], float)
+            is_label = ~np.isnan(years)
+            numbers[is_label], marks[is_label] = years[is_label], _LABEL
         values[odd], suffixes[odd] = numbers[codes], marks[codes]
         return values, suffixes
 
-    def _numbers(self, faults: Faults | None) -> tuple[Floats, NDArray[np.uint8]]:
+    def _numbers(
+        self, faults: Faults | None, labels: bool = False
+    ) -> tuple[Floats, NDArray[np.uint8]]:
         decimal = self.style.decimal or self.cells.decimal
-        values, suffixes = self._parse(decimal or ".")
+        values, suffixes = self._parse(decimal or ".", labels)
         if decimal is None:
             # 1.234 is doubted only where semicolons suggest a decimal comma; 1,234 always is.
-            other = self._parse(",")[0]
+            other = self._parse(",", labels)[0]
             doubt = (abs(other) < abs(values)) | (self.separator == ";") & (
                 abs(other) > abs(values)
             )
@@ -148,14 +157,12 @@ class Column:
 
     def tenors(self, faults: Faults | None = None) -> Floats:
         """Years, from labels such as 18M or numbers (years, unless the heading has a unit)."""
-        values, suffixes = self._numbers(faults)
+        values, suffixes = self._numbers(faults, labels=True)
         for word in spelling.words(self.name):
             if (unit := word.removesuffix("s")) in _PER_YEAR:
-                values /= _PER_YEAR[unit]
+                values[suffixes == 0] /= _PER_YEAR[unit]
                 break
-        labelled = np.isnan(values) | (suffixes > 0)
-        codes, texts = self[labelled].distinct()
-        values[labelled] = np.array([spelling.parse_tenor(text) for text in texts], float)[codes]
+        values[(suffixes > 0) & (suffixes != _LABEL)] = np.nan
         cause = "is not a time; write years (0.5) or a label (6M, 10Y)"
         self._refuse_unread(np.isnan(values), cause, faults)
         return values

@@ -43,6 +43,10 @@ class Faults:
         """Record ascending source `rows`. `explain(i)` words the error of `rows[i]` on demand."""
         self._batches.append((rows, explain))
 
+    def extend(self, other: Faults) -> None:
+        """Record the faults of `other` too."""
+        self._batches += other._batches
+
     @property
     def rows(self) -> NDArray[np.int32]:
         """The source row numbers with any fault, ascending."""

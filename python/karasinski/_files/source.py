@@ -7,7 +7,9 @@ import re
 from dataclasses import replace
 from typing import IO, Any
 
-from .cells import Grid
+import numpy as np
+
+from .cells import Bytes, Grid
 from .column import Style
 from .errors import FileError, listed, too_large
 from .frame import read_frame
@@ -18,25 +20,29 @@ MAX_MARKET_BYTES = 32 * 2**20
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def _read_stream(name: str, stream: IO[Any], limit: int) -> bytearray:
+def _read_stream(name: str, stream: IO[Any], limit: int) -> Bytes:
     data = bytearray()
     while chunk := stream.read(2**20):
         data += chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
         if len(data) > limit:
             raise too_large(name, "the file", limit)
-    return data
+    return np.frombuffer(data, np.uint8)
 
 
-def _read_bytes(source: Any, limit: int) -> tuple[str, bytearray]:
+def _read_bytes(source: Any, limit: int) -> tuple[str, Bytes]:
     is_path = isinstance(source, str | os.PathLike)
     name = os.fsdecode(source) if is_path else str(getattr(source, "name", "stream"))
     try:
         if not is_path:
             return name, _read_stream(name, source, limit)
         with open(os.path.expanduser(name), "rb") as stream:
-            if os.fstat(stream.fileno()).st_size > limit:
+            size = os.fstat(stream.fileno()).st_size
+            if size > limit:
                 raise too_large(name, "the file", limit)
-            return name, _read_stream(name, stream, limit)
+            if not size:  # As for a pipe.
+                return name, _read_stream(name, stream, limit)
+            data = np.empty(size, np.uint8)
+            return name, data[: stream.readinto(data.data)]
     except FileError:
         raise
     except (OSError, ValueError) as error:
@@ -82,7 +88,7 @@ def read_table(
     is_workbook = False
     if isinstance(source, str | os.PathLike) or callable(getattr(type(source), "read", None)):
         name, data = _read_bytes(source, limit)
-        is_workbook = data.startswith(_WORKBOOK_MARKS)
+        is_workbook = data[:4].tobytes() in _WORKBOOK_MARKS
         if is_workbook:
             from .workbook import read_sheets
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
+from contextlib import suppress
 
 _TYPOGRAPHY = {0xFF01 + i: 0x21 + i for i in range(94)}  # Full-width ASCII.
 _TYPOGRAPHY |= dict.fromkeys((0x2010, 0x2011, 0x2012, 0x2013, 0x2014, 0x2212), ord("-"))
@@ -74,6 +75,10 @@ def _date(year: str, month: str, day: str) -> datetime.date | None:
 
 def parse_date(text: str) -> tuple[datetime.date | None, datetime.date | None]:
     """The date read day first and month first: the same, unless the spelling leaves it open."""
+    if len(text) == 10 and text[4] == text[7] == "-":
+        with suppress(ValueError):
+            iso = datetime.date.fromisoformat(text)
+            return iso, iso
     text = _CLOCK.sub("", fold(text[:64]))
     found = None
     if match := re.fullmatch(r"(\d\d?)([-/])(\d\d?)\2(\d+)", text, re.ASCII):

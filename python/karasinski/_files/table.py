@@ -117,6 +117,10 @@ def _is_comment(grid: Grid) -> Mask:
 
 
 def _ore_table(grid: Grid) -> Table | None:
+    # Saves a pass over the rows of a large table that has no key near its top.
+    top = grid.take(slice(10_000))
+    if not any(map(_ORE_KEY.fullmatch, top.cells.texts(top.column(1)))):
+        return None
     data = grid.take(~_is_comment(grid))
     for i in range(min(len(data), 10)):
         row = [*data.row(i), "", ""]
@@ -133,7 +137,7 @@ def _is_units(row: list[str]) -> bool:
     found = [set(words(cell)) for cell in row]
     has_digit = any(character.isdigit() for cell in row for character in cell)
     with_unit = sum(bool(cell & _UNIT_WORDS) and cell <= _UNIT_WORDS | {"in"} for cell in found)
-    return not has_digit and 2 * with_unit >= max(1, sum(map(bool, found)))
+    return not has_digit and 2 * with_unit >= sum(map(bool, found)) and any(row)
 
 
 def _without_comments(body: Grid, width: int) -> Grid:

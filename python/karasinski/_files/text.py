@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import _core
-from .cells import Cells, Grid
+from .cells import Bytes, Cells, Grid
 from .errors import FileError, too_large
 
 MAX_BYTES = 2000 * 2**20
@@ -24,61 +24,64 @@ _MARKS = (
 )
 
 
-def _is_utf8(data: bytearray) -> bool:
+def _encoded(text: str) -> Bytes:
+    return np.frombuffer(bytearray(text, "utf-8"), np.uint8)
+
+
+def _is_utf8(data: Bytes) -> bool:
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         for start in range(0, len(data), 2**20):
-            decoder.decode(data[start : start + 2**20])
+            decoder.decode(data[start : start + 2**20].tobytes())
         decoder.decode(b"", final=True)
     except UnicodeDecodeError:
         return False
     return True
 
 
-def _encoding(data: bytearray) -> str | None:
+def _encoding(data: Bytes) -> str | None:
     """The encoding to convert from; None for UTF-8."""
+    head = data[:2000].tobytes()
     for mark, name in _MARKS:
-        if data.startswith(mark):
+        if head.startswith(mark):
             return name
-    head = data[:2000]
     for start, name in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[start::2].count(0) > len(head) / 4 > head[1 - start :: 2].count(0):
             return name
-    return None if data.isascii() or _is_utf8(data) else "cp1252"
+    return None if data.max(initial=0) < 128 or _is_utf8(data) else "cp1252"
 
 
-def _to_utf8(source: str, data: bytearray, encoding: str | None) -> bytearray:
+def _to_utf8(source: str, data: Bytes, encoding: str | None) -> Bytes:
     if name := encoding or _encoding(data):
         # Digits and separators are the same in every code page, so a stray byte is no fault.
         errors = "replace" if encoding is None and name == "cp1252" else "strict"
         try:
-            data = bytearray(data.decode(name, errors), "utf-8")
+            data = _encoded(str(data.data, name, errors))
         except (UnicodeError, LookupError) as error:
             raise FileError(source, f"cannot be read as {name} text ({error})") from None
     if len(data) > MAX_BYTES:
         raise too_large(source, "the text", MAX_BYTES)
     for _ in range(2):  # Some tools add a mark to a file that has one.
-        del data[: 3 * data.startswith(codecs.BOM_UTF8)]
-    if data.endswith(b"\x1a"):
-        del data[-1]
-    if b"\0" in data:
+        data = data[3:] if data[:3].tobytes() == codecs.BOM_UTF8 else data
+    if data[-1:].tobytes() == b"\x1a":  # The end-of-file mark of DOS.
+        data = data[:-1]
+    if data.min(initial=1) == 0:
         raise FileError(source, "is not text or an Excel workbook; unpack it, or save it as CSV")
     return data
 
 
-def _split(source: str, data: bytearray, separator: str) -> tuple[Grid, int]:
+def _split(source: str, data: Bytes, separator: str) -> tuple[Grid, int]:
     """The grid, made in place of `data`, and the line of an unclosed quote, or 0."""
-    text = np.frombuffer(data, np.uint8)
-    offsets, first, lines, unclosed = _core.split_cells(text, separator, MAX_CELLS)
+    offsets, first, lines, unclosed = _core.split_cells(data, separator, MAX_CELLS)
     if len(offsets) > MAX_CELLS + 2:
         raise FileError(source, f"has more than the limit of {MAX_CELLS:,} cells; split it")
     rows, widths = lines.view(np.int32), np.diff(first)
-    return Grid(source, Cells(text, offsets), first[:-1], widths, rows, 1, separator), unclosed
+    return Grid(source, Cells(data, offsets), first[:-1], widths, rows, 1, separator), unclosed
 
 
-def _separator(source: str, data: bytearray, has_header: Callable[[Grid], bool]) -> str:
+def _separator(source: str, data: Bytes, has_header: Callable[[Grid], bool]) -> str:
     """Of the separators that give many rows of one width, the first that shows a header."""
-    sample = bytearray(data[:_SAMPLE].decode(errors="ignore"), "utf-8")
+    sample = _encoded(data[:_SAMPLE].tobytes().decode(errors="ignore"))
     grids = {mark: _split(source, sample.copy(), mark)[0] for mark in "\t;|, "}
     regular = {m: int(np.bincount(g.widths)[2:].max(initial=0)) for m, g in grids.items()}
     ranked = sorted("\t;|,", key=lambda mark: -regular[mark])
@@ -90,13 +93,13 @@ def _separator(source: str, data: bytearray, has_header: Callable[[Grid], bool])
 
 
 def read_text(
-    source: str, data: bytearray, has_header: Callable[[Grid], bool], encoding: str | None
+    source: str, data: Bytes, has_header: Callable[[Grid], bool], encoding: str | None
 ) -> Grid:
     """Split a text file, overwriting `data`."""
     data = _to_utf8(source, data, encoding)
     if declared := re.match(rb'"?sep=([\t -~])"?[\t;,]*(?=[\r\n])', bytes(data[:_SAMPLE]), re.I):
         separator = declared[1].decode()
-        del data[: declared.end()]
+        data = data[declared.end() :]
     else:
         separator = _separator(source, data, has_header)
     grid, unclosed = _split(source, data, separator)

@@ -1,0 +1,99 @@
+"""The table reader beside pandas' read_csv, on a generated trades file.
+
+Usage: python bench/table_reader.py [ROWS]
+Each reader runs in a process of its own, so that the peak memory is its own too, and they take
+turns. Both leave the ids as packed text; ours also converts labels, dates and categories.
+"""
+
+import multiprocessing
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+REPEATS = 5
+
+
+def write_trades(path, rows):
+    import pandas as pd
+
+    random = np.random.default_rng(1)
+    for start in range(0, rows, 500_000):
+        n = min(500_000, rows - start)
+        dates = np.datetime64("2030-01-01") + np.arange(0, 7000, 2)
+        columns = {
+            "id": np.char.add("T", np.arange(start, start + n).astype(str)),
+            "type": random.choice(["swaption", "cap", "floor"], n),
+            "expiry": random.choice(["3M", "18M", "5Y", "10Y", "0.75", "2"], n),
+            "maturity": random.choice(dates.astype(str), n),
+            "strike": np.where(
+                random.random(n) < 0.1, np.nan, random.uniform(0.01, 0.06, n).round(8)
+            ),
+            "side": random.choice(["payer", "receiver", ""], n),
+            "frequency": random.choice([1, 2, 4], n),
+            "notional": random.uniform(1e5, 1e8, n).round(2),
+        }
+        pd.DataFrame(columns).to_csv(path, mode="a", header=start == 0, index=False)
+
+
+def read_typed(path):
+    from karasinski._files.source import read_table
+    from karasinski._files.together import convert_together
+
+    table = read_table(path, lambda row: "id" in row, "an id")
+    table.check_widths()
+    column = {name: table.column(j) for j, name in enumerate(table.names)}
+    readers = {
+        "expiry": column["expiry"].tenors,
+        "maturity": column["maturity"].dates,
+        "type": partial(column["type"].categories, {"swaption": 0, "cap": 1, "floor": 2}),
+        "side": partial(column["side"].categories, {"payer": 0, "receiver": 1}),
+        **{name: column[name].numbers for name in ("strike", "frequency", "notional")},
+    }
+    return convert_together(readers) | {"id": column["id"].require()}
+
+
+def read_pandas(path):
+    import pandas as pd
+
+    return pd.read_csv(path)
+
+
+def measure(read, path):
+    start = time.perf_counter()
+    columns = read(path)
+    seconds = time.perf_counter() - start
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return (
+        seconds,
+        peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024),
+        np.array(columns["strike"]),
+    )
+
+
+def process():
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+
+
+def main(rows=1_000_000):
+    with tempfile.TemporaryDirectory() as folder, process() as one, process() as other:
+        path = Path(folder) / "trades.csv"
+        with process() as writer:
+            writer.submit(write_trades, path, rows).result()
+        print(f"{rows:,} rows, {path.stat().st_size / 1e6:.0f} MB, best of {REPEATS}")
+        turns = [(one, read_typed), (other, read_pandas)] * REPEATS
+        runs = [pool.submit(measure, read, path).result() for pool, read in turns]
+    ours, theirs = (min(runs[side::2], key=lambda run: run[0]) for side in (0, 1))
+    for name, (seconds, peak, _) in (("karasinski", ours), ("pandas", theirs)):
+        print(f"{name:<11}{seconds:6.2f} s {peak:6.0f} MB")
+    difference = np.nanmax(abs(ours[2] - theirs[2]))
+    print(f"time ratio {ours[0] / theirs[0]:.2f}; strikes differ by at most {difference:.1g}")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
