@@ -42,8 +42,9 @@ public:
             const std::size_t row_start = write_;
             const std::uint32_t row_line = line_;
             do {
-                copy_plain_cells();
-                copy_cell();
+                if (!copy_plain_cells()) {
+                    copy_cell();
+                }
             } while (take_separator() && result_.offsets.size() <= max_cells + 2);
             if (write_ == row_start && result_.offsets.size() <= max_cells + 2) {
                 result_.offsets.resize(std::size_t{result_.first_cell.back()} + 1);
@@ -104,41 +105,56 @@ private:
         result_.unclosed_quote = opened;
     }
 
-    /// The usual case: a run of cells without quotes or padding, each ended by the separator.
-    /// It takes up to 8 bytes at a time, and stops at any byte that needs more thought.
-    void copy_plain_cells() {
-        if constexpr (std::endian::native == std::endian::little) {
-            constexpr std::uint64_t ones = 0x0101010101010101;
-            constexpr std::uint64_t tops = 0x8080808080808080;
-            constexpr std::size_t reach = 32;
-            const std::uint64_t separators = ones * static_cast<unsigned char>(separator_);
-            const std::span<char> text = text_;
-            std::size_t read = read_;
-            std::size_t write = write_;
-            // Writing stays so far behind reading that a whole block can be copied at once.
-            for (int run = 0; run < 64 && separator_ != ' ' && write + reach <= read &&
-                              read + reach < text.size();
-                 ++run) {
-                std::size_t length = 0;
-                for (std::uint64_t found = 0; found == 0 && length < reach;) {
-                    std::uint64_t word = 0;
-                    std::memcpy(&word, &text[read + length], sizeof word);
-                    // Marks the first byte that is the separator, or at most a quotation mark.
-                    const std::uint64_t other = word ^ separators;
-                    found = (((other - ones) & ~other) | ((word - ones * '#') & ~word)) & tops;
-                    length += static_cast<std::size_t>(std::countr_zero(found)) / 8;
-                }
-                if (text[read + length] != separator_) {
-                    break;
-                }
-                std::memcpy(&text[write], &text[read], reach);
-                read += length + 1;
-                write += length;
-                result_.offsets.push_back(static_cast<std::uint32_t>(write));
-            }
-            read_ = read;
-            write_ = write;
+    /// Bit i is set if byte i of `window` is the separator, or at most a quotation mark.
+    [[nodiscard]] std::uint64_t stops(std::span<const char, 64> window) const {
+        std::array<std::uint8_t, 64> is_stop{};
+        const char separator = separator_;
+        for (std::size_t i = 0; i < window.size(); ++i) {
+            const bool is_low = static_cast<unsigned char>(window[i]) <= '"';
+            is_stop[i] = static_cast<std::uint8_t>(is_low ? 1 : window[i] == separator);
         }
+        std::uint64_t bits = 0;
+        for (const std::uint64_t word : std::bit_cast<std::array<std::uint64_t, 8>>(is_stop)) {
+            // The product gathers the low bit of each byte in its top byte.
+            bits = bits >> 8U | (word * 0x0102040810204080 & 0xFF00000000000000);
+        }
+        return bits;
+    }
+
+    /// The usual case: a run of short cells without quotes or spaces. Returns whether it reached
+    /// the end of the row; if not, it stops at the start of a cell.
+    bool copy_plain_cells() {
+        constexpr std::size_t block = 32;
+        const std::span<char> text = text_;
+        const char separator = separator_;
+        // Writing must stay so far behind reading that a whole block can be copied at once.
+        if (std::endian::native != std::endian::little || separator == ' ' || at('"') ||
+            write_ + block > read_ || read_ + 64 + block > text.size()) {
+            return false;
+        }
+        const std::size_t window = read_;
+        std::size_t read = read_;
+        std::size_t write = write_;
+        bool ends_row = false;
+        for (auto bits = stops(text.subspan(window).first<64>()); bits != 0; bits &= bits - 1) {
+            const std::size_t end = window + static_cast<std::size_t>(std::countr_zero(bits));
+            const char stop = text[end];
+            if (end - read > block || (stop != separator && stop != '\n' && stop != '\r')) {
+                break;
+            }
+            std::memcpy(&text[write], &text[read], block);
+            write += end - read;
+            result_.offsets.push_back(static_cast<std::uint32_t>(write));
+            if (stop != separator) {
+                read = end;
+                ends_row = true;
+                break;
+            }
+            read = end + 1;
+        }
+        read_ = read;
+        write_ = write;
+        return ends_row;
     }
 
     void copy_cell() {

@@ -2,6 +2,8 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <algorithm>
+#include <array>
 #include <bit>
 #include <charconv>
 #include <cmath>
@@ -25,6 +27,7 @@ namespace {
 
 using Bytes = py::array_t<std::uint8_t, py::array::c_style>;
 using Indices = py::array_t<std::uint32_t, py::array::c_style | py::array::forcecast>;
+using Head = std::array<std::uint64_t, 2>;
 
 template <class T>
 py::array_t<T> hand_over(std::vector<T> values) {
@@ -52,6 +55,25 @@ public:
             throw py::index_error("no such cell");
         }
         return text_.substr(offsets_[cell], offsets_[cell + 1] - offsets_[cell]);
+    }
+    /// The first 16 bytes of a cell of this text, padded with zeros.
+    [[nodiscard]] Head head(std::string_view cell) const {
+        static constexpr auto masks = [] {
+            std::array<std::uint8_t, 2 * sizeof(Head)> bytes{};
+            std::fill_n(bytes.begin(), sizeof(Head), 0xFF);
+            return bytes;
+        }();
+        const std::size_t size = std::min(cell.size(), sizeof(Head));
+        Head bytes{};
+        // A copy of fixed size and a mask spare a branch on the length, which is hard to predict.
+        if (text_.size() - static_cast<std::size_t>(cell.data() - text_.data()) >= sizeof(Head)) {
+            std::memcpy(bytes.data(), cell.data(), sizeof(Head));
+        } else if (size > 0) {
+            std::memcpy(bytes.data(), cell.data(), size);
+        }
+        Head mask{};
+        std::memcpy(mask.data(), &masks[sizeof(Head) - size], sizeof(Head));
+        return {bytes[0] & mask[0], bytes[1] & mask[1]};
     }
 
 private:
@@ -118,29 +140,10 @@ py::tuple parse_cells(const Bytes& text, const Indices& offsets, const Indices& 
     return py::make_tuple(values, suffixes);
 }
 
-/// A cell of up to 16 bytes as integers, to compare and hash without a call.
-struct Spelling {
-    std::uint64_t head = 0;
-    std::uint64_t tail = 0;
+struct Recent {
+    Head head{};
     std::size_t size = std::string_view::npos;
-
-    Spelling() = default;
-    explicit Spelling(std::string_view cell) : size(cell.size()) {
-        if (size >= sizeof head) {
-            std::memcpy(&head, cell.data(), sizeof head);
-            std::memcpy(&tail, &cell[size - sizeof tail], sizeof tail);
-            return;
-        }
-        for (const char c : cell) {
-            head = head << 8U | static_cast<unsigned char>(c);
-        }
-    }
-    [[nodiscard]] bool is_whole() const { return size <= sizeof head + sizeof tail; }
-    [[nodiscard]] std::uint64_t hash() const {
-        constexpr std::uint64_t golden = 0x9E3779B97F4A7C15;
-        return (std::rotl(head * golden, 32) ^ std::rotl(tail * golden, 16)) * golden;
-    }
-    friend bool operator==(const Spelling&, const Spelling&) = default;
+    std::uint32_t code = 0;
 };
 
 /// Fills `codes`, and returns the first position of each.
@@ -149,21 +152,23 @@ std::vector<std::uint32_t> encode(const Selection& selection, std::span<std::uin
     std::vector<std::uint32_t> examples;
     // A column has few spellings, which a cache finds several times faster than the map.
     const int cache_bits = selection.size() > 10'000 ? 14 : 4;
-    std::vector<std::pair<Spelling, std::uint32_t>> recent(std::size_t{1} << cache_bits);
+    std::vector<Recent> recent(std::size_t{1} << cache_bits);
     for (std::size_t i = 0; i < selection.size(); ++i) {
+        constexpr std::uint64_t golden = 0x9E3779B97F4A7C15;
         const std::string_view cell = selection[i];
-        const Spelling key(cell);
-        auto& [cached, code] = recent[key.hash() >> (64 - cache_bits)];
-        if (!key.is_whole() || key != cached) {
+        const auto [low, high] = selection.head(cell);
+        const std::uint64_t hash = (std::rotl(low * golden, 32) ^ high) * golden;
+        Recent& slot = recent[hash >> (64 - cache_bits)];
+        if (slot.head[0] != low || slot.head[1] != high || slot.size != cell.size() ||
+            cell.size() > sizeof(Head)) {
             const auto [entry, is_new] =
                 seen.try_emplace(cell, static_cast<std::uint32_t>(seen.size()));
             if (is_new) {
                 examples.push_back(static_cast<std::uint32_t>(i));
             }
-            cached = key;
-            code = entry->second;
+            slot = {{low, high}, cell.size(), entry->second};
         }
-        codes[i] = code;
+        codes[i] = slot.code;
     }
     return examples;
 }

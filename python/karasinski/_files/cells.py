@@ -43,12 +43,12 @@ class Cells:
 
     def blank(self, index: Index) -> Mask:
         """Which cells are empty."""
-        empty: Mask = self.offsets[index] == self.offsets[1:][index]
+        empty: Mask = self.offsets.take(index) == self.offsets[1:].take(index)
         return empty if self.stored is None else empty & np.isnan(self.stored[index])
 
     def starts_with(self, index: Index, character: str) -> Mask:
         """Which cells begin with an ASCII character."""
-        starts = self.offsets[index]
+        starts = self.offsets.take(index)
         found: Mask = starts < len(self.text)
         if len(self.text):
             found &= self.text.take(starts, mode="clip") == ord(character)
@@ -64,9 +64,13 @@ class Cells:
                 texts[i] = _show(float(stored[i]))
         return texts
 
+    def spellings(self, index: Index) -> tuple[Index, Index]:
+        """A code for each cell's text, and the position in `index` where each code first occurs."""
+        return _core.distinct_cells(self.text, self.offsets, index)
+
     def distinct(self, index: Index) -> tuple[Index, list[str]]:
         """Codes and texts, such that the i-th of these cells reads `texts[codes[i]]`."""
-        codes, examples = _core.distinct_cells(self.text, self.offsets, index)
+        codes, examples = self.spellings(index)
         texts = _core.decode_cells(self.text, self.offsets, index[examples])
         if self.stored is not None:
             stored = self.stored[index]

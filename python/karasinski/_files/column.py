@@ -100,7 +100,7 @@ class Column:
     def matches(self, test: Callable[[str], object]) -> Mask:
         """Where the text passes `test`, which is called once for each distinct text."""
         codes, texts = self.distinct()
-        return np.array([bool(test(text)) for text in texts], bool)[codes]
+        return np.array([bool(test(text)) for text in texts], bool).take(codes)
 
     def blank(self) -> Mask:
         """Where there is no value."""
@@ -115,6 +115,16 @@ class Column:
         suspects.refuse(~suspects.blank(), cause, faults)
 
     def _parse(self, decimal: str, labels: bool) -> tuple[Floats, NDArray[np.uint8]]:
+        """A long column with few spellings is parsed through one example of each."""
+        if len(self) > 10_000 and self.cells.stored is None:
+            sample = self.index[:: len(self) // 1000]
+            if len(self.cells.spellings(sample)[1]) < len(sample) // 4:
+                codes, examples = self.cells.spellings(self.index)
+                values, suffixes = self[examples.astype(np.intp)]._parse_each(decimal, labels)
+                return values.take(codes), suffixes.take(codes)
+        return self._parse_each(decimal, labels)
+
+    def _parse_each(self, decimal: str, labels: bool) -> tuple[Floats, NDArray[np.uint8]]:
         values, suffixes = self.cells.parse(self.index, decimal)
         odd = np.flatnonzero(np.isnan(values))
         codes, texts = self[odd].distinct()
@@ -124,7 +134,7 @@ class Column:
             years = np.array([spelling.parse_tenor(text) for text in texts], float)
             is_label = ~np.isnan(years)
             numbers[is_label], marks[is_label] = years[is_label], _LABEL
-        values[odd], suffixes[odd] = numbers[codes], marks[codes]
+        values[odd], suffixes[odd] = numbers.take(codes), marks.take(codes)
         return values, suffixes
 
     def _numbers(
@@ -200,8 +210,8 @@ class Column:
         """The code that `choices` gives each cell, whatever its case and punctuation."""
         known = {"".join(spelling.words(name)): code for name, code in choices.items()}
         codes, texts = self.distinct()
-        found = np.array([known.get("".join(spelling.words(t)), -1) for t in texts], np.int32)[
-            codes
-        ]
-        self._refuse_unread(found < 0, f"is not one of {listed(choices, 12)}", faults)
+        meanings = [known.get("".join(spelling.words(text)), -1) for text in texts]
+        found = np.array(meanings, np.int32).take(codes)
+        if any(text and meaning < 0 for text, meaning in zip(texts, meanings, strict=True)):
+            self._refuse_unread(found < 0, f"is not one of {listed(choices, 12)}", faults)
         return found
