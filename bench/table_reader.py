@@ -40,8 +40,8 @@ def write_trades(path, rows):
 
 
 def read_typed(path):
+    from karasinski._files.column import convert_together
     from karasinski._files.source import read_table
-    from karasinski._files.together import convert_together
 
     table = read_table(path, lambda row: "id" in row, "an id")
     table.check_widths()

@@ -11,6 +11,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import karasinski as bk
+from karasinski._files.errors import Faults
 from karasinski._files.history import read_history
 from karasinski._files.source import read_table
 from karasinski._files.spelling import parse_date, parse_tenor
@@ -27,6 +28,8 @@ SAMPLES = [
     "20240131 CAPFLOOR/RATE_NVOL/EUR/5Y/6M/0/0/0.01 0.01\n20240131 ZERO/RATE/EUR/A/A365/1Y 0.03\n",
 ]
 PIECES = [*',;\t\n\r" /-+.%#0159eYé\0', "", "1e308", "1e-320", "ATM", "date", "tenor", "nan", "0D"]
+# Every ASCII character but the null, and awkward ones of two, three and four bytes.
+LETTERS = "".join(map(chr, range(1, 128))) + "é\x85\xa0\u2028\ufeff\uff0c€\U0001f4c8"
 UNITS = {"Y": 1, "Yr": 1, "years": 1, "M": 1 / 12, "Mo": 1 / 12, "WK": 7 / 365, "d": 1 / 365}
 
 
@@ -65,7 +68,7 @@ def test_damaged_files(text, edits):
 @given(
     st.lists(
         st.tuples(
-            st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=8),
+            st.text(LETTERS, max_size=8),
             st.floats(allow_nan=False, allow_infinity=False),
         ),
         min_size=1,
@@ -100,7 +103,7 @@ def test_what_is_not_a_tenor(label):
     assert parse_tenor(label) is None
 
 
-@given(st.text() | st.text("0123456789ymwdjan ./-,:T٣"))
+@given(st.text(LETTERS) | st.text("0123456789ymwdjan ./-,:T٣"))
 @example("9" * 5000 + "Y")
 def test_any_text_as_a_tenor_or_a_date(text):
     years = parse_tenor(text)
@@ -108,8 +111,8 @@ def test_any_text_as_a_tenor_or_a_date(text):
     assert len(parse_date(text)) == 2
 
 
-@pytest.mark.parametrize("separator", ",;\t|")
-def test_a_long_file_reads_as_the_csv_module_reads_it(separator):
+@pytest.mark.parametrize(("separator", "end"), list(zip(",;\t|", ["\n", "\r\n"] * 2, strict=True)))
+def test_a_long_file_reads_as_the_csv_module_reads_it(separator, end):
     """Long enough for the paths that copy blocks and cache spellings."""
     random = np.random.default_rng(7)
     letters = np.array([*("abc019é€" * 6), *' ",;|!\n'])
@@ -117,10 +120,18 @@ def test_a_long_file_reads_as_the_csv_module_reads_it(separator):
     scales, places = 10.0 ** random.integers(-3, 13, 12_000), random.integers(0, 9, 12_000)
     numbers = [f"{random.normal(s, s):.{p}f}" for s, p in zip(scales, places, strict=True)]
     rows = [[x, *(texts[i] for i in random.integers(0, 2000, 2))] for x in numbers]
+    years = {"6M": 0.5, "10Y": 10, "0.75": 0.75, "1Y 6M": 1.5, "": np.nan}
+    rows = [[*row, label] for row, label in zip(rows, random.choice([*years], 12_000), strict=True)]
+    rows[7777][3] = "soon"
     stream = io.StringIO(newline="")
-    csv.writer(stream, delimiter=separator).writerows([["x", "a", "b"], *rows])
+    writer = csv.writer(stream, delimiter=separator, lineterminator=end)
+    writer.writerows([["x", "a", "b", "t"], *rows])
     table = read_table(io.StringIO(stream.getvalue()), lambda row: row[0] == "x", "x")
     table.check_widths()
+    faults = Faults()
+    expected = [years.get(row[3], np.nan) for row in rows]
+    np.testing.assert_array_equal(table.column(3).tenors(faults), expected)
+    assert faults.rows.tolist() == [7779 + sum("".join(row).count("\n") for row in rows[:7777])]
     assert table.column(0).numbers().tolist() == list(map(float, numbers))
     for j in (1, 2):
         codes, found = table.column(j).distinct()

@@ -47,6 +47,7 @@ def assert_same(curve, expected, tolerance=1e-14):
         ("Term,Zero Rate,Discount\n6M,9,{}\n2Y,9,{}\n10Y,9,{}".format(*FACTORS), {}, ZERO),
         ("Date,Term,Zero\n20240319,6M,3\n20240319,2Y,3.25\n20240319,10Y,4\n20240318,6M,9",
          {"date": "latest"}, ZERO),
+        ("```csv\ntime,zero\n0.5,3\n2,3.25\n10,4\n```", {}, ZERO),
         ("Zero curve\n6M,2Y,10Y\n3,3.25,4", {}, ZERO),
         (HISTORY, {"date": "19 Mar 2024", "kind": "par"}, PAR),
         (ORE, {"kind": "par"}, PAR),
@@ -96,6 +97,8 @@ def test_a_history_has_one_unit_and_no_blank_days():
         history.values, [[2e-4, 3e-4, 4e-4, 5e-4], [0.03, np.nan, 0.0325, 0.04]]
     )
     assert_same(history.curve(1), PAR)
+    with pytest.raises(ValueError, match="date: does not apply"):
+        read_history(io.StringIO(HISTORY), kind="par", date="latest")
 
 
 @pytest.mark.parametrize(
@@ -114,6 +117,7 @@ def test_a_history_has_one_unit_and_no_blank_days():
         ("t,zero\n1,3\n2,3,5", {}, "row 3: has 3 fields"),
         ("t,zero\n1,3\n,4", {}, "row 3, column 't': an empty cell"),
         ("t,zero\n1,3\nTotal,4", {}, "'Total' is not a time"),
+        ("t,df\n1,0.99\n2,0.98\n3,0.97\n4,0.96\nTotal,3.9", {}, "row 6.*'Total' is not a time"),
         ("t,zero a,zero b\n1,3,4", {}, "pass column="),
         ("t,zero\n1,3", {"column": "x"}, "has no column 'x'"),
         ("t,zero\n1,3", {"frequency": 2}, "frequency= is for par rates"),

@@ -100,6 +100,7 @@ def test_caps():
         ("20240319 SWAPTION/RATE_NVOL/EUR/1Y/5Y/ATM 0.01", BLACK, "holds normal vols"),
         ("expiry,tenor,model,vol\n1,5,black,20\n2,5,normal,80", NORMAL, "both normal and Black"),
         ("expiry,tenor,vol\n1,5,0.11", NORMAL, "row 2, column 'vol'.*look like Black vols"),
+        ("expiry,tenor,normal_vol\n1,5,0.11", {}, "look like Black vols.*pass unit="),
         ("expiry,tenor,vol\n1,5,0.008", BLACK, "row 2, column 'vol'.*looks like a normal vol"),
         ("expiry,tenor,vol\n1,5,3", BLACK, "decimal or percent"),
         ("expiry,tenor,vol\n1,5,80\n0,5,80", NORMAL, "row 3, column 'expiry'.*after today"),

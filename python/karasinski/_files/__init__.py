@@ -1,5 +1,6 @@
 """Files and data frames to curves and quotes.
 
 Data flows one way: `text`, `workbook` and `frame` make a `Grid` of `Cells`; `source` finds the
-`Table` in it; a `Column` gives typed values; `curves`, `history` and `quotes` give them meaning.
+`Table` in it; a `Column` gives typed values. That much serves any table. On top of it, `market`
+holds what `curves`, `history` and `quotes` share, and they give the values meaning.
 """

@@ -9,8 +9,8 @@ from . import headings
 from .cells import Floats
 from .column import Column
 from .curve_kinds import IN_HEADING, KINDS, Convention, CurveOptions
-from .dated import DateOption, as_day, pick_day
 from .errors import listed, quoted
+from .market import pick_day
 from .points import Places
 from .spelling import parse_tenor, words
 from .table import Table
@@ -80,23 +80,17 @@ def _value_columns(table: Table, taken: set[int | None], options: CurveOptions) 
     return found
 
 
-def _times(
+def _years_to(
     column: Column, day: np.datetime64 | None, factors: Floats | None
-) -> tuple[Floats, np.datetime64 | None]:
-    """Years, and the day that they count from. Dates count Act/365F."""
-    is_date = column.is_date()
-    times = np.empty(len(column))
-    times[~is_date] = column[~is_date].tenors()
-    if is_date.any():
-        dates = column[is_date].dates()
-        if day is None and factors is not None and factors[is_date][dates.argmin()] == 1:
-            day = dates.min()
-        if day is None:
-            cause = "is a date; pass date= the curve's own date, from which times count"
-            raise column[is_date].error(0, cause)
-        column[is_date].refuse(dates < day, f"is before the curve's date, {day}")
-        times[is_date] = (dates - day).astype(float) / 365
-    return times, day
+) -> tuple[Floats, np.datetime64]:
+    """The Act/365F years to dates, and the day that they count from."""
+    dates = column.dates()
+    if day is None and factors is not None and factors[dates.argmin()] == 1:
+        day = dates.min()
+    if day is None:
+        raise column.error(0, "is a date; pass date= the curve's own date, from which times count")
+    column.refuse(dates < day, f"is before the curve's date, {day}")
+    return (dates - day).astype(float) / 365, day
 
 
 def _maturities(table: Table, time: int) -> Column:
@@ -109,16 +103,21 @@ def _maturities(table: Table, time: int) -> Column:
     return column.rewritten([f"{count} {unit}" for count, unit in pairs])
 
 
-def read_export(table: Table, date: DateOption, options: CurveOptions) -> tuple[Curve, str]:
+def read_export(table: Table, options: CurveOptions) -> tuple[Curve, str]:
     """The curve, and what was understood."""
     time, as_of = _time_columns(table)
-    day_first, day = table.style.day_first, None
-    if as_of is None and date is not None and table.column(time).is_date().any():
-        day = as_day(date, day_first)
+    day: np.datetime64 | None
+    if as_of is None and options.date is not None and table.column(time).is_date().any():
+        day = options.day()
     else:
         dates = None if as_of is None else table.column(as_of).require().dates()
-        rows, day = pick_day(table.source, dates, date, day_first)
-        table = table if rows is None else table[rows]
+        rows, day = pick_day(table, dates, options)
+        table = table[rows]
+    maturities = _maturities(table, time)
+    # Before the unit is told, so that a row of totals is named and does not pass for a large rate.
+    is_date = maturities.is_date()
+    times = np.empty(len(table))
+    times[~is_date] = maturities[~is_date].tenors()
 
     columns = [table.column(j) for j in _value_columns(table, {time, as_of}, options)]
     heading = " ".join(column.name for column in columns)
@@ -129,8 +128,9 @@ def read_export(table: Table, date: DateOption, options: CurveOptions) -> tuple[
         column.refuse(np.isnan(side) & ~np.isnan(sides).all(axis=1), "leaves a one-sided quote")
     values = sides.mean(axis=1)
 
-    maturities = _maturities(table, time)
-    times, day = _times(maturities, day, values if convention.kind == "discount" else None)
+    if is_date.any():
+        factors = values[is_date] if convention.kind == "discount" else None
+        times[is_date], day = _years_to(maturities[is_date], day, factors)
     curve, summary = convention.curve_at(Places.of(columns[:1]), times, values, maturities.name)
     used = ("the mid of " if len(columns) > 1 else "") + listed(c.name for c in columns)
     parts = [f"{used} by {quoted(maturities.name)}", convention, unit, day, summary]

@@ -10,6 +10,7 @@ import numpy as np
 from .._curve import Curve
 from . import headings
 from .cells import Floats
+from .market import MarketOptions, check_choice
 from .points import Places
 from .spelling import words
 from .table import Table
@@ -45,15 +46,17 @@ _PERIODS = {
 _FREQUENCIES = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
 
 
-@dataclass(frozen=True)
-class CurveOptions:
+@dataclass(frozen=True, kw_only=True)
+class CurveOptions(MarketOptions):
     """What the user says of a curve file; see `read_curve`."""
 
-    column: str | None = None
     kind: str | None = None
-    unit: str | None = None
     compounding: Any = None
     frequency: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("kind", self.kind, KINDS)
 
 
 @dataclass(frozen=True)
@@ -130,5 +133,8 @@ class Convention:
         with places[order].blamed({"times": time_heading} if time_heading else {}):
             curve = self.curve(times[order], values[order])
         blanks = int(np.isnan(values).sum())
-        summary = f"{len(order)} points from {times[order[0]]:.4g} to {times[order[-1]]:.4g} years"
+        first, last = times[order[[0, -1]]]
+        summary = f"{len(order)} points from {first:.4g} to {last:.4g} years"
+        if len(order) == 1:
+            summary = f"1 point at {first:.4g} years"
         return curve, summary + (f", {blanks} blank" if blanks else "")

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .._curve import Curve
 from .curve_export import is_export_header, read_export
-from .curve_kinds import KINDS, CurveOptions
-from .dated import DateOption, pick_day
+from .curve_kinds import CurveOptions
 from .history import is_wide_header, read_wide
+from .market import DateOption, pick_day, read_market_table
 from .ore import OreQuotes
 from .ore_curves import read_ore_curve
-from .source import read_market_table
 from .table import Table
-from .units import DIVISORS, check_choice
 
 _EXPECTED = "a maturity and a value (maturity, zero_rate) or a date and maturities (Date, 1Y, 2Y)"
 
@@ -22,41 +22,22 @@ def _is_header(names: list[str]) -> bool:
     return is_wide_header(names) or is_export_header(names)
 
 
-def _read_day(table: Table, date: DateOption, options: CurveOptions) -> tuple[Curve, str]:
+def _read_day(table: Table, options: CurveOptions) -> tuple[Curve, str]:
     wide = read_wide(table, options)
-    rows, day = pick_day(table.source, wide.dates, date, table.style.day_first)
-    rows = np.ones(1, bool) if rows is None else rows
+    rows, day = pick_day(table, wide.dates, options)
     places = wide.places[np.repeat(rows, len(wide.times))]
     times = np.tile(wide.times, int(rows.sum()))
     curve, summary = wide.convention.curve_at(places, times, wide.values[rows].ravel())
     return curve, "; ".join(str(p) for p in (wide.description, day, summary) if p is not None)
 
 
-def read_described_curve(
-    source: object,
-    *,
-    sheet: str | int | None = None,
-    date: DateOption = None,
-    column: str | None = None,
-    kind: str | None = None,
-    unit: str | None = None,
-    compounding: str | None = None,
-    frequency: int | None = None,
-    decimal: str | None = None,
-    day_first: bool | None = None,
-) -> tuple[Curve, str]:
+def read_described_curve(source: object, **given: Any) -> tuple[Curve, str]:
     """As `read_curve`, with one line that says what was understood."""
-    check_choice("kind", kind, list(KINDS))
-    check_choice("unit", unit, list(DIVISORS))
-    options = CurveOptions(
-        None if column is None else str(column), kind, unit, compounding, frequency
-    )
-    table = read_market_table(source, _is_header, _EXPECTED, sheet, decimal, day_first)
+    options = CurveOptions(**given)
+    table = read_market_table(source, _is_header, _EXPECTED, options)
     if table.is_ore:
-        return read_ore_curve(OreQuotes.of(table, date), options)
-    if is_wide_header(table.names):
-        return _read_day(table, date, options)
-    return read_export(table, date, options)
+        return read_ore_curve(OreQuotes.of(table, options), options)
+    return (_read_day if is_wide_header(table.names) else read_export)(table, options)
 
 
 def read_curve(

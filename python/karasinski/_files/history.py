@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,12 @@ from .._curve import Curve
 from . import headings
 from .cells import Floats
 from .column import Dates
-from .curve_kinds import KINDS, Convention, CurveOptions
+from .curve_kinds import Convention, CurveOptions
+from .market import read_market_table
 from .points import Places
-from .source import read_market_table
 from .spelling import parse_date, words
 from .table import Table
-from .units import DIVISORS, check_choice, in_decimals
+from .units import in_decimals
 
 _TREASURY_CORE = {"3 mo", "6 mo", "1 yr", "2 yr", "3 yr", "5 yr", "7 yr", "10 yr"}
 
@@ -107,23 +108,13 @@ def read_wide(table: Table, options: CurveOptions) -> WideTable:
     return WideTable(dates, times, values, Places.of(columns), convention, description)
 
 
-def read_history(
-    source: object,
-    *,
-    sheet: str | int | None = None,
-    kind: str | None = None,
-    unit: str | None = None,
-    compounding: str | None = None,
-    frequency: int | None = None,
-    decimal: str | None = None,
-    day_first: bool | None = None,
-) -> CurveHistory:
-    """Read a row a date and a column a maturity. The options are those of `read_curve`."""
-    check_choice("kind", kind, list(KINDS))
-    check_choice("unit", unit, list(DIVISORS))
+def read_history(source: object, **given: Any) -> CurveHistory:
+    """Read a row a date and a column a maturity, with the options of `read_curve` but `date`."""
+    options = CurveOptions(**given)
+    if options.date is not None:
+        raise ValueError("date: does not apply to a history, which holds every date")
     expected = "a date and then maturities, such as Date, 3M, 1Y, 5Y"
-    table = read_market_table(source, is_wide_header, expected, sheet, decimal, day_first)
-    options = CurveOptions(None, kind, unit, compounding, frequency)
+    table = read_market_table(source, is_wide_header, expected, options)
     wide = None if table.is_ore else read_wide(table, options)
     if wide is None or wide.dates is None:
         raise table.error(f"is not a history of curves; expected {expected}")

@@ -9,8 +9,8 @@ import numpy as np
 
 from .cells import Floats
 from .column import Column
-from .dated import DateOption, pick_day
 from .errors import listed
+from .market import MarketOptions, pick_day
 from .spelling import parse_date, parse_tenor
 from .table import Table
 
@@ -26,11 +26,12 @@ class OreQuotes:
     day: np.datetime64
 
     @classmethod
-    def of(cls, table: Table, date: DateOption) -> OreQuotes:
+    def of(cls, table: Table, options: MarketOptions) -> OreQuotes:
         """The lines of the day asked for, or of the only day."""
-        dates = table.column(0).require().dates()
-        rows, day = pick_day(table.source, dates, date, table.style.day_first)
-        table = table if rows is None else table[rows]
+        if options.unit not in (None, "decimal"):
+            raise table.error(f"holds decimals, but unit={options.unit!r} was passed")
+        rows, day = pick_day(table, table.column(0).require().dates(), options)
+        table = table[rows]
         keys = [tuple(text.upper().split("/")) for text in table.column(1).text()]
         short = np.array([len(key) < 3 for key in keys])
         table.column(1).refuse(short, "is not a key such as IR_SWAP/RATE/USD/2D/3M/5Y")

@@ -36,8 +36,6 @@ def _with_deposits(day: OreQuotes, swaps: OreQuotes) -> OreQuotes:
 
 def read_ore_curve(day: OreQuotes, options: CurveOptions) -> tuple[Curve, str]:
     """The curve, and what was understood."""
-    if options.unit not in (None, "decimal"):
-        raise day.table.error(f"holds decimals, but unit={options.unit!r} was passed")
     candidates = day.where(
         lambda key: (
             key[:2] in _KINDS

@@ -82,8 +82,6 @@ def _shifts(day: OreQuotes, lines: OreQuotes) -> dict[str, Floats]:
 
 def read_ore_quotes(day: OreQuotes, options: QuoteOptions) -> tuple[QuoteFields, str]:
     """The quotes, and what was understood. Swaptions come before caps."""
-    if options.unit not in (None, "decimal"):
-        raise day.table.error(f"holds decimals, but unit={options.unit!r} was passed")
     vols = day.where(lambda key: key[0] in _INSTRUMENTS.values() and key[1] in _VOL_TYPES)
     only_caps = {key[0] for key in vols.keys} == {"CAPFLOOR"}
     instrument = options.instrument or ("cap" if only_caps else "swaption")

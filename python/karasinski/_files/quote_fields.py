@@ -11,19 +11,28 @@ from .._arrays import as_float
 from .._quotes import CapQuotes, SwaptionQuotes
 from .cells import Floats
 from .errors import FileError
+from .market import MarketOptions, check_choice
 from .points import Places
 
+VOL_TYPES = {
+    "normal": r"(?<!log )normal(vols?)?|bachelier|nvols?",
+    "black": r"black(vols?|76)?|log ?normal(vols?)?|s?lnvols?|sln",
+}
 
-@dataclass(frozen=True)
-class QuoteOptions:
+
+@dataclass(frozen=True, kw_only=True)
+class QuoteOptions(MarketOptions):
     """What the user says of a quotes file; see `read_quotes`."""
 
     vol_type: str | None = None
     instrument: str | None = None
-    column: str | None = None
-    unit: str | None = None
     shift: float | None = None
     frequency: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("vol_type", self.vol_type, VOL_TYPES)
+        check_choice("instrument", self.instrument, ["swaption", "cap"])
 
 
 @dataclass

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 from . import headings
 from .errors import listed
-from .quote_fields import QuoteOptions
+from .quote_fields import VOL_TYPES, QuoteOptions
 from .spelling import parse_date, parse_tenor, words
 from .table import Table
-from .vol_types import VOL_TYPES
 
 _EXPIRY = {"expiry", "expiries", "expiration", "optionexpiry", "optiontenor", "optionterm"}
 _EXPIRY |= {"option", "optionmaturity", "expirydate", "exp", "timetoexpiry"}

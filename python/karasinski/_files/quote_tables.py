@@ -9,8 +9,8 @@ import numpy as np
 from . import headings, vol_types
 from .cells import Floats
 from .column import Column
-from .dated import DateOption, pick_day
 from .errors import FileError, quoted
+from .market import pick_day
 from .points import Places
 from .quote_fields import QuoteFields, QuoteOptions
 from .quote_layout import PRICE, Layout, find_layout
@@ -67,15 +67,13 @@ def _check_not_spreads(table: Table, offsets: Floats, vols: Floats) -> None:
         raise FileError(table.source, "seems to give spreads over the ATM vol; add it to them")
 
 
-def read_quote_table(
-    table: Table, date: DateOption, options: QuoteOptions
-) -> tuple[QuoteFields, str]:
+def read_quote_table(table: Table, options: QuoteOptions) -> tuple[QuoteFields, str]:
     """The quotes, and what was understood."""
     layout = find_layout(table, options)
     roles = dict(layout.roles)
     dates = table.column(roles.pop("date")).require().dates() if "date" in roles else None
-    rows, day = pick_day(table.source, dates, date, table.style.day_first)
-    table = table if rows is None else table[rows]
+    rows, day = pick_day(table, dates, options)
+    table = table[rows]
 
     columns = [table.column(j) for j in layout.values]
     heading = columns[0].name

@@ -2,45 +2,27 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from .._quotes import CapQuotes, SwaptionQuotes
-from .dated import DateOption
+from .market import DateOption, read_market_table
 from .ore import OreQuotes
 from .ore_quotes import read_ore_quotes
 from .quote_fields import QuoteOptions
 from .quote_layout import is_quotes_header
 from .quote_tables import read_quote_table
-from .source import read_market_table
-from .units import DIVISORS, check_choice
-from .vol_types import VOL_TYPES
 
 _EXPECTED = "a row a quote (expiry, tenor, vol) or a matrix (Expiry, 1Y, 2Y, ...)"
 
 
-def read_described_quotes(
-    source: object,
-    *,
-    vol_type: str | None = None,
-    instrument: str | None = None,
-    shift: float | None = None,
-    frequency: int | None = None,
-    sheet: str | int | None = None,
-    date: DateOption = None,
-    column: str | None = None,
-    unit: str | None = None,
-    decimal: str | None = None,
-    day_first: bool | None = None,
-) -> tuple[SwaptionQuotes | CapQuotes, str]:
+def read_described_quotes(source: object, **given: Any) -> tuple[SwaptionQuotes | CapQuotes, str]:
     """As `read_quotes`, with one line that says what was understood."""
-    check_choice("vol_type", vol_type, list(VOL_TYPES))
-    check_choice("instrument", instrument, ["swaption", "cap"])
-    check_choice("unit", unit, list(DIVISORS))
-    column = None if column is None else str(column)
-    options = QuoteOptions(vol_type, instrument, column, unit, shift, frequency)
-    table = read_market_table(source, is_quotes_header, _EXPECTED, sheet, decimal, day_first)
+    options = QuoteOptions(**given)
+    table = read_market_table(source, is_quotes_header, _EXPECTED, options)
     if table.is_ore:
-        fields, understood = read_ore_quotes(OreQuotes.of(table, date), options)
+        fields, understood = read_ore_quotes(OreQuotes.of(table, options), options)
     else:
-        fields, understood = read_quote_table(table, date, options)
+        fields, understood = read_quote_table(table, options)
     quotes, summary = fields.build(options)
     return quotes, f"{table.source}: {understood}; {summary}"
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from dataclasses import replace
 from typing import IO, Any
 
@@ -16,7 +15,6 @@ from .frame import read_frame
 from .table import HEADER_ROWS, IsHeader, Table, find_table
 from .text import MAX_BYTES, read_text
 
-MAX_MARKET_BYTES = 32 * 2**20
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -113,28 +111,3 @@ def read_table(
     if not len(tables[0]):
         raise tables[0].error("has a header and no rows")
     return replace(tables[0], style=style or Style())
-
-
-def read_market_table(
-    source: object,
-    is_header: IsHeader,
-    expected: str,
-    sheet: str | int | None,
-    decimal: str | None,
-    day_first: bool | None,
-) -> Table:
-    """A table of market data: small, with #N/A for gaps, and perhaps with footnotes."""
-    style = Style(decimal, day_first, missing_marks=True)
-    table = read_table(
-        source, is_header, expected, sheet=sheet, style=style, limit=MAX_MARKET_BYTES
-    )
-    end = len(table)
-    while end > max(1, len(table) - HEADER_ROWS):
-        texts = [cell for cell in table.body.row(end - 1) if cell]
-        is_prose = re.match(r"\D\S*\s+\S", texts[0]) and (len(texts) == 1 or table.body.separator)
-        if not is_prose or any(re.match(r"[-+.]?\d", text) for text in texts[1:]):
-            break
-        end -= 1
-    table = replace(table, body=table.body.take(slice(end)))
-    table.check_widths()
-    return table

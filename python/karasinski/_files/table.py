@@ -104,7 +104,8 @@ class Table:
         odd = odd.take(extra | (odd.widths < named))
 
         def explain(i: int) -> FileError:
-            cause = f"has {odd.widths[i]} fields where {width} are expected"
+            fields = "1 field" if odd.widths[i] == 1 else f"{odd.widths[i]} fields"
+            cause = f"has {fields} where {width} are expected"
             if odd.widths[i] > width:
                 cause += "; put a value that contains the separator in quotes"
             return FileError(self.source, cause, int(odd.rows[i]))

@@ -47,12 +47,6 @@ OFFSETS = Quantity(
 )
 
 
-def check_choice(name: str, value: object, choices: Sequence[object]) -> None:
-    """Refuse an option that is neither None nor one of `choices`."""
-    if value is not None and value not in choices:
-        raise ValueError(f"{name} = {value!r}: must be one of {', '.join(map(repr, choices))}")
-
-
 def _unit(
     size: float, quantity: Quantity, stated: str | None, given: str | None, place: Column
 ) -> str:

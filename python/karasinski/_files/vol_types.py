@@ -8,23 +8,19 @@ from dataclasses import replace
 from . import headings
 from .cells import Floats
 from .column import Column
-from .quote_fields import QuoteOptions
+from .quote_fields import VOL_TYPES, QuoteOptions
 from .table import Table
-from .units import BLACK_VOLS, NORMAL_VOLS, in_decimals
+from .units import BLACK_VOLS, NORMAL_VOLS, Quantity, in_decimals
 
-VOL_TYPES = {
-    "normal": r"(?<!log )normal(vols?)?|bachelier|nvols?",
-    "black": r"black(vols?|76)?|log ?normal(vols?)?|s?lnvols?|sln",
-}
 TYPE_COLUMNS = {"model", "voltype", "volatilitytype", "quotetype"}
 _SHIFTED = {"shifted": r"shifted|displaced|sln|slnvols?"}
 
-# Unless the file itself says normal, 0.11 is more likely a Black vol than 11 bp in percent.
-_DECLARED_NORMAL = replace(
-    NORMAL_VOLS,
-    ranges=NORMAL_VOLS.ranges | {"percent": (0.6, 5)},
-    hint=": they look like Black vols (vol_type='black'), but may be in percent",
-)
+
+def _normal_vols(least_percent: float) -> Quantity:
+    """Where no unit is stated, 0.11 is more likely a Black vol than 11 bp in percent."""
+    ranges = NORMAL_VOLS.ranges | {"percent": (least_percent, 5)}
+    hint = ": they look like Black vols (vol_type='black'), but may be in percent"
+    return replace(NORMAL_VOLS, ranges=ranges, hint=hint)
 
 
 def statement(table: Table, heading: str) -> str:
@@ -68,7 +64,7 @@ def read_vols(
     stated = headings.stated_unit(heading, table.title)
     quantity = BLACK_VOLS
     if vol_type == "normal":
-        is_sure = stated or headings.mentioned(said, VOL_TYPES)
-        quantity = NORMAL_VOLS if is_sure else _DECLARED_NORMAL
+        file_agrees = headings.mentioned(said, VOL_TYPES)
+        quantity = NORMAL_VOLS if stated else _normal_vols(0.3 if file_agrees else 0.6)
     vols, unit = in_decimals(columns, quantity, stated, options.unit)
     return vols, vol_type, unit
