@@ -179,6 +179,16 @@ def test_refusals(source, message):
         read(source)
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("Своп", "cp1251"), ("互换", "gbk")])
+def test_another_code_page_matters_only_where_text_is_kept(name, encoding):
+    data = f"id,x\na,1\n{name},2\n".encode(encoding)
+    with pytest.raises(bk.FileError, match=r"row 3: .*pass encoding="):
+        read(data)
+    assert read(data, encoding=encoding).column(0).text() == ["a", name]
+    curve = bk.read_curve(io.BytesIO(f"{name}\nt,df\n1,0.9".encode(encoding)))
+    assert curve.discount(1) == pytest.approx(0.9)
+
+
 def test_paths(tmp_path):
     for path in (tmp_path / "absent.csv", tmp_path):
         with pytest.raises(bk.FileError, match=re.escape(f"{path}: cannot be read")):

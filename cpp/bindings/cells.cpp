@@ -151,7 +151,7 @@ std::vector<std::uint32_t> encode(const Selection& selection, std::span<std::uin
     std::unordered_map<std::string_view, std::uint32_t> seen;
     std::vector<std::uint32_t> examples;
     // A column has few spellings, which a cache finds several times faster than the map.
-    const int cache_bits = selection.size() > 10'000 ? 14 : 4;
+    const unsigned cache_bits = selection.size() > 10'000 ? 14U : 4U;
     std::vector<Recent> recent(std::size_t{1} << cache_bits);
     for (std::size_t i = 0; i < selection.size(); ++i) {
         constexpr std::uint64_t golden = 0x9E3779B97F4A7C15;

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
@@ -68,6 +69,7 @@ def read_table(
     sheet: str | int | None = None,
     style: Style | None = None,
     encoding: str | None = None,
+    keeps_text: bool = True,
     limit: int = MAX_BYTES,
 ) -> Table:
     """Find the table in a path, an open file or a data frame. The content decides the format.
@@ -81,6 +83,7 @@ def read_table(
         sheet: A name, a part of one, or a position from 0; needed if several have tables.
         style: How to read cells.
         encoding: For text in a code page other than Windows-1252.
+        keeps_text: Whether text such as ids reaches the user, so that its code page matters.
         limit: The largest file, in bytes.
     """
     is_workbook = False
@@ -92,9 +95,8 @@ def read_table(
 
             grids = list(read_sheets(name, bytes(data), sheet, limit))
         else:
-            grids = [
-                read_text(name, data, lambda g: find_table(g, is_header) is not None, encoding)
-            ]
+            has_header = partial(find_table, is_header=is_header)
+            grids = [read_text(name, data, has_header, encoding, keeps_text)]
     else:
         grids = [read_frame(source)]
         name = grids[0].source

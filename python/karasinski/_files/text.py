@@ -16,6 +16,8 @@ MAX_BYTES = 2000 * 2**20
 MAX_CELLS = 250_000_000
 MAX_COLUMNS = 16_384
 _SAMPLE = 2**17
+# Runs of high bytes, as in Cyrillic or Chinese, or UTF-8 among bytes that are not.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -51,10 +53,15 @@ def _encoding(data: Bytes) -> str | None:
     return None if data.max(initial=0) < 128 or _is_utf8(data) else "cp1252"
 
 
-def _to_utf8(source: str, data: Bytes, encoding: str | None) -> Bytes:
+def _to_utf8(source: str, data: Bytes, encoding: str | None, keeps_text: bool) -> Bytes:
     if name := encoding or _encoding(data):
+        is_guess = encoding is None and name == "cp1252"
+        if is_guess and keeps_text and data.all() and (odd := _NOT_WESTERN.search(data.data)):
+            row = len(data[: odd.start() + 1].tobytes().splitlines())
+            cause = "is neither UTF-8 nor Western text; pass encoding=, such as 'cp1251' or 'gbk'"
+            raise FileError(source, cause, row)
         # Digits and separators are the same in every code page, so a stray byte is no fault.
-        errors = "replace" if encoding is None and name == "cp1252" else "strict"
+        errors = "replace" if is_guess else "strict"
         try:
             data = _encoded(str(data.data, name, errors))
         except (UnicodeError, LookupError) as error:
@@ -79,7 +86,7 @@ def _split(source: str, data: Bytes, separator: str) -> tuple[Grid, int]:
     return Grid(source, Cells(data, offsets), first[:-1], widths, rows, 1, separator), unclosed
 
 
-def _separator(source: str, data: Bytes, has_header: Callable[[Grid], bool]) -> str:
+def _separator(source: str, data: Bytes, has_header: Callable[[Grid], object]) -> str:
     """Of the separators that give many rows of one width, the first that shows a header."""
     sample = _encoded(data[:_SAMPLE].tobytes().decode(errors="ignore"))
     grids = {mark: _split(source, sample.copy(), mark)[0] for mark in "\t;|, "}
@@ -87,16 +94,16 @@ def _separator(source: str, data: Bytes, has_header: Callable[[Grid], bool]) -> 
     ranked = sorted("\t;|,", key=lambda mark: -regular[mark])
     # Labels such as "1 Yr" make spaces look regular in any file, so they come last.
     for mark in [*ranked, " "]:
-        if regular[mark] * 2 >= max(regular[ranked[0]], 1) and has_header(grids[mark]):
+        if regular[mark] * 2 >= max(regular[ranked[0]], 1) and has_header(grids[mark]) is not None:
             return mark
     return ranked[0] if regular[ranked[0]] else ","
 
 
 def read_text(
-    source: str, data: Bytes, has_header: Callable[[Grid], bool], encoding: str | None
+    source: str, data: Bytes, has_header: Callable[[Grid], object], encoding: str | None, keeps_text: bool
 ) -> Grid:
-    """Split a text file, overwriting `data`."""
-    data = _to_utf8(source, data, encoding)
+    """Split a text file, overwriting `data`. `has_header` gives None for a grid without one."""
+    data = _to_utf8(source, data, encoding, keeps_text)
     if declared := re.match(rb'"?sep=([\t -~])"?[\t;,]*(?=[\r\n])', bytes(data[:_SAMPLE]), re.I):
         separator = declared[1].decode()
         data = data[declared.end() :]
