@@ -122,7 +122,8 @@ class Column:
     def _parse(self, decimal: str, labels: bool) -> tuple[Floats, NDArray[np.uint8]]:
         """A long column with few spellings is parsed through one example of each."""
         if len(self) > 10_000 and self.cells.stored is None:
-            sample = self.index[:: len(self) // 1000]
+            # Unevenly spaced, since even steps can fall in time with a table that repeats.
+            sample = self.index[(np.linspace(0, 1, 1000) ** 2 * (len(self) - 1)).astype(int)]
             if len(self.cells.spellings(sample)[1]) < len(sample) // 4:
                 codes, examples = self.cells.spellings(self.index)
                 values, suffixes = self[examples.astype(np.intp)]._parse_each(decimal, labels)

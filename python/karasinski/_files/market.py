@@ -63,7 +63,13 @@ def read_market_table(
     """A table of market data: small, with #N/A for gaps, and perhaps with footnotes."""
     style = Style(options.decimal, options.day_first, missing_marks=True)
     table = read_table(
-        source, is_header, expected, sheet=options.sheet, style=style, keeps_text=False, limit=MAX_BYTES
+        source,
+        is_header,
+        expected,
+        sheet=options.sheet,
+        style=style,
+        keeps_text=False,
+        limit=MAX_BYTES,
     )
     end = len(table)
     while end > max(1, len(table) - HEADER_ROWS):

@@ -100,7 +100,11 @@ def _separator(source: str, data: Bytes, has_header: Callable[[Grid], object]) -
 
 
 def read_text(
-    source: str, data: Bytes, has_header: Callable[[Grid], object], encoding: str | None, keeps_text: bool
+    source: str,
+    data: Bytes,
+    has_header: Callable[[Grid], object],
+    encoding: str | None,
+    keeps_text: bool,
 ) -> Grid:
     """Split a text file, overwriting `data`. `has_header` gives None for a grid without one."""
     data = _to_utf8(source, data, encoding, keeps_text)
