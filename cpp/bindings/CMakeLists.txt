@@ -1,4 +1,4 @@
-# The extension karasinski._core: the glue, then one object for each instruction set.
+# The extension karasinski._core: the glue, then the kernels once for each instruction set.
 
 option(KARASINSKI_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -25,36 +25,38 @@ foreach(path IN LISTS wanted_paths)
     endif()
 endforeach()
 
-file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.cpp)
-set(path_sources ${sources})
-list(FILTER sources EXCLUDE REGEX "^path_")
-set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -O2)
+add_library(settings INTERFACE)
+target_link_libraries(settings INTERFACE karasinski::karasinski)
+# Without contraction, a result does not depend on where the compiler inlined its code.
+target_compile_options(settings INTERFACE -ffp-contract=off -fno-math-errno -fno-lto
+    -Wall -Wextra -Wpedantic $<$<BOOL:${KARASINSKI_WERROR}>:-Werror>)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+file(GLOB glue CONFIGURE_DEPENDS *.cpp)
+pybind11_add_module(_core MODULE NO_EXTRAS ${glue})
+target_link_libraries(_core PRIVATE settings)
+target_compile_options(_core PRIVATE -O2)
 
 # The linker keeps the first copy of an inline function. The paths therefore come last, lowest
 # instruction set first, and without LTO: else AVX-512 could leak into code that any CPU runs.
+file(GLOB kernels CONFIGURE_DEPENDS paths/*.cpp)
 set(avx2_flags -mavx2 -mfma)
 set(avx512_flags -mavx512f -mavx512dq -mavx512cd -mavx512bw -mavx512vl -mfma)
-set(built_paths "")
 foreach(path IN LISTS possible_paths)
-    if(path IN_LIST wanted_paths AND "path_${path}.cpp" IN_LIST path_sources)
-        list(APPEND sources path_${path}.cpp)
-        set_property(SOURCE path_${path}.cpp PROPERTY COMPILE_OPTIONS -O3 ${${path}_flags})
+    if(path IN_LIST wanted_paths)
+        add_library(path_${path} OBJECT ${kernels})
+        target_link_libraries(path_${path} PRIVATE settings)
+        target_compile_options(path_${path} PRIVATE -O3 ${${path}_flags})
+        target_compile_definitions(path_${path} PRIVATE KARASINSKI_THIS_PATH=${path})
+        target_sources(_core PRIVATE $<TARGET_OBJECTS:path_${path}>)
         string(TOUPPER KARASINSKI_PATH_${path} definition)
-        list(APPEND built_paths ${definition})
+        target_compile_definitions(_core PRIVATE ${definition})
     endif()
 endforeach()
-set_property(SOURCE dispatch.cpp PROPERTY COMPILE_DEFINITIONS ${built_paths})
-
-pybind11_add_module(_core MODULE NO_EXTRAS ${sources})
-target_link_libraries(_core PRIVATE karasinski::karasinski)
-set_target_properties(_core PROPERTIES
-    CXX_EXTENSIONS OFF
-    CXX_SCAN_FOR_MODULES OFF
-    CXX_VISIBILITY_PRESET hidden
-    VISIBILITY_INLINES_HIDDEN ON
-    INTERPROCEDURAL_OPTIMIZATION OFF)
-# Without contraction, a result does not depend on where the compiler inlined its code.
-target_compile_options(_core PRIVATE -ffp-contract=off -fno-math-errno -fno-lto
-    -Wall -Wextra -Wpedantic $<$<BOOL:${KARASINSKI_WERROR}>:-Werror>)
 
 install(TARGETS _core LIBRARY DESTINATION .)

@@ -11,5 +11,9 @@ void bind_cells(py::module_& module);
 void bind_curve(py::module_& module);
 void bind_volatility(py::module_& module);
 void bind_modes(py::module_& module);
+void bind_dispatch(py::module_& module);
+void bind_model(py::module_& module);
+void bind_instruments(py::module_& module);
+void bind_pricing(py::module_& module);
 
 }  // namespace karasinski::bindings

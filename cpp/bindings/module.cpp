@@ -34,4 +34,8 @@ PYBIND11_MODULE(_core, module) {
     bind_curve(module);
     bind_volatility(module);
     bind_modes(module);
+    bind_dispatch(module);
+    bind_model(module);
+    bind_instruments(module);
+    bind_pricing(module);
 }

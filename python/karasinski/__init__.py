@@ -11,22 +11,70 @@ __version__ = "0.1.0"
 # Each public name and its module. They load on first use, so that the command's --help does not
 # wait for NumPy. Type checkers read the imports below instead.
 _HOMES = {
+    "Auto": "_engines",
+    "BondOption": "_instruments.bonds",
+    "Book": "_instruments.book",
+    "Cap": "_instruments.swaps",
     "CapQuotes": "_quotes",
+    "CashFlowOption": "_instruments.bonds",
+    "Classic": "_engines",
     "Curve": "_curve",
     "FileError": "_files.errors",
+    "FixedBond": "_instruments.bonds",
+    "Floor": "_instruments.swaps",
     "InputError": "_errors",
-    "SwaptionQuotes": "_quotes",
+    "Model": "_model",
     "Modes": "_modes",
+    "MonteCarlo": "_engines",
+    "Steps": "_steps",
+    "Swap": "_instruments.swaps",
+    "Swaption": "_instruments.swaps",
+    "SwaptionQuotes": "_quotes",
+    "Valuation": "_pricing",
+    "ZeroBond": "_instruments.bonds",
+    "annuity": "_pricing",
     "black_price": "_volatility",
     "black_vol": "_volatility",
+    "bond_price": "_pricing",
+    "forward_rate": "_pricing",
+    "get_include": "_include",
+    "implied_vol": "_pricing",
     "normal_price": "_volatility",
     "normal_vol": "_volatility",
-    "get_include": "_include",
+    "price": "_pricing",
     "read_curve": "_files.curves",
     "read_quotes": "_files.quotes",
+    "set_simd_path": "_simd",
+    "simd_path": "_simd",
+    "simd_paths": "_simd",
+    "valuation": "_pricing",
 }
 
 if TYPE_CHECKING:
+    from ._engines import Auto as Auto
+    from ._engines import Classic as Classic
+    from ._engines import MonteCarlo as MonteCarlo
+    from ._instruments.book import Book as Book
+    from ._model import Model as Model
+    from ._steps import Steps as Steps
+    from ._instruments.bonds import BondOption as BondOption
+    from ._instruments.bonds import CashFlowOption as CashFlowOption
+    from ._instruments.bonds import FixedBond as FixedBond
+    from ._instruments.bonds import ZeroBond as ZeroBond
+    from ._instruments.swaps import Cap as Cap
+    from ._instruments.swaps import Floor as Floor
+    from ._instruments.swaps import Swap as Swap
+    from ._instruments.swaps import Swaption as Swaption
+    from ._pricing import Valuation as Valuation
+    from ._pricing import annuity as annuity
+    from ._pricing import bond_price as bond_price
+    from ._pricing import forward_rate as forward_rate
+    from ._pricing import implied_vol as implied_vol
+    from ._pricing import price as price
+    from ._pricing import valuation as valuation
+    from ._simd import set_simd_path as set_simd_path
+    from ._simd import simd_path as simd_path
+    from ._simd import simd_paths as simd_paths
     from ._curve import Curve as Curve
     from ._errors import InputError as InputError
     from ._files.curves import read_curve as read_curve

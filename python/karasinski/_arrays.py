@@ -70,6 +70,13 @@ def as_int(name: str, value: object, low: int, high: int) -> int:
     return int(number)
 
 
+def as_seed(value: object) -> int:
+    """Return ``value`` as 64 bits, without a float's rounding."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 0 <= value < 2**64:
+        raise refusal("seed", value, "must be a whole number from 0 to 2**64 - 1")
+    return int(value)
+
+
 def as_choice(name: str, value: object, choices: Mapping[str, _T]) -> _T:
     """Return what ``choices`` holds for the word ``value``."""
     if not isinstance(value, str) or value not in choices:
@@ -77,22 +84,29 @@ def as_choice(name: str, value: object, choices: Mapping[str, _T]) -> _T:
     return choices[value]
 
 
-def as_signs(name: str, value: object) -> FloatArray:
+def as_instance(name: str, value: object, kind: type[_T]) -> _T:
+    """Return ``value``, which must be a ``kind``."""
+    if not isinstance(value, kind):
+        raise InputError(name, f": must be a {kind.__name__}, not a {type(value).__name__}")
+    return value
+
+
+def as_signs(name: str, value: object, words: Mapping[str, float] = _SIDES) -> FloatArray:
     """Return +1 for each "payer" or "call" and -1 for each "receiver" or "put", in any case.
 
     The numbers +1 and -1 stand for themselves.
     """
-    if isinstance(value, str) and value in _SIDES:
-        return np.array(_SIDES[value])
+    if isinstance(value, str) and value in words:
+        return np.array(words[value])
     array = _as_array(name, value)
     if array.dtype.kind in "fiu":
         signs = array.astype(np.float64, copy=False)
     else:
-        signs = _signs_of_words(array)
+        signs = _signs_of_words(array, words)
     wrong = (signs != 1) & (signs != -1)
     if wrong.any():
         first = int(wrong.argmax())
-        rule = "must be 'payer' or 'receiver' (or 'call' or 'put', or +1 or -1)"
+        rule = f"must be {' or '.join(map(repr, words))}, or +1 or -1"
         raise refusal(name, array.flat[first], rule, first if array.ndim else None)
     return signs
 
@@ -155,14 +169,14 @@ def _as_number(name: str, item: object, index: int | None) -> float:
     raise refusal(name, item, rule, index)
 
 
-def _signs_of_words(array: NDArray[Any]) -> FloatArray:
+def _signs_of_words(array: NDArray[Any], meanings: Mapping[str, float]) -> FloatArray:
     """Return the sign of each word, and 0 for what is not a side."""
     words = array.astype(str, copy=False).reshape(-1) if array.dtype.kind != "T" else array.ravel()
     signs = np.zeros(words.shape)
     # One pass for each distinct spelling, of which a real book has few.
     while not signs.all():
         word = words[np.argmax(signs == 0)]
-        sign = _SIDES.get(word.strip().lower())
+        sign = meanings.get(word.strip().lower())
         if sign is None:
             break
         signs[words == word] = sign

@@ -31,6 +31,8 @@ struct Classic {
     /// How many modes a bond and the bridge keep.
     int modes = 1;
     int bridge_modes = 1;
+
+    bool operator==(const Classic&) const = default;
 };
 
 /// Exact paths of the process, as an independent check.

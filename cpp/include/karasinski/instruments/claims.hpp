@@ -18,6 +18,12 @@ struct Flow {
 
     [[nodiscard]] double at(double strike) const { return amount + strike * per_strike; }
     bool operator==(const Flow&) const = default;
+
+    Flow& operator+=(const Flow& other) {
+        amount += other.amount;
+        per_strike += other.per_strike;
+        return *this;
+    }
 };
 
 /// A choice at `time` between keeping the later rights and receiving this right's flows together
@@ -34,6 +40,7 @@ enum class Kind : std::uint8_t {
     fixed,     ///< The flows themselves, ascending, from an origin of zero.
     european,  ///< The right to take the flows, ascending, at the origin.
     early,     ///< Rights in ascending order, with an origin of zero.
+    bond,      ///< One flow, valued at the origin, where y is the `strike`.
 };
 
 /// Its value counts `weight` times towards its trade's.
@@ -104,15 +111,19 @@ public:
             {time, chooser, static_cast<std::uint32_t>(run_start_) - claims_.back().first_flow});
     }
 
-    /// Flows may come in any order. Those on one date are merged.
+    /// Flows may come in any order. Those on one date are merged, and dropped if they cancel.
     void add_flow(double offset, double amount, double per_strike = 0) {
         std::size_t place = flows_.size();
         while (place > run_start_ && flows_[place - 1].offset > offset) {
             --place;
         }
         if (place > run_start_ && flows_[place - 1].offset == offset) {
-            flows_[place - 1].amount += amount;
-            flows_[place - 1].per_strike += per_strike;
+            Flow& flow = flows_[place - 1];
+            flow.amount += amount;
+            flow.per_strike += per_strike;
+            if (flow.amount == 0 && flow.per_strike == 0) {
+                flows_.erase(flows_.begin() + static_cast<std::ptrdiff_t>(place - 1));
+            }
         } else if (place == flows_.size()) {
             Flow& flow = flows_.emplace_back();
             flow.offset = offset;
@@ -134,6 +145,13 @@ public:
         claim.strike = strike;
         claim.flow_count = static_cast<std::uint32_t>(flows_.size()) - claim.first_flow;
         claim.right_count = static_cast<std::uint32_t>(rights_.size()) - claim.first_right;
+    }
+
+    /// Sets the strike of every claim from `first` on.
+    void set_strikes(std::size_t first, double strike) {
+        for (std::size_t i = first; i < claims_.size(); ++i) {
+            claims_[i].strike = strike;
+        }
     }
 
 private:

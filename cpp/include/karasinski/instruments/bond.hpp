@@ -1,0 +1,205 @@
+// Bonds, and European options on bonds and on any cash flows.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "karasinski/instruments/claims.hpp"
+#include "karasinski/instruments/legs.hpp"
+
+namespace karasinski {
+
+enum class OptionType : std::int8_t { call = 1, put = -1 };
+
+/// Pays the notional in `maturity` years.
+struct ZeroBond {
+    double maturity = 0;
+    double notional = 1;
+};
+
+/// Whole coupons, counted back from the maturity. Its price is the dirty price.
+struct FixedBond {
+    double maturity = 0;
+    /// A year's interest, as a decimal.
+    double coupon = 0;
+    /// Coupons a year.
+    double frequency = 2;
+    double notional = 1;
+    /// Only the `fixed` periods count. Each repays what its share of the notional then falls by.
+    SharedLegs legs{};
+};
+
+/// The right to buy or sell a fixed bond, which is a zero bond if the coupon is 0.
+struct BondOption {
+    double expiry = 0;
+    double maturity = 0;
+    /// A clean price, where 1 is par.
+    double strike = 1;
+    OptionType side = OptionType::call;
+    double coupon = 0;
+    double frequency = 2;
+    double notional = 1;
+    SharedLegs legs{};
+};
+
+/// The right to receive (call) or to pay (put) `amounts` at `times`, against `strike` at the expiry.
+struct CashFlowOption {
+    double expiry = 0;
+    /// Years from today, in any order, and none before the expiry.
+    std::vector<double> times{};
+    std::vector<double> amounts{};
+    double strike = 0;
+    OptionType side = OptionType::call;
+    double notional = 1;
+};
+
+namespace detail {
+
+/// The coupons and repayments of any of the bonds.
+struct Coupons {
+    double maturity;
+    double coupon;
+    double frequency;
+    const Legs* legs;
+
+    template <class Bond>
+    static Coupons of(const Bond& bond) {
+        const Legs& legs = legs_or_plain(bond.legs);
+        return {legs.fixed.empty() ? bond.maturity : legs.fixed.back().payment, bond.coupon, bond.frequency, &legs};
+    }
+
+    /// Calls `f(period, repayment)` for the periods that end after `time`, and always for the last.
+    template <class F>
+    void for_each_after(double time, F&& f) const {
+        const std::vector<Period>& dated = legs->fixed;
+        for (std::size_t i = 0; i < dated.size(); ++i) {
+            const bool last = i + 1 == dated.size();
+            if (last || dated[i].end > time + same_time) {
+                f(dated[i], dated[i].notional - (last ? 0 : dated[i + 1].notional));
+            }
+        }
+        if (dated.empty()) {
+            for (int left = static_cast<int>(std::max((maturity - time - same_time) * frequency, 0.0)); left >= 0; --left) {
+                const double start = maturity - (left + 1) / frequency;
+                const double end = maturity - left / frequency;
+                f(Period{start, start, end, end, 1 / frequency, 1}, left == 0 ? 1.0 : 0.0);
+            }
+        }
+    }
+
+    /// What is outstanding at a time, and the interest accrued on it, per unit of notional.
+    struct Balance {
+        double principal = 0;
+        double accrued = 0;
+    };
+
+    [[nodiscard]] Balance balance(double time) const {
+        Balance out;
+        bool first = true;
+        for_each_after(time, [&](const Period& period, double /*repayment*/) {
+            if (std::exchange(first, false)) {
+                const double share = std::clamp((time - period.start) / (period.end - period.start), 0.0, 1.0);
+                out = {period.notional, period.notional * coupon * period.accrual * share};
+            }
+        });
+        return out;
+    }
+
+    /// Adds all that is paid after `origin`.
+    void add_flows(double origin, Claims& claims) const {
+        for_each_after(origin, [&](const Period& period, double repayment) {
+            const double amount = period.notional * coupon * period.accrual + repayment;
+            if (amount != 0) {
+                claims.add_flow(std::max(period.payment - origin, 0.0), amount);
+            }
+        });
+    }
+};
+
+template <class Bond>
+void check_bond_terms(const Bond& bond) {
+    require_time("maturity", bond.maturity);
+    require_contract_rate("coupon", bond.coupon);
+    require_frequency("frequency", bond.frequency);
+    require_amount("notional", bond.notional);
+}
+
+inline void require_bond_price(std::string_view argument, double price, std::optional<std::size_t> index = {}) {
+    require(price >= 0 && price <= 10, argument, price,
+            "must be from 0 to 10 per unit of notional, not per 100: par is 1.0", index);
+}
+
+inline void check(const ZeroBond& bond) {
+    require_time("maturity", bond.maturity);
+    require_amount("notional", bond.notional);
+}
+
+inline void check(const FixedBond& bond) { check_bond_terms(bond); }
+
+inline void check(const BondOption& option) {
+    require_time("expiry", option.expiry);
+    check_bond_terms(option);
+    require(option.expiry <= Coupons::of(option).maturity, "expiry", option.expiry,
+            "must not be after the bond's maturity");
+    require_bond_price("strike", option.strike);
+}
+
+inline void check(const CashFlowOption& option) {
+    require_time("expiry", option.expiry);
+    require(!option.times.empty() && option.times.size() <= 40'000, "len(times)",
+            static_cast<double>(option.times.size()), "must be from 1 to 40000");
+    require(option.amounts.size() == option.times.size(), "len(amounts)",
+            static_cast<double>(option.amounts.size()), "must be the number of times");
+    for (std::size_t i = 0; i < option.times.size(); ++i) {
+        require_time("times", option.times[i]);
+        require(option.times[i] >= option.expiry, "times", option.times[i],
+                "must not be before the expiry; times are counted from today");
+        require_amount("amounts", option.amounts[i]);
+    }
+    require_amount("strike", option.strike);
+    require_amount("notional", option.notional);
+}
+
+inline void lower(const ZeroBond& bond, const Dynamics& reference, Claims& claims) {
+    reference.require_within_horizon("maturity", bond.maturity);
+    claims.open(Kind::fixed, 0, bond.notional);
+    claims.add_flow(bond.maturity, 1);
+    claims.close();
+}
+
+inline void lower(const FixedBond& bond, const Dynamics& reference, Claims& claims) {
+    const Coupons coupons = Coupons::of(bond);
+    reference.require_within_horizon("maturity", coupons.maturity);
+    claims.open(Kind::fixed, 0, bond.notional);
+    coupons.add_flows(0, claims);
+    claims.close();
+}
+
+/// The strike is what multiplies -1 at the expiry, so the implied volatility is the clean price's.
+inline void lower(const BondOption& option, const Dynamics& reference, Claims& claims) {
+    const Coupons coupons = Coupons::of(option);
+    reference.require_within_horizon("maturity", coupons.maturity);
+    const Coupons::Balance balance = coupons.balance(option.expiry);
+    claims.open(Kind::european, option.expiry, option.notional, static_cast<double>(option.side));
+    claims.add_flow(0, -balance.accrued, -balance.principal);
+    coupons.add_flows(option.expiry, claims);
+    claims.close(option.strike);
+}
+
+inline void lower(const CashFlowOption& option, const Dynamics& reference, Claims& claims) {
+    claims.open(Kind::european, option.expiry, option.notional, static_cast<double>(option.side));
+    claims.add_flow(0, 0, -1);
+    for (std::size_t i = 0; i < option.times.size(); ++i) {
+        reference.require_within_horizon("times", option.times[i]);
+        claims.add_flow(option.times[i] - option.expiry, option.amounts[i]);
+    }
+    claims.close(option.strike);
+}
+
+}  // namespace detail
+}  // namespace karasinski

@@ -1,0 +1,206 @@
+// Swaps, and European options on them.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+
+#include "karasinski/instruments/claims.hpp"
+#include "karasinski/instruments/legs.hpp"
+#include "karasinski/instruments/present_value.hpp"
+#include "karasinski/market/side.hpp"
+
+namespace karasinski {
+
+/// Fixed against floating. Times are years and rates decimals.
+struct Swap {
+    double tenor = 0;
+    /// The fixed rate; none for the par rate.
+    std::optional<double> strike{};
+    /// Of the fixed rate.
+    Side side = Side::payer;
+    /// Fixed payments a year.
+    double frequency = 1;
+    double notional = 1;
+    /// Negative for a swap that is already running.
+    double start = 0;
+    /// The floating rate of a period that has been set but not paid.
+    std::optional<double> fixing{};
+    SharedLegs legs{};
+};
+
+/// The right to enter a swap, settled physically.
+struct Swaption {
+    double expiry = 0;
+    double tenor = 0;
+    /// None for at the money.
+    std::optional<double> strike{};
+    Side side = Side::payer;
+    double frequency = 1;
+    double notional = 1;
+    /// The swap's start; none for the expiry.
+    std::optional<double> start{};
+    SharedLegs legs{};
+};
+
+namespace detail {
+
+/// The two legs of a swap, as seen from `origin`.
+struct SwapLegs {
+    Schedule schedule;
+    const Legs* legs;
+    double origin;
+
+    [[nodiscard]] double maturity() const {
+        return legs->fixed.empty() ? schedule.start + schedule.length
+                                   : std::max(legs->fixed.back().payment,
+                                              legs->floating.empty() ? 0 : legs->floating.back().payment);
+    }
+
+    template <class F>
+    void for_each_fixed(F&& f) const {
+        for_each_period(schedule, *legs, legs->fixed, origin, f);
+    }
+
+    template <class F>
+    void for_each_floating(F&& f) const {
+        const double frequency = legs->floating_frequency > 0 ? legs->floating_frequency : schedule.frequency;
+        for_each_period({schedule.start, schedule.length, frequency}, *legs, legs->floating, origin, f);
+    }
+};
+
+/// A floating payment is worth the notional at the period's start, less the same at its end. The
+/// basis scales the first, and a payment delay both, by their values on the `reference` curve.
+inline void add_floating_flows(const Period& period, const Legs& legs, double origin,
+                               const Dynamics& reference, Claims& claims) {
+    const double start = origin + period.start;
+    const double end = origin + period.end;
+    double notional = period.notional;
+    if (period.payment != period.end) {
+        notional *= std::exp(reference.log_discount(origin + period.payment) - reference.log_discount(end));
+    }
+    double basis = 1;
+    if (legs.projection) {
+        basis = simd::exp(legs.projection->log_discount(start) - legs.projection->log_discount(end) -
+                          reference.log_discount(start) + reference.log_discount(end));
+    }
+    claims.add_flow(period.start, notional * basis);
+    claims.add_flow(period.end, -notional);
+    if (legs.spread != 0) {
+        claims.add_flow(period.payment, period.notional * legs.spread * period.accrual);
+    }
+}
+
+inline void add_fixed_flow(const Period& period, Claims& claims) {
+    claims.add_flow(period.payment, 0, -period.notional * period.accrual);
+}
+
+/// The strike at which flows of this present value are worth nothing.
+inline double par_rate(const Flow& value) {
+    return value.per_strike == 0 ? 0 : -value.amount / value.per_strike;
+}
+
+/// Closes the open claim at `strike`, or else at the money.
+inline void close_at(const std::optional<double>& strike, double origin, const Dynamics& reference, Claims& claims) {
+    claims.close(strike ? *strike : par_rate(present_value(reference, origin, claims.open_flows())));
+}
+
+template <class Trade>
+void check_swap_terms(const Trade& trade) {
+    require(trade.tenor > 0 && trade.tenor <= max_horizon, "tenor", trade.tenor,
+            "must be above 0 and at most 100 years");
+    if (trade.strike) {
+        require_contract_rate("strike", *trade.strike);
+    }
+    require_frequency("frequency", trade.frequency);
+    require_amount("notional", trade.notional);
+}
+
+inline SwapLegs legs_of(const Swap& swap) {
+    return {{swap.start, swap.tenor, swap.frequency}, &legs_or_plain(swap.legs), 0};
+}
+
+inline SwapLegs legs_of(const Swaption& option) {
+    return {{option.start.value_or(option.expiry), option.tenor, option.frequency},
+            &legs_or_plain(option.legs), option.expiry};
+}
+
+inline void check(const Swap& swap) {
+    check_swap_terms(swap);
+    require(std::abs(swap.start) <= max_horizon, "start", swap.start, "must be within 100 years of today");
+    if (swap.fixing) {
+        require_contract_rate("fixing", *swap.fixing);
+    }
+}
+
+inline void check(const Swaption& option) {
+    require_time("expiry", option.expiry);
+    check_swap_terms(option);
+    if (option.start) {
+        require_time("start", *option.start);
+        require(*option.start >= option.expiry, "start", *option.start, "must not be before the expiry");
+    }
+    if (option.legs) {
+        for (const auto* leg : {&option.legs->fixed, &option.legs->floating}) {
+            require(leg->empty() || leg->front().start >= option.expiry, "expiry", option.expiry,
+                    "must not be after the swap's start");
+        }
+    }
+}
+
+inline void lower(const Swap& swap, const Dynamics& reference, Claims& claims) {
+    const SwapLegs both = legs_of(swap);
+    reference.require_within_horizon("start + tenor", both.maturity());
+    claims.open(Kind::fixed, 0, swap.notional, sign(swap.side));
+    bool fixed = false;
+    both.for_each_floating([&](Period period) {
+        if (period.payment <= same_time) {
+            return;
+        }
+        if (period.reset < -same_time || (period.reset <= 0 && swap.fixing && !fixed)) {
+            if (!swap.fixing || fixed) {
+                throw InputError("fixing", ": the floating rate for the period to " + show(period.end, 4) +
+                                               " years was set before today; " +
+                                               (fixed ? "only one period can take a fixing" : "give it as fixing"));
+            }
+            fixed = true;
+            claims.add_flow(period.payment, period.notional * period.accrual * (*swap.fixing + both.legs->spread));
+        } else {
+            period.start = std::max(period.start, 0.0);
+            add_floating_flows(period, *both.legs, 0, reference, claims);
+        }
+    });
+    if (swap.fixing && !fixed) {
+        refuse("fixing", *swap.fixing, "no floating period has been set and is still to be paid");
+    }
+    both.for_each_fixed([&](const Period& period) {
+        if (period.payment > same_time) {
+            add_fixed_flow(period, claims);
+        }
+    });
+    close_at(swap.strike, 0, reference, claims);
+}
+
+inline void lower(const Swaption& option, const Dynamics& reference, Claims& claims) {
+    const SwapLegs both = legs_of(option);
+    reference.require_within_horizon("expiry + tenor", both.maturity());
+    claims.open(Kind::european, option.expiry, option.notional, sign(option.side));
+    // A plain floating leg is worth par.
+    const double lead = both.schedule.start - option.expiry;
+    if (!option.legs) {
+        claims.add_flow(lead, 1);
+    }
+    both.for_each_fixed([&](const Period& period) { add_fixed_flow(period, claims); });
+    if (option.legs) {
+        both.for_each_floating([&](const Period& period) {
+            add_floating_flows(period, *both.legs, option.expiry, reference, claims);
+        });
+    } else {
+        claims.add_flow(lead + option.tenor, -1);
+    }
+    close_at(option.strike, option.expiry, reference, claims);
+}
+
+}  // namespace detail
+}  // namespace karasinski

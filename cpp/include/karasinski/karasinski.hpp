@@ -1,0 +1,8 @@
+// The whole public interface. Everything in `karasinski::detail` may change without notice.
+#pragma once
+
+#include "karasinski/batch/price.hpp"
+#include "karasinski/market/curve.hpp"
+#include "karasinski/market/volatility.hpp"
+#include "karasinski/model/model.hpp"
+#include "karasinski/model/modes.hpp"

@@ -1,0 +1,1 @@
+"""Contracts: immutable arrays of terms, which the C++ core reads in place."""

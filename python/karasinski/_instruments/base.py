@@ -1,0 +1,213 @@
+"""What all instruments share: broadcast fields, selection and pickling."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._arrays import FloatArray, as_floats, as_signs, broadcast_shape, refusal
+from .._errors import InputError
+from .._immutable import Immutable
+from .legs import Legs
+
+if TYPE_CHECKING:
+    from .._model import Model
+
+_T = TypeVar("_T")
+_Trades = TypeVar("_Trades", bound="Trades")
+_Instrument = TypeVar("_Instrument", bound="Instrument")
+_ABSENT = np.array(np.nan)
+_ABSENT.flags.writeable = False
+
+
+class Trades(Immutable):
+    """An array of trades, of one kind or of several."""
+
+    __slots__ = ("_native", "shape")
+    _native: _core.Book
+    shape: tuple[int, ...]
+
+    @property
+    def size(self) -> int:
+        """The number of trades."""
+        return math.prod(self.shape)
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError(f"a single {type(self).__name__} has no len()")
+        return self.shape[0]
+
+    def __bool__(self) -> bool:
+        return self.size > 0
+
+    def __getitem__(self: _Trades, key: Any) -> _Trades:
+        """Select trades, as from a NumPy array."""
+        raise NotImplementedError
+
+    def __iter__(self: _Trades) -> Iterator[_Trades]:
+        return (self[i] for i in range(len(self)))
+
+    def _take(self: _Trades, positions: NDArray[np.intp]) -> _Trades:
+        """Return the trades at these flat positions."""
+        return self[np.unravel_index(positions, self.shape)] if self.shape else self[None][positions]
+
+    def _faults(self, model: Model | None = None) -> list[InputError]:
+        """Return an error for each trade that is wrong in itself, or that ``model`` cannot reach."""
+        found = self._native.faults(None if model is None else model._native)
+        return [InputError(*fault) for fault in found]
+
+
+class Field(Generic[_T]):
+    """A read-only attribute of an instrument. It is None, or masked, where it was not given."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, trades: Instrument | None, owner: type | None = None) -> _T:
+        return self if trades is None else trades._shown(self._name)  # type: ignore[return-value]
+
+
+class Instrument(Trades):
+    """Trades of one kind. Its fields are float64 arrays that broadcast together.
+
+    In a field NaN stands for "not given". A field named in ``_LISTS`` has one more axis, last,
+    along which NaN pads the shorter lists. With several ``_legs``, the field "legs" holds each
+    trade's position among them.
+    """
+
+    __slots__ = ("_fields", "_legs")
+    _MAKE: ClassVar[Callable[..., _core.Book]]
+    _LISTS: ClassVar[tuple[str, ...]] = ()
+    _SIDES: ClassVar[tuple[str, str]] = ("payer", "receiver")
+    # Whether the strike is a swap rate.
+    _ON_A_RATE: ClassVar[bool] = False
+    _fields: dict[str, FloatArray]
+    _legs: tuple[Legs, ...]
+
+    def _build(self, legs: Legs | None = None, /, **fields: FloatArray) -> None:
+        """Finish a constructor, whose fields come from `number`, `optional` and `listed`."""
+        self._fill(fields, () if legs is None else (legs,))
+        self._native.check()
+
+    def _fill(self, fields: dict[str, FloatArray], legs: tuple[Legs, ...]) -> None:
+        heads = fields | {name: np.empty((*fields[name].shape[:-1],), "V0") for name in self._LISTS}
+        shape = broadcast_shape(**heads)
+        native = type(self)._MAKE(shape, fields, tuple([terms.native for terms in legs]))
+        self._set(_fields=fields, _legs=legs, shape=shape, _native=native)
+
+    @classmethod
+    def _from_fields(
+        cls: type[_Instrument], fields: Mapping[str, FloatArray], legs: tuple[Legs, ...] = ()
+    ) -> _Instrument:
+        """Wrap arrays that nobody will change. Trades are checked when they are first used."""
+        trades = object.__new__(cls)
+        trades._fill(dict(fields), legs)
+        return trades
+
+    def _spread(self, name: str) -> FloatArray:
+        array = self._fields[name]
+        return np.broadcast_to(array, self.shape + array.shape[-1:] * (name in self._LISTS))
+
+    def __getitem__(self: _Instrument, key: Any) -> _Instrument:
+        key = key if isinstance(key, tuple) else (key,)
+        shape = np.broadcast_to(0, self.shape)[key].shape
+        fields = {
+            name: np.asarray(self._spread(name)[key + (slice(None),) * (name in self._LISTS)])
+            if array.ndim > (name in self._LISTS)
+            else array
+            for name, array in self._fields.items()
+        }
+        # One field carries the shape, in case all are constant.
+        first = next(name for name in fields if name not in self._LISTS)
+        fields[first] = np.broadcast_to(fields[first], shape)
+        legs = self._legs
+        if len(legs) > 1:
+            used, positions = np.unique(fields["legs"], return_inverse=True)
+            legs = tuple(legs[int(i)] for i in used)
+            fields["legs"] = positions.reshape(fields["legs"].shape).astype(np.float64)
+        return self._from_fields(fields, legs)
+
+    def __reduce__(self) -> tuple[Callable[..., Instrument], tuple[Any, ...]]:
+        return self._from_fields, (self._fields, self._legs)
+
+    def _shown(self, name: str) -> Any:
+        array = self._fields[name]
+        absent = np.isnan(array)
+        if array.size and absent.all():
+            return None
+        array = self._spread(name)
+        if name == "side":
+            words = np.where(array > 0, *self._SIDES)
+            return words if words.ndim else str(words)
+        if absent.any():
+            return np.ma.masked_invalid(array, copy=True)
+        return array if array.ndim else float(array)
+
+    def __repr__(self) -> str:
+        terms = [f"{name}={text}" for name in self._fields if (text := self._describe(name))]
+        terms += self._legs[0].describe() if self._legs else []
+        if not self.shape:
+            return f"{type(self).__name__}({', '.join(terms)})"
+        return f"<{type(self).__name__} of shape {self.shape}: {', '.join(terms)}>"
+
+    def _describe(self, name: str) -> str:
+        array = self._fields[name]
+        given = array[~np.isnan(array)]
+        if name == "legs" or not given.size:
+            return ""
+        low, high = given.min(), given.max()
+        if name == "side":
+            return repr(self._SIDES[int(low < 0)]) if low == high else "both"
+        return f"{low:.6g}" if low == high else f"{low:.6g} to {high:.6g}"
+
+
+def number(name: str, value: object) -> FloatArray:
+    """Return ``value`` as an array that its giver cannot change.
+
+    An array is copied, unless it was made read-only first.
+    """
+    if type(value) is float or type(value) is int and abs(value) < 2**53:
+        return np.array(float(value))
+    array = as_floats(name, value)
+    owner: object = array
+    while isinstance(owner, np.ndarray) and not owner.flags.writeable:
+        owner = owner.base
+    return array.copy() if isinstance(owner, np.ndarray) else array
+
+
+def given(name: str, value: object) -> FloatArray:
+    """As `number`, for a field in which NaN would pass for "not given"."""
+    array = number(name, value)
+    if math.isnan(array.min(initial=0) if array.ndim else array):
+        index = int(np.isnan(array).argmax()) if array.ndim else None
+        raise refusal(name, math.nan, "must be finite", index)
+    return array
+
+
+def optional(name: str, value: object) -> FloatArray:
+    """As `number`, where None is "not given"."""
+    return _ABSENT if value is None else given(name, value)
+
+
+def listed(name: str, value: object) -> FloatArray:
+    """As `number`, for a list that runs along the last axis."""
+    return np.atleast_1d(given(name, value))
+
+
+def sides(value: object) -> FloatArray:
+    """Return +1 for each payer and -1 for each receiver."""
+    return _own(value, as_signs("side", value))
+
+
+def option_types(value: object) -> FloatArray:
+    """Return +1 for each call and -1 for each put. A payer would be a put on the bond."""
+    return _own(value, as_signs("side", value, {"call": 1.0, "put": -1.0}))
+
+
+def _own(value: object, signs: FloatArray) -> FloatArray:
+    return signs if isinstance(value, str) else number("side", signs)

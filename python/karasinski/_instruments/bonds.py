@@ -1,0 +1,150 @@
+"""Bonds, and European options on bonds and on any cash flows."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._arrays import FloatArray, Floats
+from .base import Field, Instrument, listed, number, option_types
+
+
+class ZeroBond(Instrument):
+    """Bonds that pay ``notional`` in ``maturity`` years. The arguments broadcast together."""
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.zero_bonds
+    maturity = Field[Floats]()
+    notional = Field[Floats]()
+
+    def __init__(self, maturity: ArrayLike, notional: ArrayLike = 1.0) -> None:
+        self._build(maturity=number("maturity", maturity), notional=number("notional", notional))
+
+
+class FixedBond(Instrument):
+    """Bonds with whole coupons, counted back from the maturity. Their price is the dirty price.
+
+    The arguments broadcast together.
+
+    Args:
+        maturity: Years to the last payment.
+        coupon: A year's interest, as a decimal.
+        frequency: Coupons a year.
+        notional: Negative for a short position.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.fixed_bonds
+    maturity = Field[Floats]()
+    coupon = Field[Floats]()
+    frequency = Field[Floats]()
+    notional = Field[Floats]()
+
+    def __init__(
+        self,
+        maturity: ArrayLike,
+        coupon: ArrayLike,
+        frequency: ArrayLike = 2,
+        notional: ArrayLike = 1.0,
+    ) -> None:
+        self._build(
+            maturity=number("maturity", maturity),
+            coupon=number("coupon", coupon),
+            frequency=number("frequency", frequency),
+            notional=number("notional", notional),
+        )
+
+
+class BondOption(Instrument):
+    """European options on a `FixedBond`, which is a zero bond by default.
+
+    Args:
+        expiry: Years to exercise.
+        maturity: Years from today to the bond's last payment.
+        strike: A clean price, where 1.0 is par. The buyer also pays the accrued interest.
+        side: "call" or "put".
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.bond_options
+    _SIDES = ("call", "put")
+    expiry = Field[Floats]()
+    maturity = Field[Floats]()
+    strike = Field[Floats]()
+    side = Field[Any]()
+    coupon = Field[Floats]()
+    frequency = Field[Floats]()
+    notional = Field[Floats]()
+
+    def __init__(
+        self,
+        expiry: ArrayLike,
+        maturity: ArrayLike,
+        strike: ArrayLike,
+        side: ArrayLike = "call",
+        *,
+        coupon: ArrayLike = 0.0,
+        frequency: ArrayLike = 2,
+        notional: ArrayLike = 1.0,
+    ) -> None:
+        self._build(
+            expiry=number("expiry", expiry),
+            maturity=number("maturity", maturity),
+            strike=number("strike", strike),
+            side=option_types(side),
+            coupon=number("coupon", coupon),
+            frequency=number("frequency", frequency),
+            notional=number("notional", notional),
+        )
+
+
+class CashFlowOption(Instrument):
+    """European options on any cash flows.
+
+    A trade's flows run along the last axis of ``times`` and ``amounts``; their other axes
+    broadcast with the other arguments.
+
+    Args:
+        expiry: Years to exercise.
+        times: Years from today, in any order, and none before the expiry.
+        amounts: Of either sign.
+        strike: Paid for the flows at the expiry.
+        side: "call" receives the flows and pays the strike; "put" is the reverse.
+        notional: Multiplies the amounts and the strike.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.cash_flow_options
+    _LISTS = ("times", "amounts")
+    _SIDES = ("call", "put")
+    expiry = Field[Floats]()
+    times = Field[FloatArray]()
+    amounts = Field[FloatArray]()
+    strike = Field[Floats]()
+    side = Field[Any]()
+    notional = Field[Floats]()
+
+    def __init__(
+        self,
+        expiry: ArrayLike,
+        times: ArrayLike,
+        amounts: ArrayLike,
+        strike: ArrayLike = 0.0,
+        side: ArrayLike = "call",
+        *,
+        notional: ArrayLike = 1.0,
+    ) -> None:
+        self._build(
+            expiry=number("expiry", expiry),
+            times=listed("times", times),
+            amounts=listed("amounts", amounts),
+            strike=number("strike", strike),
+            side=option_types(side),
+            notional=number("notional", notional),
+        )

@@ -1,0 +1,77 @@
+"""Terms that many trades share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._arrays import FloatArray, as_choice, as_instance, as_int
+from .._curve import Curve
+from .._steps import Steps, as_steps, to_native
+
+
+def _no_periods() -> FloatArray:
+    return np.empty((0, 6))
+
+
+@dataclass(frozen=True, eq=False)
+class Legs:
+    """The C++ struct of that name.
+
+    ``fixed`` and ``floating`` have a row for each dated period: reset, start, end, payment (in
+    years from today), accrual and share of the notional.
+    """
+
+    stub: str = "front"
+    floating_frequency: int = 0
+    amortization: float | Steps = 1.0
+    projection: Curve | None = None
+    spread: float = 0.0
+    fixed: FloatArray = field(default_factory=_no_periods)
+    floating: FloatArray = field(default_factory=_no_periods)
+    native: _core.Legs = field(init=False)
+
+    def __post_init__(self) -> None:
+        native = _core.Legs(
+            as_choice("stub", self.stub, {"front": False, "back": True}),
+            self.floating_frequency,
+            to_native(self.amortization),
+            None if self.projection is None else self.projection._native,
+            self.spread,
+            self.fixed,
+            self.floating,
+        )
+        object.__setattr__(self, "native", native)
+
+    def __reduce__(self) -> tuple[type[Legs], tuple[Any, ...]]:
+        return Legs, tuple(getattr(self, term.name) for term in fields(self) if term.init)
+
+    def describe(self) -> list[str]:
+        """Return the terms that are not the plain ones."""
+        terms = [
+            f"{term.name}={getattr(self, term.name)!r}"
+            for term in fields(self)[:5]
+            if getattr(self, term.name) != term.default
+        ]
+        return terms + ["dated"] * bool(len(self.fixed) or len(self.floating))
+
+
+def regular_legs(
+    stub: str,
+    amortization: Steps | None,
+    projection: Curve | None,
+    floating_frequency: int | None = None,
+) -> Legs | None:
+    """Return a constructor's shared terms, or None if they are the plain ones."""
+    plain = amortization is None and projection is None and floating_frequency is None
+    if plain and isinstance(stub, str) and stub == "front":
+        return None
+    return Legs(
+        stub,
+        0 if floating_frequency is None else as_int("floating_frequency", floating_frequency, 1, 365),
+        1.0 if amortization is None else as_steps("amortization", amortization),
+        None if projection is None else as_instance("projection", projection, Curve),
+    )

@@ -1,0 +1,179 @@
+"""Swaps, swaptions, caps and floors."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._arrays import Floats
+from .._curve import Curve
+from .._steps import Steps
+from .base import Field, Instrument, number, optional, sides
+from .legs import regular_legs
+
+
+class Swaption(Instrument):
+    """European options to enter a swap.
+
+    The arguments up to ``start`` broadcast together, and the rest are shared by all the trades.
+    Arrays are copied, unless they are read-only. Select trades as from an array: ``book[:10]``.
+
+    Args:
+        expiry: Years to exercise.
+        tenor: Years that the swap runs.
+        strike: The fixed rate, as a decimal. None is at the money.
+        side: "payer" or "receiver", of the fixed rate.
+        frequency: Fixed payments a year.
+        notional: Negative for a short position.
+        start: Years from today to the swap's start, if it is after the expiry.
+        stub: "front" or "back": the short period, if the tenor leaves one.
+        amortization: The share of the notional outstanding, as `Steps` in years from the swap's
+            start. Each period takes the share at its own start.
+        projection: The curve of the floating rate, whose basis to the model's is deterministic.
+        floating_frequency: Floating payments a year; by default ``frequency``.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.swaptions
+    _ON_A_RATE = True
+    expiry = Field[Floats]()
+    tenor = Field[Floats]()
+    strike = Field["Floats | None"]()
+    side = Field[Any]()
+    frequency = Field[Floats]()
+    notional = Field[Floats]()
+    start = Field["Floats | None"]()
+
+    def __init__(
+        self,
+        expiry: ArrayLike,
+        tenor: ArrayLike,
+        strike: ArrayLike | None = None,
+        side: ArrayLike = "payer",
+        frequency: ArrayLike = 1,
+        notional: ArrayLike = 1.0,
+        *,
+        start: ArrayLike | None = None,
+        stub: str = "front",
+        amortization: Steps | None = None,
+        projection: Curve | None = None,
+        floating_frequency: int | None = None,
+    ) -> None:
+        self._build(
+            regular_legs(stub, amortization, projection, floating_frequency),
+            expiry=number("expiry", expiry),
+            tenor=number("tenor", tenor),
+            strike=optional("strike", strike),
+            side=sides(side),
+            frequency=number("frequency", frequency),
+            notional=number("notional", notional),
+            start=optional("start", start),
+        )
+
+
+class Swap(Instrument):
+    """Swaps of a fixed rate against a floating one. Arguments are as for `Swaption`, but for these.
+
+    Args:
+        strike: The fixed rate, as a decimal. None is the par rate.
+        start: Years from today to the first period's start; negative for a running swap.
+        fixing: The floating rate that a running swap has set for its current period.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.swaps
+    _ON_A_RATE = True
+    tenor = Field[Floats]()
+    strike = Field["Floats | None"]()
+    side = Field[Any]()
+    frequency = Field[Floats]()
+    notional = Field[Floats]()
+    start = Field[Floats]()
+    fixing = Field["Floats | None"]()
+
+    def __init__(
+        self,
+        tenor: ArrayLike,
+        strike: ArrayLike | None = None,
+        side: ArrayLike = "payer",
+        frequency: ArrayLike = 1,
+        notional: ArrayLike = 1.0,
+        *,
+        start: ArrayLike = 0.0,
+        fixing: ArrayLike | None = None,
+        stub: str = "front",
+        amortization: Steps | None = None,
+        projection: Curve | None = None,
+        floating_frequency: int | None = None,
+    ) -> None:
+        self._build(
+            regular_legs(stub, amortization, projection, floating_frequency),
+            tenor=number("tenor", tenor),
+            strike=optional("strike", strike),
+            side=sides(side),
+            frequency=number("frequency", frequency),
+            notional=number("notional", notional),
+            start=number("start", start),
+            fixing=optional("fixing", fixing),
+        )
+
+
+class _RateOption(Instrument):
+    __slots__ = ()
+    _ON_A_RATE = True
+    maturity = Field[Floats]()
+    strike = Field["Floats | None"]()
+    frequency = Field[Floats]()
+    notional = Field[Floats]()
+    start = Field["Floats | None"]()
+
+    def __init__(
+        self,
+        maturity: ArrayLike,
+        strike: ArrayLike | None = None,
+        frequency: ArrayLike = 4,
+        notional: ArrayLike = 1.0,
+        *,
+        start: ArrayLike | None = None,
+        stub: str = "front",
+        amortization: Steps | None = None,
+        projection: Curve | None = None,
+    ) -> None:
+        self._build(
+            regular_legs(stub, amortization, projection),
+            maturity=number("maturity", maturity),
+            strike=optional("strike", strike),
+            frequency=number("frequency", frequency),
+            notional=number("notional", notional),
+            start=optional("start", start),
+        )
+
+
+class Cap(_RateOption):
+    """Caps on a simple rate that is set at each period's start and paid at its end.
+
+    Arguments are as for `Swaption`, but for these.
+
+    Args:
+        maturity: Years from today to the last payment.
+        strike: A decimal. None is the par rate of the same periods.
+        frequency: Periods a year.
+        start: Years to the first fixing. By default the period that starts today is left out, as
+            the market quotes.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.caps
+
+
+class Floor(_RateOption):
+    """Floors, with the arguments of `Cap`."""
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.floors
