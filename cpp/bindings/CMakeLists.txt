@@ -1,6 +1,7 @@
 # The extension karasinski._core: the glue, then the kernels once for each instruction set.
 
 option(KARASINSKI_WERROR "Treat compiler warnings as errors" OFF)
+set(KARASINSKI_GLUE_OPTIONS -O2 CACHE STRING "Compiler options for all but the kernels")
 
 execute_process(COMMAND "${Python_EXECUTABLE}" -m pybind11 --cmakedir
     OUTPUT_VARIABLE pybind11_hint OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
@@ -40,7 +41,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 file(GLOB glue CONFIGURE_DEPENDS *.cpp)
 pybind11_add_module(_core MODULE NO_EXTRAS ${glue})
 target_link_libraries(_core PRIVATE settings)
-target_compile_options(_core PRIVATE -O2)
+target_compile_options(_core PRIVATE ${KARASINSKI_GLUE_OPTIONS})
 
 # The linker keeps the first copy of an inline function. The paths therefore come last, lowest
 # instruction set first, and without LTO: else AVX-512 could leak into code that any CPU runs.

@@ -68,7 +68,8 @@ public:
         if (table_.empty()) {
             return {};
         }
-        return {SharedLegs(), table_.at(positions_ ? static_cast<std::size_t>((*positions_)[i]) : 0)};
+        return {SharedLegs(),
+                table_.at(positions_ ? static_cast<std::size_t>((*positions_)[i]) : 0)};
     }
 
 private:
@@ -83,7 +84,9 @@ public:
         : shape_(std::move(shape)), arrays_(std::move(arrays)), legs_(std::move(legs)) {}
 
     [[nodiscard]] Column operator[](const char* name) const { return {arrays_[name], shape_}; }
-    [[nodiscard]] OptionalColumn optional(const char* name) const { return OptionalColumn((*this)[name]); }
+    [[nodiscard]] OptionalColumn optional(const char* name) const {
+        return OptionalColumn((*this)[name]);
+    }
 
     [[nodiscard]] ListColumn list(const char* name) const {
         const py::array array = arrays_[name];
@@ -104,9 +107,13 @@ public:
     /// The book of `Trade{columns[i]...}`, with the columns in the order of its members.
     template <class Trade, class... Columns>
     [[nodiscard]] NativeBook book(Columns... columns) const {
-        auto trade = [... columns = std::move(columns)](std::size_t i) { return Trade{columns[i]...}; };
-        const auto size = std::accumulate(shape_.begin(), shape_.end(), py::ssize_t{1}, std::multiplies());
-        return {std::make_unique<detail::BookOf<decltype(trade)>>(static_cast<std::size_t>(size), !shape_.empty(), std::move(trade)),
+        auto trade = [... columns = std::move(columns)](std::size_t i) {
+            return Trade{columns[i]...};
+        };
+        const auto size =
+            std::accumulate(shape_.begin(), shape_.end(), py::ssize_t{1}, std::multiplies());
+        return {std::make_unique<detail::BookOf<decltype(trade)>>(
+                    static_cast<std::size_t>(size), !shape_.empty(), std::move(trade)),
                 shape_, py::make_tuple(arrays_, legs_)};
     }
 

@@ -68,7 +68,8 @@ void bind_dispatch(py::module_& module) {
     module.def("instruction_set", [paths] {
         return std::ranges::find(paths, current_path(), &NamedPath::path)->name;
     });
-    module.def("use_instruction_set", [paths](std::size_t position) { chosen = paths.at(position).path; });
+    module.def("use_instruction_set",
+               [paths](std::size_t position) { chosen = paths.at(position).path; });
 }
 
 }  // namespace karasinski::bindings

@@ -15,15 +15,18 @@ using Positions = py::array_t<std::int64_t, py::array::c_style>;
 class Mixture final : public detail::Book {
 public:
     Mixture(std::vector<const Book*> parts, const Positions& order)
-        : Book(static_cast<std::size_t>(order.size())), parts_(std::move(parts)), order_(order.data()) {
+        : Book(static_cast<std::size_t>(order.size())), parts_(std::move(parts)),
+          order_(order.data()) {
         for (const Book* part : parts_) {
             starts_.push_back(starts_.back() + part->size());
         }
     }
 
-    void visit(std::size_t i, const detail::Dynamics* reference, detail::Claims& claims) const override {
+    void visit(std::size_t i, const detail::Dynamics* reference,
+               detail::Claims& claims) const override {
         const auto position = static_cast<std::size_t>(order_[i]);
-        const auto part = static_cast<std::size_t>(std::ranges::upper_bound(starts_, position) - starts_.begin() - 1);
+        const auto part = static_cast<std::size_t>(std::ranges::upper_bound(starts_, position) -
+                                                   starts_.begin() - 1);
         parts_.at(part)->visit(position - starts_[part], reference, claims);
     }
 
@@ -45,7 +48,8 @@ std::vector<Period> to_periods(const Doubles& rows) {
 
 template <class Trade>
 NativeBook rate_options(const Fields& f) {
-    return f.book<Trade>(f["maturity"], f.optional("strike"), f["frequency"], f["notional"], f.optional("start"), f.legs());
+    return f.book<Trade>(f["maturity"], f.optional("strike"), f["frequency"], f["notional"],
+                         f.optional("start"), f.legs());
 }
 
 void bind_books(py::module_& module) {
@@ -61,7 +65,8 @@ void bind_books(py::module_& module) {
         .def("faults", [](const NativeBook& native, const Model* model) {
             const py::gil_scoped_release released;
             std::vector<std::tuple<std::string, std::string, std::optional<std::size_t>>> found;
-            for (const InputError& error : detail::faults(*native.book, model ? &detail::dynamics_of(*model) : nullptr)) {
+            for (const InputError& error :
+                 detail::faults(*native.book, model ? &detail::dynamics_of(*model) : nullptr)) {
                 found.emplace_back(error.argument(), error.detail(), error.index());
             }
             return found;
@@ -71,7 +76,9 @@ void bind_books(py::module_& module) {
         for (const py::handle part : parts) {
             books.push_back(part.cast<const NativeBook&>().book.get());
         }
-        return NativeBook{std::make_unique<Mixture>(std::move(books), order), {order.size()}, py::make_tuple(parts, order)};
+        return NativeBook{std::make_unique<Mixture>(std::move(books), order),
+                          {order.size()},
+                          py::make_tuple(parts, order)};
     });
 }
 
@@ -80,35 +87,46 @@ void bind_books(py::module_& module) {
 void bind_instruments(py::module_& module) {
     bind_books(module);
     py::class_<Legs>(module, "Legs")
-        .def(py::init([](bool back_stub, double floating_frequency, const Steps& amortization, const Curve* projection,
-                         double spread, const Doubles& fixed, const Doubles& floating) {
-            Legs legs{back_stub ? Stub::back : Stub::front, floating_frequency, amortization,
-                      projection ? std::optional(*projection) : std::nullopt, spread, to_periods(fixed), to_periods(floating)};
+        .def(py::init([](bool back_stub, double floating_frequency, const Steps& amortization,
+                         const Curve* projection, double spread, const Doubles& fixed,
+                         const Doubles& floating) {
+            Legs legs{back_stub ? Stub::back : Stub::front,
+                      floating_frequency,
+                      amortization,
+                      projection ? std::optional(*projection) : std::nullopt,
+                      spread,
+                      to_periods(fixed),
+                      to_periods(floating)};
             detail::check(legs);
             return legs;
         }));
-    def_book(module, "zero_bonds", [](const Fields& f) { return f.book<ZeroBond>(f["maturity"], f["notional"]); });
+    def_book(module, "zero_bonds",
+             [](const Fields& f) { return f.book<ZeroBond>(f["maturity"], f["notional"]); });
     def_book(module, "fixed_bonds", [](const Fields& f) {
-        return f.book<FixedBond>(f["maturity"], f["coupon"], f["frequency"], f["notional"], f.legs());
+        return f.book<FixedBond>(f["maturity"], f["coupon"], f["frequency"], f["notional"],
+                                 f.legs());
     });
     def_book(module, "conditional_bonds", [](const Fields& f) {
         return f.book<detail::ConditionalBond>(f["start"], f["maturity"], f["short_rate"]);
     });
     def_book(module, "bond_options", [](const Fields& f) {
-        return f.book<BondOption>(f["expiry"], f["maturity"], f["strike"], SignColumn<OptionType>{f["side"]},
-                                  f["coupon"], f["frequency"], f["notional"], f.legs());
+        return f.book<BondOption>(f["expiry"], f["maturity"], f["strike"],
+                                  SignColumn<OptionType>{f["side"]}, f["coupon"], f["frequency"],
+                                  f["notional"], f.legs());
     });
     def_book(module, "cash_flow_options", [](const Fields& f) {
         return f.book<CashFlowOption>(f["expiry"], f.list("times"), f.list("amounts"), f["strike"],
                                       SignColumn<OptionType>{f["side"]}, f["notional"]);
     });
     def_book(module, "swaps", [](const Fields& f) {
-        return f.book<Swap>(f["tenor"], f.optional("strike"), SignColumn<Side>{f["side"]}, f["frequency"],
-                            f["notional"], f["start"], f.optional("fixing"), f.legs());
+        return f.book<Swap>(f["tenor"], f.optional("strike"), SignColumn<Side>{f["side"]},
+                            f["frequency"], f["notional"], f["start"], f.optional("fixing"),
+                            f.legs());
     });
     def_book(module, "swaptions", [](const Fields& f) {
-        return f.book<Swaption>(f["expiry"], f["tenor"], f.optional("strike"), SignColumn<Side>{f["side"]},
-                                f["frequency"], f["notional"], f.optional("start"), f.legs());
+        return f.book<Swaption>(f["expiry"], f["tenor"], f.optional("strike"),
+                                SignColumn<Side>{f["side"]}, f["frequency"], f["notional"],
+                                f.optional("start"), f.legs());
     });
     def_book(module, "caps", rate_options<Cap>);
     def_book(module, "floors", rate_options<Floor>);

@@ -25,9 +25,15 @@ inline detail::Execution interruptible(int threads) {
             }};
 }
 
-inline detail::Job job_of(const NativeBook& book, const Model& model, const NativeEngine& engine, int threads) {
+inline detail::Job job_of(const NativeBook& book, const Model& model, const NativeEngine& engine,
+                          int threads) {
     const detail::Dynamics& dynamics = detail::dynamics_of(model);
-    return {book.book.get(), &dynamics, &dynamics, engine.engine, kernels<detail::PricingKernels>(), interruptible(threads)};
+    return {book.book.get(),
+            &dynamics,
+            &dynamics,
+            engine.engine,
+            kernels<detail::PricingKernels>(),
+            interruptible(threads)};
 }
 
 /// A result of a given shape. Its `values` may be written without the GIL.
@@ -40,7 +46,9 @@ struct Output {
         : array(shape), values(array.mutable_data(), static_cast<std::size_t>(array.size())) {}
 
     /// The array, or a Python number if it has no axes.
-    [[nodiscard]] py::object result() const { return array.ndim() == 0 ? py::cast(values[0]) : py::object(array); }
+    [[nodiscard]] py::object result() const {
+        return array.ndim() == 0 ? py::cast(values[0]) : py::object(array);
+    }
 };
 
 }  // namespace karasinski::bindings

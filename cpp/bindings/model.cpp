@@ -6,14 +6,15 @@
 #include "bindings.hpp"
 #include "columns.hpp"
 #include "dispatch.hpp"
-#include "karasinski/batch/kernels.hpp"
+#include "karasinski/engines/pricer.hpp"
 
 namespace karasinski::bindings {
 namespace {
 
 Model make(detail::Specification specification) {
     const py::gil_scoped_release released;
-    return detail::Internals::make(std::move(specification), kernels<detail::PricingKernels>().solve);
+    return detail::Internals::make(std::move(specification),
+                                   kernels<detail::PricingKernels>().solve);
 }
 
 }  // namespace
@@ -26,13 +27,16 @@ void bind_model(py::module_& module) {
         }));
     py::class_<Model>(module, "Model")
         .def_static("fit",
-                    [](const Curve& curve, double b, const Steps& volatility, double shift, double refinement) {
-                        return make({{b, volatility}, shift, curve, detail::max_horizon, refinement});
+                    [](const Curve& curve, double b, const Steps& volatility, double shift,
+                       double refinement) {
+                        return make(
+                            {{b, volatility}, shift, curve, detail::max_horizon, refinement});
                     })
-        .def_static("from_drift",
-                    [](double r0, double b, const Steps& volatility, const Steps& drift, double shift) {
-                        return make({{b, volatility}, shift, detail::Drift{r0, drift}});
-                    })
+        .def_static(
+            "from_drift",
+            [](double r0, double b, const Steps& volatility, const Steps& drift, double shift) {
+                return make({{b, volatility}, shift, detail::Drift{r0, drift}});
+            })
         .def_static("drift_towards",
                     [](double rate, double b, const Steps& volatility, double shift) {
                         return detail::drift_towards(rate, {b, volatility}, shift);

@@ -51,20 +51,26 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from ._curve import Curve as Curve
     from ._engines import Auto as Auto
     from ._engines import Classic as Classic
     from ._engines import MonteCarlo as MonteCarlo
-    from ._instruments.book import Book as Book
-    from ._model import Model as Model
-    from ._steps import Steps as Steps
+    from ._errors import InputError as InputError
+    from ._files.curves import read_curve as read_curve
+    from ._files.errors import FileError as FileError
+    from ._files.quotes import read_quotes as read_quotes
+    from ._include import get_include as get_include
     from ._instruments.bonds import BondOption as BondOption
     from ._instruments.bonds import CashFlowOption as CashFlowOption
     from ._instruments.bonds import FixedBond as FixedBond
     from ._instruments.bonds import ZeroBond as ZeroBond
+    from ._instruments.book import Book as Book
     from ._instruments.swaps import Cap as Cap
     from ._instruments.swaps import Floor as Floor
     from ._instruments.swaps import Swap as Swap
     from ._instruments.swaps import Swaption as Swaption
+    from ._model import Model as Model
+    from ._modes import Modes as Modes
     from ._pricing import Valuation as Valuation
     from ._pricing import annuity as annuity
     from ._pricing import bond_price as bond_price
@@ -72,18 +78,12 @@ if TYPE_CHECKING:
     from ._pricing import implied_vol as implied_vol
     from ._pricing import price as price
     from ._pricing import valuation as valuation
+    from ._quotes import CapQuotes as CapQuotes
+    from ._quotes import SwaptionQuotes as SwaptionQuotes
     from ._simd import set_simd_path as set_simd_path
     from ._simd import simd_path as simd_path
     from ._simd import simd_paths as simd_paths
-    from ._curve import Curve as Curve
-    from ._errors import InputError as InputError
-    from ._files.curves import read_curve as read_curve
-    from ._files.errors import FileError as FileError
-    from ._files.quotes import read_quotes as read_quotes
-    from ._include import get_include as get_include
-    from ._modes import Modes as Modes
-    from ._quotes import CapQuotes as CapQuotes
-    from ._quotes import SwaptionQuotes as SwaptionQuotes
+    from ._steps import Steps as Steps
     from ._volatility import black_price as black_price
     from ._volatility import black_vol as black_vol
     from ._volatility import normal_price as normal_price

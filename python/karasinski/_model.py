@@ -194,7 +194,9 @@ class Model(Immutable):
                 ": must hold mean_reversion, volatility and shift, and then either curve, or r0 "
                 f"with drift or long_run_rate; this holds {', '.join(sorted(data)) or 'nothing'}",
             )
-        terms = data | {k: from_plain(k, data[k]) for k in ("volatility", "drift") if k in data}
+        terms = dict(data)
+        for name in data.keys() & {"volatility", "drift"}:
+            terms[name] = from_plain(name, data[name])
         if "curve" in terms:
             return cls.fit(Curve._from_dict(terms.pop("curve")), **terms)
         return cls(**terms)

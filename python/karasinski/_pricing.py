@@ -32,13 +32,17 @@ class Valuation:
     standard_error: Floats
 
 
-def job(book: BookLike, model: Model, engine: Engine, threads: int | None) -> tuple[_core.Book, _core.Model, _core.Engine, int]:
+def job(
+    book: BookLike, model: Model, engine: Engine, threads: int | None
+) -> tuple[_core.Book, _core.Model, _core.Engine, int]:
     """Return the arguments that every C++ call on a book starts with."""
     native = as_instance("model", model, Model)._native
     return as_trades(book)._native, native, as_engine(engine), as_threads(threads)
 
 
-def price(book: BookLike, model: Model, engine: Engine = "auto", threads: int | None = None) -> Floats:
+def price(
+    book: BookLike, model: Model, engine: Engine = "auto", threads: int | None = None
+) -> Floats:
     """Return present values, in the units of the notional. A bond's is its dirty price.
 
     A trade's price does not depend on the other trades, or on ``threads``.

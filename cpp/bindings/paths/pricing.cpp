@@ -1,5 +1,5 @@
 // The curve fit and the pricing engines.
-#include "karasinski/batch/kernels.hpp"
+#include "karasinski/engines/kernels.hpp"
 #include "path.hpp"
 
 namespace karasinski::bindings {

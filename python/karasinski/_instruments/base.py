@@ -54,10 +54,12 @@ class Trades(Immutable):
 
     def _take(self: _Trades, positions: NDArray[np.intp]) -> _Trades:
         """Return the trades at these flat positions."""
-        return self[np.unravel_index(positions, self.shape)] if self.shape else self[None][positions]
+        return (
+            self[np.unravel_index(positions, self.shape)] if self.shape else self[None][positions]
+        )
 
     def _faults(self, model: Model | None = None) -> list[InputError]:
-        """Return an error for each trade that is wrong in itself, or that ``model`` cannot reach."""
+        """Return an error for each trade that is wrong in itself, or beyond ``model``."""
         found = self._native.faults(None if model is None else model._native)
         return [InputError(*fault) for fault in found]
 
@@ -171,7 +173,7 @@ def number(name: str, value: object) -> FloatArray:
 
     An array is copied, unless it was made read-only first.
     """
-    if type(value) is float or type(value) is int and abs(value) < 2**53:
+    if type(value) is float or (type(value) is int and abs(value) < 2**53):
         return np.array(float(value))
     array = as_floats(name, value)
     owner: object = array

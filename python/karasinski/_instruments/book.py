@@ -68,7 +68,9 @@ class Book(Trades):
         if ids is not None:
             ids.flags.writeable = False
         native = _core.mixture(tuple(part._native for part in parts), order)
-        self._set(_parts=parts, _order=order, ids=ids, _rows=rows, shape=order.shape, _native=native)
+        self._set(
+            _parts=parts, _order=order, ids=ids, _rows=rows, shape=order.shape, _native=native
+        )
 
     @classmethod
     def _from_parts(

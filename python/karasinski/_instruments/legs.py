@@ -71,7 +71,9 @@ def regular_legs(
         return None
     return Legs(
         stub,
-        0 if floating_frequency is None else as_int("floating_frequency", floating_frequency, 1, 365),
+        0
+        if floating_frequency is None
+        else as_int("floating_frequency", floating_frequency, 1, 365),
         1.0 if amortization is None else as_steps("amortization", amortization),
         None if projection is None else as_instance("projection", projection, Curve),
     )

@@ -21,7 +21,8 @@ struct Quotable {
     Side side;
 
     Quotable(const Dynamics& dynamics, const Claims& claims, const Claim& claim)
-        : strike(claim.strike), expiry(claim.origin), side(claim.sign > 0 ? Side::payer : Side::receiver) {
+        : strike(claim.strike), expiry(claim.origin),
+          side(claim.sign > 0 ? Side::payer : Side::receiver) {
         if (claim.kind != Kind::european) {
             throw InputError("book", ": only European options have an implied volatility");
         }
@@ -30,7 +31,9 @@ struct Quotable {
         annuity = -value.per_strike;
     }
 
-    [[nodiscard]] double intrinsic() const { return annuity * intrinsic_value(forward, strike, side); }
+    [[nodiscard]] double intrinsic() const {
+        return annuity * intrinsic_value(forward, strike, side);
+    }
 };
 
 /// How volatilities are quoted.
@@ -39,27 +42,34 @@ struct Quotation {
     double shift = 0;
 
     /// The side that is out of the money has the same time value, and no cancellation.
-    static Side outside(const Quotable& q) { return q.strike >= q.forward ? Side::payer : Side::receiver; }
+    static Side outside(const Quotable& q) {
+        return q.strike >= q.forward ? Side::payer : Side::receiver;
+    }
 
     [[nodiscard]] double time_value(const Quotable& q, double vol) const {
-        return q.annuity * (type == VolType::normal
-                                ? normal_price(q.forward, q.strike, q.expiry, vol, outside(q))
-                                : black_price(q.forward, q.strike, q.expiry, vol, outside(q), shift));
+        return q.annuity *
+               (type == VolType::normal
+                    ? normal_price(q.forward, q.strike, q.expiry, vol, outside(q))
+                    : black_price(q.forward, q.strike, q.expiry, vol, outside(q), shift));
     }
 
     [[nodiscard]] double vega(const Quotable& q, double vol) const {
-        return q.annuity * (type == VolType::normal ? normal_vega(q.forward, q.strike, q.expiry, vol)
-                                                    : black_vega(q.forward, q.strike, q.expiry, vol, shift));
+        return q.annuity * (type == VolType::normal
+                                ? normal_vega(q.forward, q.strike, q.expiry, vol)
+                                : black_vega(q.forward, q.strike, q.expiry, vol, shift));
     }
 
     [[nodiscard]] double vol(const Quotable& q, double time_value) const {
-        const double price = q.annuity > 0 && q.expiry > 0 ? std::max(time_value, 0.0) / q.annuity : 0;
-        return type == VolType::normal ? normal_implied_vol(price, q.forward, q.strike, q.expiry, outside(q))
-                                       : black_implied_vol(price, q.forward, q.strike, q.expiry, outside(q), shift);
+        const double price =
+            q.annuity > 0 && q.expiry > 0 ? std::max(time_value, 0.0) / q.annuity : 0;
+        return type == VolType::normal
+                   ? normal_implied_vol(price, q.forward, q.strike, q.expiry, outside(q))
+                   : black_implied_vol(price, q.forward, q.strike, q.expiry, outside(q), shift);
     }
 
     /// The one volatility at which the options' time values add up to the sum of `time_values`.
-    [[nodiscard]] double flat_vol(std::span<const Quotable> options, std::span<const double> time_values) const {
+    [[nodiscard]] double flat_vol(std::span<const Quotable> options,
+                                  std::span<const double> time_values) const {
         // It lies between the least and the greatest of their own.
         double low = no_limit;
         double high = 0;
@@ -97,10 +107,12 @@ inline void implied_vols(const Job& job, const Quotation& quotation, std::span<d
             std::vector<Quotable> options;
             std::vector<double> time_values;
             for (std::size_t i = first; i < last; ++i) {
-                const Quotable& option = options.emplace_back(*job.model, valuer.claims(), valuer.claims()[i]);
+                const Quotable& option =
+                    options.emplace_back(*job.model, valuer.claims(), valuer.claims()[i]);
                 time_values.push_back(valuer.values()[i].value - option.intrinsic());
             }
-            require(options.back().expiry > 0, "expiry", 0, "an option that expires today has no volatility");
+            require(options.back().expiry > 0, "expiry", 0,
+                    "an option that expires today has no volatility");
             out[trade] = quotation.flat_vol(options, time_values);
         });
     });

@@ -54,7 +54,8 @@ public:
     using Worker = std::function<void(std::size_t, std::size_t, Pulse&)>;
 
     template <class MakeWorker>
-    static void run(std::size_t size, Chunking chunking, const Execution& execution, const MakeWorker& make_worker) {
+    static void run(std::size_t size, Chunking chunking, const Execution& execution,
+                    const MakeWorker& make_worker) {
         require(execution.threads >= 0 && execution.threads <= 1024, "threads", execution.threads,
                 "must be from 1 to 1024");
         if (size <= chunking.least) {
@@ -64,7 +65,9 @@ public:
         }
         Parallel(size, chunking, execution, [&]() -> Worker {
             return [worker = std::make_shared<decltype(make_worker())>(make_worker())](
-                       std::size_t first, std::size_t last, Pulse& pulse) { (*worker)(first, last, pulse); };
+                       std::size_t first, std::size_t last, Pulse& pulse) {
+                (*worker)(first, last, pulse);
+            };
         }).lead();
     }
 
@@ -73,9 +76,12 @@ private:
     static constexpr std::chrono::microseconds patience{60};
     static constexpr std::size_t surely_slow = 1024;
 
-    Parallel(std::size_t size, Chunking chunking, const Execution& execution, std::function<Worker()> make_worker)
-        : size_(size), threads_(execution.threads > 0 ? static_cast<std::size_t>(execution.threads) : processors()),
-          chunk_(std::clamp(threads_ == 1 ? size : size / (4 * threads_), chunking.least, chunking.most)),
+    Parallel(std::size_t size, Chunking chunking, const Execution& execution,
+             std::function<Worker()> make_worker)
+        : size_(size), threads_(execution.threads > 0 ? static_cast<std::size_t>(execution.threads)
+                                                      : processors()),
+          chunk_(std::clamp(threads_ == 1 ? size : size / (4 * threads_), chunking.least,
+                            chunking.most)),
           poll_(&execution.poll), make_worker_(std::move(make_worker)) {}
 
     void lead() {

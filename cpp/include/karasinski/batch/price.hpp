@@ -8,6 +8,7 @@
 
 #include "karasinski/batch/implied_vol.hpp"
 #include "karasinski/batch/valuer.hpp"
+#include "karasinski/engines/kernels.hpp"
 
 namespace karasinski {
 
@@ -42,13 +43,16 @@ auto book_of(const Trades& trades) {
             return trade;
         });
     } else {
-        return BookOf(1, false, [&trades](std::size_t) -> const Trades& { return with_checked_legs(trades); });
+        return BookOf(1, false, [&trades](std::size_t) -> const Trades& {
+            return with_checked_legs(trades);
+        });
     }
 }
 
 /// `fill(job, results)`, giving one result for one trade, and a vector for a range.
 template <class Result, class V, class Trades, class Fill>
-auto results_of(const Trades& trades, const Model& model, const Engine& engine, int threads, const Fill& fill) {
+auto results_of(const Trades& trades, const Model& model, const Engine& engine, int threads,
+                const Fill& fill) {
     const auto book = book_of(trades);
     const Dynamics& dynamics = dynamics_of(model);
     std::vector<Result> results(book.size());
@@ -65,23 +69,28 @@ auto results_of(const Trades& trades, const Model& model, const Engine& engine, 
 /// Present values: a `double` for one trade, and a vector for a range. A trade's price does not
 /// depend on the others or on `threads`, where 0 is one for each processor.
 template <class Trades, class V = detail::simd::Native>
-auto price(const Trades& trades, const Model& model, const Engine& engine = Auto{}, int threads = 0) {
-    return detail::results_of<double, V>(trades, model, engine, threads, [](const detail::Job& job, auto& out) {
-        detail::value_each(job, [&](detail::Valuer& valuer, std::size_t trade, std::size_t first, std::size_t last) {
-            out[trade] = valuer.total(first, last).value;
+auto price(const Trades& trades, const Model& model, const Engine& engine = Auto{},
+           int threads = 0) {
+    return detail::results_of<double, V>(
+        trades, model, engine, threads, [](const detail::Job& job, auto& out) {
+            detail::value_each(
+                job, [&](detail::Valuer& valuer, std::size_t trade, std::size_t first,
+                         std::size_t last) { out[trade] = valuer.total(first, last).value; });
         });
-    });
 }
 
 /// As `price`, with the method that priced each trade and its standard error.
 template <class Trades, class V = detail::simd::Native>
-auto valuation(const Trades& trades, const Model& model, const Engine& engine = Auto{}, int threads = 0) {
-    return detail::results_of<Valuation, V>(trades, model, engine, threads, [](const detail::Job& job, auto& out) {
-        detail::value_each(job, [&](detail::Valuer& valuer, std::size_t trade, std::size_t first, std::size_t last) {
-            const detail::Valued total = valuer.total(first, last);
-            out[trade] = {total.value, total.standard_error, total.method};
+auto valuation(const Trades& trades, const Model& model, const Engine& engine = Auto{},
+               int threads = 0) {
+    return detail::results_of<Valuation, V>(
+        trades, model, engine, threads, [](const detail::Job& job, auto& out) {
+            detail::value_each(job, [&](detail::Valuer& valuer, std::size_t trade,
+                                        std::size_t first, std::size_t last) {
+                const detail::Valued total = valuer.total(first, last);
+                out[trade] = {total.value, total.standard_error, total.method};
+            });
         });
-    });
 }
 
 /// The volatilities of European options, as decimals. A cap's is its flat volatility, and a bond
@@ -89,14 +98,16 @@ auto valuation(const Trades& trades, const Model& model, const Engine& engine = 
 template <class Trades, class V = detail::simd::Native>
 auto implied_vol(const Trades& trades, const Model& model, VolType type, double shift = 0,
                  const Engine& engine = Auto{}, int threads = 0) {
-    return detail::results_of<double, V>(trades, model, engine, threads, [&](const detail::Job& job, auto& out) {
-        detail::implied_vols(job, {type, shift}, out);
-    });
+    return detail::results_of<double, V>(
+        trades, model, engine, threads,
+        [&](const detail::Job& job, auto& out) { detail::implied_vols(job, {type, shift}, out); });
 }
 
-/// The value at `start` of 1 paid at `maturity`, both in years from today, given the short rate then.
+/// The value at `start` of 1 paid at `maturity`, both in years from today, given the short rate
+/// then.
 template <class V = detail::simd::Native>
-double bond_price(const Model& model, double start, double maturity, double short_rate, const Engine& engine = Auto{}) {
+double bond_price(const Model& model, double start, double maturity, double short_rate,
+                  const Engine& engine = Auto{}) {
     return price<detail::ConditionalBond, V>({start, maturity, short_rate}, model, engine);
 }
 

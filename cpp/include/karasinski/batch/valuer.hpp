@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "karasinski/batch/kernels.hpp"
 #include "karasinski/batch/parallel.hpp"
+#include "karasinski/engines/pricer.hpp"
 #include "karasinski/instruments/book.hpp"
 
 namespace karasinski::detail {
@@ -37,7 +37,8 @@ struct Job {
 class Valuer {
 public:
     explicit Valuer(const Job& job)
-        : job_(&job), router_(*job.model, job.engine), pricer_(job.kernels.make_pricer(*job.model, job.engine)) {}
+        : job_(&job), router_(*job.model, job.engine),
+          pricer_(job.kernels.make_pricer(*job.model, job.engine)) {}
 
     [[nodiscard]] const Claims& claims() const { return claims_; }
     /// One for each claim.
@@ -54,7 +55,8 @@ public:
                 job_->book->visit(first, job_->reference, claims_);
                 for (std::size_t i = values_.size(); i < claims_.size(); ++i) {
                     if (job_->model != job_->reference) {
-                        job_->model->require_within_horizon("maturity", claims_.maturity(claims_[i]));
+                        job_->model->require_within_horizon("maturity",
+                                                            claims_.maturity(claims_[i]));
                     }
                     values_.emplace_back().method = router_(claims_[i]);
                 }
@@ -84,7 +86,8 @@ public:
         }
         if (!std::isfinite(sum.value)) [[unlikely]] {
             job_->book->about(claims_[first].trade, [] {
-                throw InputError("engine", ": the expansion breaks down on this trade; use 'auto' or 'grid'");
+                throw InputError("engine",
+                                 ": the expansion breaks down on this trade; use 'auto' or 'grid'");
             });
         }
         return sum;
@@ -114,11 +117,13 @@ private:
 template <class F>
 void value_each(const Job& job, const F& f) {
     Parallel::run(job.book->size(), job.chunking(), job.execution, [&] {
-        return [&f, valuer = Valuer(job)](std::size_t first, std::size_t last, Pulse& pulse) mutable {
-            valuer.run(first, last, pulse, [&](std::size_t trade, std::size_t begin, std::size_t end) {
-                f(valuer, trade, begin, end);
-            });
-        };
+        return
+            [&f, valuer = Valuer(job)](std::size_t first, std::size_t last, Pulse& pulse) mutable {
+                valuer.run(first, last, pulse,
+                           [&](std::size_t trade, std::size_t begin, std::size_t end) {
+                               f(valuer, trade, begin, end);
+                           });
+            };
     });
 }
 

@@ -29,9 +29,9 @@ class Router {
 public:
     Router(const Dynamics& dynamics, const Engine& engine)
         : constant_(is_constant(dynamics.process.volatility)),
-          method_(std::holds_alternative<Classic>(engine)      ? Method::classic
-                  : std::holds_alternative<MonteCarlo>(engine) ? Method::monte_carlo
-                  : std::holds_alternative<Kl>(engine)         ? Method::kl
+          method_(std::holds_alternative<Classic>(engine)             ? Method::classic
+                  : std::holds_alternative<MonteCarlo>(engine)        ? Method::monte_carlo
+                  : std::holds_alternative<Kl>(engine)                ? Method::kl
                   : std::holds_alternative<Auto>(engine) && constant_ ? Method::kl
                                                                       : Method::grid),
           choosing_(std::holds_alternative<Auto>(engine)) {
@@ -40,12 +40,15 @@ public:
             throw InputError("engine", ": the expansions need a constant volatility; "
                                        "use 'auto' or 'grid' for a stepped one");
         }
-        for_each_step(dynamics.process.volatility, 0, max_horizon, [&](std::size_t i, double from, double to) {
-            const double sigma = dynamics.process.volatility.values()[i];
-            if (certain_until_ == from) {
-                certain_until_ = sigma * sigma * (to - from) <= negligible ? to : from + negligible / (sigma * sigma);
-            }
-        });
+        for_each_step(dynamics.process.volatility, 0, max_horizon,
+                      [&](std::size_t i, double from, double to) {
+                          const double sigma = dynamics.process.volatility.values()[i];
+                          if (certain_until_ == from) {
+                              certain_until_ = sigma * sigma * (to - from) <= negligible
+                                                   ? to
+                                                   : from + negligible / (sigma * sigma);
+                          }
+                      });
     }
 
     /// Whether options go to the grid from the start, where they share work.
@@ -87,7 +90,9 @@ public:
     std::vector<std::uint32_t> curve;
 
     std::vector<std::uint32_t>& of(Method method, Kind kind) {
-        return method == Method::curve ? curve : others_[static_cast<std::size_t>(method) - 1][static_cast<std::size_t>(kind)];
+        return method == Method::curve
+                   ? curve
+                   : others_[static_cast<std::size_t>(method) - 1][static_cast<std::size_t>(kind)];
     }
 
     void sort(const Claims& claims, std::span<const Valued> routed) {
@@ -108,7 +113,9 @@ private:
 
 template <class Key>
 void sort_by(std::vector<std::uint32_t>& queue, const Key& key) {
-    std::ranges::sort(queue, [&](std::uint32_t a, std::uint32_t b) { return std::pair(key(a), a) < std::pair(key(b), b); });
+    std::ranges::sort(queue, [&](std::uint32_t a, std::uint32_t b) {
+        return std::pair(key(a), a) < std::pair(key(b), b);
+    });
 }
 
 /// The kernel, built when it is first needed.

@@ -47,7 +47,8 @@ struct BondOption {
     SharedLegs legs{};
 };
 
-/// The right to receive (call) or to pay (put) `amounts` at `times`, against `strike` at the expiry.
+/// The right to receive (call) or to pay (put) `amounts` at `times`, against `strike` at the
+/// expiry.
 struct CashFlowOption {
     double expiry = 0;
     /// Years from today, in any order, and none before the expiry.
@@ -70,7 +71,8 @@ struct Coupons {
     template <class Bond>
     static Coupons of(const Bond& bond) {
         const Legs& legs = legs_or_plain(bond.legs);
-        return {legs.fixed.empty() ? bond.maturity : legs.fixed.back().payment, bond.coupon, bond.frequency, &legs};
+        return {legs.fixed.empty() ? bond.maturity : legs.fixed.back().payment, bond.coupon,
+                bond.frequency, &legs};
     }
 
     /// Calls `f(period, repayment)` for the periods that end after `time`, and always for the last.
@@ -84,7 +86,9 @@ struct Coupons {
             }
         }
         if (dated.empty()) {
-            for (int left = static_cast<int>(std::max((maturity - time - same_time) * frequency, 0.0)); left >= 0; --left) {
+            for (int left =
+                     static_cast<int>(std::max((maturity - time - same_time) * frequency, 0.0));
+                 left >= 0; --left) {
                 const double start = maturity - (left + 1) / frequency;
                 const double end = maturity - left / frequency;
                 f(Period{start, start, end, end, 1 / frequency, 1}, left == 0 ? 1.0 : 0.0);
@@ -103,7 +107,8 @@ struct Coupons {
         bool first = true;
         for_each_after(time, [&](const Period& period, double /*repayment*/) {
             if (std::exchange(first, false)) {
-                const double share = std::clamp((time - period.start) / (period.end - period.start), 0.0, 1.0);
+                const double share =
+                    std::clamp((time - period.start) / (period.end - period.start), 0.0, 1.0);
                 out = {period.notional, period.notional * coupon * period.accrual * share};
             }
         });
@@ -129,7 +134,8 @@ void check_bond_terms(const Bond& bond) {
     require_amount("notional", bond.notional);
 }
 
-inline void require_bond_price(std::string_view argument, double price, std::optional<std::size_t> index = {}) {
+inline void require_bond_price(std::string_view argument, double price,
+                               std::optional<std::size_t> index = {}) {
     require(price >= 0 && price <= 10, argument, price,
             "must be from 0 to 10 per unit of notional, not per 100: par is 1.0", index);
 }

@@ -20,7 +20,8 @@
 namespace karasinski {
 
 /// Any instrument, for books that mix them.
-using Instrument = std::variant<ZeroBond, FixedBond, Swap, Swaption, Cap, Floor, BondOption, CashFlowOption>;
+using Instrument =
+    std::variant<ZeroBond, FixedBond, Swap, Swaption, Cap, Floor, BondOption, CashFlowOption>;
 
 namespace detail {
 
@@ -73,7 +74,8 @@ private:
 template <class Getter>
 class BookOf final : public Book {
 public:
-    BookOf(std::size_t size, bool indexed, Getter trade) : Book(size, indexed), trade_(std::move(trade)) {}
+    BookOf(std::size_t size, bool indexed, Getter trade)
+        : Book(size, indexed), trade_(std::move(trade)) {}
 
     void visit(std::size_t i, const Dynamics* reference, Claims& claims) const override {
         const auto& trade = trade_(i);
@@ -88,7 +90,8 @@ private:
 };
 
 /// The value of all the flows of trade `i` if they were certain, per unit of notional.
-inline Flow underlying_value(const Book& book, std::size_t i, const Dynamics& model, Claims& claims) {
+inline Flow underlying_value(const Book& book, std::size_t i, const Dynamics& model,
+                             Claims& claims) {
     claims.clear();
     book.add(i, &model, claims);
     Flow value;

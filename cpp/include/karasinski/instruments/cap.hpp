@@ -40,37 +40,42 @@ void check(const RateOption<Direction>& cap) {
     require_amount("notional", cap.notional);
     const auto& dated = legs_or_plain(cap.legs).floating;
     if (!dated.empty()) {
-        require(dated.front().reset >= 0, "start", dated.front().reset, "the first rate was set before today");
+        require(dated.front().reset >= 0, "start", dated.front().reset,
+                "the first rate was set before today");
     } else if (cap.start) {
         require_time("start", *cap.start);
         require(*cap.start < cap.maturity, "start", *cap.start, "must be before the maturity");
     } else {
-        require(cap.maturity * cap.frequency > 1 + 2 * same_time, "maturity", cap.maturity,
-                "leaves no period after the one that starts today; give start=0 to include that one");
+        require(
+            cap.maturity * cap.frequency > 1 + 2 * same_time, "maturity", cap.maturity,
+            "leaves no period after the one that starts today; give start=0 to include that one");
     }
 }
 
 template <Side Direction>
 void lower(const RateOption<Direction>& cap, const Dynamics& reference, Claims& claims) {
     const Legs& legs = legs_or_plain(cap.legs);
-    reference.require_within_horizon("maturity", legs.floating.empty() ? cap.maturity : legs.floating.back().payment);
+    reference.require_within_horizon(
+        "maturity", legs.floating.empty() ? cap.maturity : legs.floating.back().payment);
     const double start = cap.start.value_or(0);
     bool skip = !cap.start && legs.floating.empty();
     const std::size_t first = claims.size();
     Flow value;
-    for_each_period({start, cap.maturity - start, cap.frequency}, legs, legs.floating, 0, [&](const Period& p) {
-        if (std::exchange(skip, false)) {
-            return;
-        }
-        const Period period{0, p.start - p.reset, p.end - p.reset, p.payment - p.reset, p.accrual, p.notional};
-        claims.open(Kind::european, p.reset, cap.notional, sign(Direction));
-        add_floating_flows(period, legs, p.reset, reference, claims);
-        add_fixed_flow(period, claims);
-        if (!cap.strike) {
-            value += present_value(reference, p.reset, claims.open_flows());
-        }
-        claims.close();
-    });
+    for_each_period(
+        {start, cap.maturity - start, cap.frequency}, legs, legs.floating, 0, [&](const Period& p) {
+            if (std::exchange(skip, false)) {
+                return;
+            }
+            const Period period{0,         p.start - p.reset, p.end - p.reset, p.payment - p.reset,
+                                p.accrual, p.notional};
+            claims.open(Kind::european, p.reset, cap.notional, sign(Direction));
+            add_floating_flows(period, legs, p.reset, reference, claims);
+            add_fixed_flow(period, claims);
+            if (!cap.strike) {
+                value += present_value(reference, p.reset, claims.open_flows());
+            }
+            claims.close();
+        });
     claims.set_strikes(first, cap.strike.value_or(par_rate(value)));
 }
 

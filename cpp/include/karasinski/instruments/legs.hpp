@@ -60,18 +60,21 @@ namespace detail {
 /// Two times this close, in years, differ only by rounding: 0.03 seconds.
 inline constexpr double same_time = 1e-9;
 
-inline void require_time(std::string_view argument, double time, std::optional<std::size_t> index = {}) {
+inline void require_time(std::string_view argument, double time,
+                         std::optional<std::size_t> index = {}) {
     require(time >= 0 && time <= max_horizon, argument, time,
             "must be from 0 to 100 years: times are year fractions from today", index);
 }
 
 inline void require_frequency(std::string_view argument, double frequency) {
-    require(frequency >= 1 && frequency <= 365 && static_cast<int>(frequency) == frequency, argument,
-            frequency, "must be a whole number of payments a year, from 1 to 365");
+    require(frequency >= 1 && frequency <= 365 && static_cast<int>(frequency) == frequency,
+            argument, frequency, "must be a whole number of payments a year, from 1 to 365");
 }
 
-inline void require_amount(std::string_view argument, double amount, std::optional<std::size_t> index = {}) {
-    require(std::abs(amount) <= 1e20, argument, amount, "must be finite, and at most 1e20 in size", index);
+inline void require_amount(std::string_view argument, double amount,
+                           std::optional<std::size_t> index = {}) {
+    require(std::abs(amount) <= 1e20, argument, amount, "must be finite, and at most 1e20 in size",
+            index);
 }
 
 /// A strike, a coupon or a spread.
@@ -83,12 +86,14 @@ inline void require_contract_rate(std::string_view argument, double rate) {
 inline void check_periods(const std::vector<Period>& periods, std::string_view leg) {
     for (std::size_t i = 0; i < periods.size(); ++i) {
         const Period& p = periods[i];
-        require(p.reset >= -max_horizon && p.reset <= p.start && p.start < p.end && p.end <= p.payment &&
-                    p.payment <= max_horizon,
-                leg, p.start, "a period needs reset <= start < end <= payment, all within 100 years", i);
-        require(i == 0 || (p.start > periods[i - 1].start && p.payment >= periods[i - 1].payment), leg,
-                p.start, "periods must be in order", i);
-        require(p.accrual >= 0 && p.accrual <= 200, leg, p.accrual, "the accrual must be from 0 to 200 years", i);
+        require(p.reset >= -max_horizon && p.reset <= p.start && p.start < p.end &&
+                    p.end <= p.payment && p.payment <= max_horizon,
+                leg, p.start,
+                "a period needs reset <= start < end <= payment, all within 100 years", i);
+        require(i == 0 || (p.start > periods[i - 1].start && p.payment >= periods[i - 1].payment),
+                leg, p.start, "periods must be in order", i);
+        require(p.accrual >= 0 && p.accrual <= 200, leg, p.accrual,
+                "the accrual must be from 0 to 200 years", i);
         require(p.notional >= 0 && p.notional <= 1e6, leg, p.notional,
                 "the share of the notional must be from 0 to a million", i);
     }
@@ -100,7 +105,8 @@ inline void check(const Legs& legs) {
     }
     const auto& shares = legs.amortization.values();
     for (std::size_t i = 0; i < shares.size(); ++i) {
-        require((i == 0 ? shares[i] > 0 : shares[i] >= 0) && shares[i] <= 1e6, "amortization", shares[i],
+        require((i == 0 ? shares[i] > 0 : shares[i] >= 0) && shares[i] <= 1e6, "amortization",
+                shares[i],
                 "must be a share of the notional, positive at first and at most a million", i);
     }
     require_contract_rate("spread", legs.spread);
@@ -127,19 +133,22 @@ void for_each_period(const Schedule& schedule, const Legs& legs, const std::vect
                      double origin, F&& f) {
     if (!dated.empty()) {
         for (const Period& p : dated) {
-            f(Period{p.reset - origin, p.start - origin, p.end - origin, p.payment - origin, p.accrual, p.notional});
+            f(Period{p.reset - origin, p.start - origin, p.end - origin, p.payment - origin,
+                     p.accrual, p.notional});
         }
         return;
     }
     const double periods = schedule.length * schedule.frequency;
     const int count = 1 + static_cast<int>(std::max(periods - same_time, 0.0));
-    const double missing = legs.stub == Stub::back || count - periods < same_time ? 0 : count - periods;
+    const double missing =
+        legs.stub == Stub::back || count - periods < same_time ? 0 : count - periods;
     const double lead = schedule.start - origin;
     const bool amortises = !legs.amortization.knots().empty();
     double from = 0;
     for (int i = 1; i <= count; ++i) {
         const double to = i == count ? schedule.length : (i - missing) / schedule.frequency;
-        const double share = amortises ? legs.amortization(from + same_time) : legs.amortization.values()[0];
+        const double share =
+            amortises ? legs.amortization(from + same_time) : legs.amortization.values()[0];
         f(Period{lead + from, lead + from, lead + to, lead + to, to - from, share});
         from = to;
     }

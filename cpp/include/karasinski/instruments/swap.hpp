@@ -53,9 +53,10 @@ struct SwapLegs {
     double origin;
 
     [[nodiscard]] double maturity() const {
-        return legs->fixed.empty() ? schedule.start + schedule.length
-                                   : std::max(legs->fixed.back().payment,
-                                              legs->floating.empty() ? 0 : legs->floating.back().payment);
+        return legs->fixed.empty()
+                   ? schedule.start + schedule.length
+                   : std::max(legs->fixed.back().payment,
+                              legs->floating.empty() ? 0 : legs->floating.back().payment);
     }
 
     template <class F>
@@ -65,8 +66,10 @@ struct SwapLegs {
 
     template <class F>
     void for_each_floating(F&& f) const {
-        const double frequency = legs->floating_frequency > 0 ? legs->floating_frequency : schedule.frequency;
-        for_each_period({schedule.start, schedule.length, frequency}, *legs, legs->floating, origin, f);
+        const double frequency =
+            legs->floating_frequency > 0 ? legs->floating_frequency : schedule.frequency;
+        for_each_period({schedule.start, schedule.length, frequency}, *legs, legs->floating, origin,
+                        f);
     }
 };
 
@@ -78,12 +81,14 @@ inline void add_floating_flows(const Period& period, const Legs& legs, double or
     const double end = origin + period.end;
     double notional = period.notional;
     if (period.payment != period.end) {
-        notional *= std::exp(reference.log_discount(origin + period.payment) - reference.log_discount(end));
+        notional *=
+            std::exp(reference.log_discount(origin + period.payment) - reference.log_discount(end));
     }
     double basis = 1;
     if (legs.projection) {
-        basis = simd::exp(legs.projection->log_discount(start) - legs.projection->log_discount(end) -
-                          reference.log_discount(start) + reference.log_discount(end));
+        basis =
+            simd::exp(legs.projection->log_discount(start) - legs.projection->log_discount(end) -
+                      reference.log_discount(start) + reference.log_discount(end));
     }
     claims.add_flow(period.start, notional * basis);
     claims.add_flow(period.end, -notional);
@@ -102,8 +107,10 @@ inline double par_rate(const Flow& value) {
 }
 
 /// Closes the open claim at `strike`, or else at the money.
-inline void close_at(const std::optional<double>& strike, double origin, const Dynamics& reference, Claims& claims) {
-    claims.close(strike ? *strike : par_rate(present_value(reference, origin, claims.open_flows())));
+inline void close_at(const std::optional<double>& strike, double origin, const Dynamics& reference,
+                     Claims& claims) {
+    claims.close(strike ? *strike
+                        : par_rate(present_value(reference, origin, claims.open_flows())));
 }
 
 template <class Trade>
@@ -123,12 +130,14 @@ inline SwapLegs legs_of(const Swap& swap) {
 
 inline SwapLegs legs_of(const Swaption& option) {
     return {{option.start.value_or(option.expiry), option.tenor, option.frequency},
-            &legs_or_plain(option.legs), option.expiry};
+            &legs_or_plain(option.legs),
+            option.expiry};
 }
 
 inline void check(const Swap& swap) {
     check_swap_terms(swap);
-    require(std::abs(swap.start) <= max_horizon, "start", swap.start, "must be within 100 years of today");
+    require(std::abs(swap.start) <= max_horizon, "start", swap.start,
+            "must be within 100 years of today");
     if (swap.fixing) {
         require_contract_rate("fixing", *swap.fixing);
     }
@@ -139,7 +148,8 @@ inline void check(const Swaption& option) {
     check_swap_terms(option);
     if (option.start) {
         require_time("start", *option.start);
-        require(*option.start >= option.expiry, "start", *option.start, "must not be before the expiry");
+        require(*option.start >= option.expiry, "start", *option.start,
+                "must not be before the expiry");
     }
     if (option.legs) {
         for (const auto* leg : {&option.legs->fixed, &option.legs->floating}) {
@@ -160,12 +170,15 @@ inline void lower(const Swap& swap, const Dynamics& reference, Claims& claims) {
         }
         if (period.reset < -same_time || (period.reset <= 0 && swap.fixing && !fixed)) {
             if (!swap.fixing || fixed) {
-                throw InputError("fixing", ": the floating rate for the period to " + show(period.end, 4) +
-                                               " years was set before today; " +
-                                               (fixed ? "only one period can take a fixing" : "give it as fixing"));
+                throw InputError(
+                    "fixing",
+                    ": the floating rate for the period to " + show(period.end, 4) +
+                        " years was set before today; " +
+                        (fixed ? "only one period can take a fixing" : "give it as fixing"));
             }
             fixed = true;
-            claims.add_flow(period.payment, period.notional * period.accrual * (*swap.fixing + both.legs->spread));
+            claims.add_flow(period.payment,
+                            period.notional * period.accrual * (*swap.fixing + both.legs->spread));
         } else {
             period.start = std::max(period.start, 0.0);
             add_floating_flows(period, *both.legs, 0, reference, claims);

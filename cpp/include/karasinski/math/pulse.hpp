@@ -19,7 +19,8 @@ public:
 
     Pulse() = default;
     /// `poll` may be null or empty. It is called once an `interval`, and interrupts by throwing.
-    Pulse(const std::atomic<bool>* stop, const std::function<void()>* poll) : stop_(stop), poll_(poll) {}
+    Pulse(const std::atomic<bool>* stop, const std::function<void()>* poll)
+        : stop_(stop), poll_(poll) {}
 
     void operator()() {
         if (stop_ != nullptr && stop_->load(std::memory_order_relaxed)) {

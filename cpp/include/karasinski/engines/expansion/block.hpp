@@ -85,7 +85,8 @@ private:
 
 /// Calls `f(part)` for runs of `which` that fill the lanes with claims of like length.
 template <class V, class F>
-void for_each_block(const Claims& claims, std::span<const std::uint32_t> which, Pulse& pulse, F&& f) {
+void for_each_block(const Claims& claims, std::span<const std::uint32_t> which, Pulse& pulse,
+                    F&& f) {
     constexpr std::size_t lanes = simd::width<V>;
     std::vector<std::uint32_t> sorted;
     if (which.size() > lanes) {

@@ -103,7 +103,9 @@ private:
     using Sampler = LevelSampler<V, panel>;
 
     V forward_value(const Block<V>& block) const {
-        const auto discount = [&](V time) { return simd::exp_in_range(CellLanes<V>(*dynamics_, time).log_discount()); };
+        const auto discount = [&](V time) {
+            return simd::exp_in_range(CellLanes<V>(*dynamics_, time).log_discount());
+        };
         V value = block.immediate() * discount(block.origin());
         for (std::size_t k = 0; k < block.count(); ++k) {
             const auto [offset, amount] = block.payment(k);

@@ -111,7 +111,8 @@ public:
             bond.level.c[q] = simd::min(simd::max(c, V(-300.0)), V(300.0));
         }
         evaluate<bond_nodes>(*rules_, rules_->bond, shape, V(0.0), bond);
-        return block.immediate() + amount * bond.anchor_factor[0] * simd::exp(V(dynamics_->shift) * offset);
+        return block.immediate() +
+               amount * bond.anchor_factor[0] * simd::exp(V(dynamics_->shift) * offset);
     }
 
     static constexpr int root_iterations = 3;

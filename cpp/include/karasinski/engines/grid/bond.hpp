@@ -22,10 +22,12 @@ public:
         if (start != start_) {
             const Cell& cell = dynamics_->cell(start);
             reach_ = Lattice::conditional_reach *
-                     std::sqrt(std::max(cell.variance_at(dynamics_->process.mean_reversion, start), 0.0));
+                     std::sqrt(
+                         std::max(cell.variance_at(dynamics_->process.mean_reversion, start), 0.0));
         }
         // The lattice's centre depends on the state alone, so the price does too.
-        const double centre = reach_ > 1e-12 ? 2 * reach_ * std::round(state / (2 * reach_)) : state;
+        const double centre =
+            reach_ > 1e-12 ? 2 * reach_ * std::round(state / (2 * reach_)) : state;
         if (start != start_ || length != length_ || centre != centre_) {
             sweep(start, length, centre);
         }

@@ -1,0 +1,133 @@
+// Sends each claim to the kernel that should value it.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "karasinski/engines/expansion/classic.hpp"
+#include "karasinski/engines/expansion/refined.hpp"
+#include "karasinski/engines/grid/bond.hpp"
+#include "karasinski/engines/grid/european.hpp"
+#include "karasinski/engines/pricer.hpp"
+
+namespace karasinski::detail {
+
+template <class V>
+class PricerOn final : public Pricer {
+public:
+    PricerOn(const Dynamics& dynamics, const Engine& engine)
+        : dynamics_(&dynamics), engine_(engine) {}
+
+    void value(const Claims& claims, std::span<Valued> out, Pulse& pulse) override {
+        queues_.sort(claims, out);
+        for (const std::uint32_t i : queues_.curve) {
+            const double value = forward_value(*dynamics_, claims, claims[i]);
+            out[i].value = claims[i].kind == Kind::european ? std::max(value, 0.0) : value;
+        }
+        by_expansion(claims, out, pulse);
+        by_paper(claims, out, pulse);
+        by_grid(claims, out, pulse);
+    }
+
+private:
+    /// Calls `set(i, lane)` for each claim of a block.
+    template <class F>
+    static void each_lane(std::span<const std::uint32_t> part, F&& set) {
+        for (std::size_t lane = 0; lane < part.size(); ++lane) {
+            set(part[lane], lane);
+        }
+    }
+
+    void by_expansion(const Claims& claims, std::span<Valued> out, Pulse& pulse) {
+        const auto* choosing = std::get_if<Auto>(&engine_);
+        for_each_block<V>(claims, queues_.of(Method::kl, Kind::european), pulse, [&](auto part) {
+            const refined::Result<V> result =
+                ensure(refined_, *dynamics_).price(Block<V>(claims, part));
+            const auto prices = simd::lanes(result.price);
+            const auto errors = simd::lanes(result.error);
+            each_lane(part, [&](std::uint32_t i, std::size_t lane) {
+                out[i].value = prices[lane];
+                if (choosing != nullptr && !(errors[lane] <= choosing->tolerance)) {
+                    out[i].method = Method::grid;
+                    queues_.of(Method::grid, Kind::european).push_back(i);
+                }
+            });
+        });
+        for_each_block<V>(claims, queues_.of(Method::kl, Kind::bond), pulse, [&](auto part) {
+            const auto prices =
+                simd::lanes(ensure(refined_, *dynamics_).bond(Block<V>(claims, part)));
+            each_lane(part,
+                      [&](std::uint32_t i, std::size_t lane) { out[i].value = prices[lane]; });
+        });
+    }
+
+    void by_paper(const Claims& claims, std::span<Valued> out, Pulse& pulse) {
+        const auto* settings = std::get_if<Classic>(&engine_);
+        if (settings == nullptr) {
+            return;
+        }
+        if (!classic_) {
+            classic_rules_ = ClassicRules::get(*settings);
+            classic_.emplace(*dynamics_, *classic_rules_);
+        }
+        for (const Kind kind : {Kind::fixed, Kind::european, Kind::bond}) {
+            for_each_block<V>(claims, queues_.of(Method::classic, kind), pulse, [&](auto part) {
+                const Block<V> block(claims, part);
+                const auto prices = simd::lanes(
+                    kind == Kind::european
+                        ? classic_->options(block, pulse)
+                        : classic_->flows(block, kind == Kind::bond ? block.strike() : V(0.0),
+                                          pulse));
+                each_lane(part,
+                          [&](std::uint32_t i, std::size_t lane) { out[i].value = prices[lane]; });
+            });
+        }
+    }
+
+    void by_grid(const Claims& claims, std::span<Valued> out, Pulse& pulse) {
+        auto& options = queues_.of(Method::grid, Kind::european);
+        sort_by(options, [&](std::uint32_t i) { return sharing_key(claims, claims[i]); });
+        for (const std::uint32_t i : options) {
+            pulse();
+            out[i].value = ensure(european_, *dynamics_).price(claims, claims[i]);
+        }
+        auto& bonds = queues_.of(Method::grid, Kind::bond);
+        sort_by(bonds, [&](std::uint32_t i) {
+            return std::tuple(claims[i].origin, claims.flows(claims[i])[0].offset,
+                              claims[i].strike);
+        });
+        for (const std::uint32_t i : bonds) {
+            pulse();
+            out[i].value =
+                ensure(bond_, *dynamics_)
+                    .price(claims[i].origin, claims.flows(claims[i])[0].offset, claims[i].strike);
+        }
+    }
+
+    const Dynamics* dynamics_;
+    Engine engine_;
+    Queues queues_;
+    std::optional<refined::Kernel<V>> refined_;
+    std::shared_ptr<const ClassicRules> classic_rules_;
+    std::optional<ClassicKernel<V>> classic_;
+    std::optional<EuropeanGrid<V>> european_;
+    std::optional<BondGrid<V>> bond_;
+};
+
+template <class V>
+PricingKernels PricingKernels::on() {
+    return {detail::solve<V>,
+            [](const Dynamics& dynamics, const Engine& engine) -> std::unique_ptr<Pricer> {
+                return std::make_unique<PricerOn<V>>(dynamics, engine);
+            }};
+}
+
+}  // namespace karasinski::detail
