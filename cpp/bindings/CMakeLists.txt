@@ -40,6 +40,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 file(GLOB glue CONFIGURE_DEPENDS *.cpp)
 pybind11_add_module(_core MODULE NO_EXTRAS ${glue})
+# One unit, because pybind11 takes longer to compile than all that uses it.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(_core PRIVATE settings)
 target_compile_options(_core PRIVATE ${KARASINSKI_GLUE_OPTIONS})
 
