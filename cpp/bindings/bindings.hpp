@@ -15,5 +15,6 @@ void bind_dispatch(py::module_& module);
 void bind_model(py::module_& module);
 void bind_instruments(py::module_& module);
 void bind_pricing(py::module_& module);
+void bind_calibration(py::module_& module);
 
 }  // namespace karasinski::bindings

@@ -38,4 +38,5 @@ PYBIND11_MODULE(_core, module) {
     bind_model(module);
     bind_instruments(module);
     bind_pricing(module);
+    bind_calibration(module);
 }

@@ -14,6 +14,7 @@ _HOMES = {
     "Auto": "_engines",
     "BondOption": "_instruments.bonds",
     "Book": "_instruments.book",
+    "Calibration": "_calibration.result",
     "Cap": "_instruments.swaps",
     "CapQuotes": "_quotes",
     "CashFlowOption": "_instruments.bonds",
@@ -36,6 +37,7 @@ _HOMES = {
     "black_price": "_volatility",
     "black_vol": "_volatility",
     "bond_price": "_pricing",
+    "calibrate": "_calibration.calibrate",
     "forward_rate": "_pricing",
     "get_include": "_include",
     "implied_vol": "_pricing",
@@ -51,6 +53,8 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from ._calibration.calibrate import calibrate as calibrate
+    from ._calibration.result import Calibration as Calibration
     from ._curve import Curve as Curve
     from ._engines import Auto as Auto
     from ._engines import Classic as Classic

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "karasinski/batch/price.hpp"
+#include "karasinski/batch/residuals.hpp"
 #include "karasinski/market/curve.hpp"
 #include "karasinski/market/volatility.hpp"
 #include "karasinski/model/model.hpp"

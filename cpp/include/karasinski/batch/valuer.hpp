@@ -41,6 +41,7 @@ public:
           pricer_(job.kernels.make_pricer(*job.model, job.engine)) {}
 
     [[nodiscard]] const Claims& claims() const { return claims_; }
+    [[nodiscard]] Claims& claims() { return claims_; }
     /// One for each claim.
     [[nodiscard]] std::span<Valued> values() { return values_; }
     [[nodiscard]] Pricer& pricer() { return *pricer_; }

@@ -147,6 +147,8 @@ public:
         claim.right_count = static_cast<std::uint32_t>(rights_.size()) - claim.first_right;
     }
 
+    void set_sign(std::size_t i, double sign) { claims_[i].sign = sign; }
+
     /// Sets the strike of every claim from `first` on.
     void set_strikes(std::size_t first, double strike) {
         for (std::size_t i = first; i < claims_.size(); ++i) {

@@ -1,0 +1,233 @@
+// The time values of European claims, also where they are too small for an engine to resolve.
+//
+// Rates stay above minus the shift, so a claim's underlying stays on one side of an edge: its value
+// at those rates. The distance from the edge is nearly lognormal. Its Black deviation s is
+// therefore a slow function of x, the absolute logarithm of the strike's distance over the
+// forward's.
+//
+// A strike's depth is x/s - s/2, in deviations. Down to a method's reach its own price stands.
+// Further out, ln s continues along the line through two anchors, at the reach and one deviation
+// inside it. The line flattens as ln s nears a change of one, so time values keep falling. Over the
+// first half deviation the price's s blends into the line's, which keeps the slope continuous.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <tuple>
+#include <vector>
+
+#include "karasinski/batch/quotation.hpp"
+#include "karasinski/engines/pricer.hpp"
+
+namespace karasinski::detail {
+
+/// The par rate when every rate is minus the shift, if the underlying cannot pass it. Discount
+/// factors fall with time, so it cannot if the flows' running total keeps its sign.
+inline std::optional<double> edge_of(const Dynamics& dynamics, std::span<const Flow> flows) {
+    Flow total;
+    for (const Flow& flow : flows) {
+        const double factor = dynamics.shift_factor(flow.offset);
+        total += {0, flow.amount * factor, flow.per_strike * factor};
+    }
+    const double edge = par_rate(total);
+    double running = 0;
+    double least = 0;
+    double most = 0;
+    for (const Flow& flow : flows) {
+        least = std::min(least, running);
+        most = std::max(most, running);
+        running += flow.at(edge) * dynamics.shift_factor(flow.offset);
+    }
+    return std::min(-least, most) < 1e-12 * std::max(-least, most) ? std::optional(edge)
+                                                                   : std::nullopt;
+}
+
+/// Makes each option out of the money, where the method's put-call parity is exact.
+inline void turn_outside(Claims& claims, std::span<const Valued> routed,
+                         std::span<const Quotable> options) {
+    for (std::size_t i = 0; i < claims.size(); ++i) {
+        if (routed[i].method != Method::classic && routed[i].method != Method::monte_carlo) {
+            claims.set_sign(i, sign(options[i].outside()));
+        }
+    }
+}
+
+/// One thread's, for one model. The dynamics and the pricer must outlive it.
+class TimeValues {
+public:
+    /// The pricer is of `engine`.
+    TimeValues(const Dynamics& dynamics, Pricer& pricer, const Engine& engine)
+        : dynamics_(&dynamics), pricer_(&pricer), choosing_(std::holds_alternative<Auto>(engine)) {}
+
+    /// Values the claims as `Pricer::value` does, and sets each option's time value. With `Auto`,
+    /// those too far out for the expansion's error estimate move to the grid.
+    void value(const Claims& claims, std::span<Valued> values, std::span<Quotable> options,
+               Pulse& pulse) {
+        pulse_ = &pulse;
+        pricer_->value(claims, values, pulse);
+        far_.clear();
+        for (std::uint32_t i = 0; i < claims.size(); ++i) {
+            Quotable& q = options[i];
+            q.time_value = {};
+            if (!q.is_live() || values[i].method == Method::curve) {
+                continue;
+            }
+            const auto edge = edge_of(*dynamics_, claims.flows(claims[i]));
+            if (edge && (q.strike - *edge) * (q.forward - *edge) <= 0) {
+                continue;
+            }
+            const double value = (values[i].value - q.intrinsic(claims[i].sign)) / q.annuity;
+            q.time_value = {std::max(value, 0.0)};
+            if (edge && value < surely_near * std::abs(q.forward - q.strike)) {
+                far_.push_back(i);
+            }
+        }
+        // Neighbours then share their anchors, and the grid its sweep.
+        sort_by(far_, [&](std::uint32_t i) {
+            return std::tuple(claims.maturity(claims[i]), -claims[i].origin, claims[i].flow_count,
+                              options[i].outside());
+        });
+        for (const std::uint32_t i : far_) {
+            mend(claims.flows(claims[i]), values[i].method, options[i]);
+        }
+    }
+
+private:
+    /// `Auto` takes the expansion to this many deviations, x/s.
+    static constexpr double expansion_limit = 2.75;
+    /// A time value above this share of |F - K| is within that limit.
+    static constexpr double surely_near = 5e-4;
+    static constexpr double blend = 0.5;
+
+    static double reach(Method method) { return method == Method::grid ? 4.5 : 3; }
+
+    /// A point of the smile.
+    struct Anchor {
+        double x = 0;
+        double s = 0;
+
+        [[nodiscard]] double depth() const { return s > 0 ? x / s - s / 2 : no_limit; }
+        /// Where that depth would be if the smile were flat.
+        [[nodiscard]] double x_at(double depth) const { return s * (depth + s / 2); }
+    };
+
+    /// One side of one underlying's smile.
+    struct Wing {
+        Method method = Method::curve;
+        Side side = Side::payer;
+        Anchor outer;
+        double slope = 0;
+
+        [[nodiscard]] double s(double x) const {
+            return outer.s * std::exp(std::tanh(slope * (x - outer.x)));
+        }
+    };
+
+    void mend(std::span<const Flow> flows, Method& method, Quotable& q) {
+        take(q.expiry, flows);
+        Anchor own = anchor_of(q, q.strike, q.time_value.factor);
+        if (choosing_ && method == Method::kl && !(own.x < expansion_limit * own.s)) {
+            method = Method::grid;
+            q.time_value = {priced(q, q.strike, method)};
+            own = anchor_of(q, q.strike, q.time_value.factor);
+        }
+        const double share = std::min((own.depth() - reach(method)) / blend, 1.0);
+        if (share > 0) {
+            const double weight = share * share * (3 - 2 * share);
+            const double s = (1 - weight) * own.s + weight * wing(q, method).s(own.x);
+            q.time_value = s > 0 ? formula(q, q.strike).time_value(s) : Scaled{};
+        }
+    }
+
+    /// Makes these flows the underlying that the functions below price.
+    void take(double expiry, std::span<const Flow> flows) {
+        if (probe_.size() == 1 && probe_[0].origin == expiry &&
+            std::ranges::equal(probe_.flows(probe_[0]), flows)) {
+            return;
+        }
+        probe_.clear();
+        probe_.open(Kind::european, expiry, 1);
+        for (const Flow& flow : flows) {
+            probe_.add_flow(flow.offset, flow.amount, flow.per_strike);
+        }
+        probe_.close();
+        edge_ = edge_of(*dynamics_, flows).value_or(0);
+        wing_ = {};
+    }
+
+    /// The time value at another strike on the same side.
+    double priced(const Quotable& q, double strike, Method method) {
+        probe_.set_strikes(0, strike);
+        probe_.set_sign(0, sign(q.outside()));
+        Valued valued;
+        valued.method = method;
+        pricer_->value(probe_, {&valued, 1}, *pulse_);
+        return valued.value / q.annuity;
+    }
+
+    [[nodiscard]] Formula formula(const Quotable& q, double strike) const {
+        const double bound = std::min(std::abs(q.forward - edge_), std::abs(strike - edge_));
+        return {VolType::black, std::log1p(std::abs(q.forward - strike) / bound), bound};
+    }
+
+    [[nodiscard]] Anchor anchor_of(const Quotable& q, double strike, double time_value) const {
+        const auto [type, x, bound] = formula(q, strike);
+        const bool valid = time_value > 1e-100 * bound && time_value < bound;
+        return {x, valid ? black_deviation(x, bound, time_value, bound - time_value) : 0};
+    }
+
+    Anchor anchor_at(const Quotable& q, double x, Method method) {
+        const double away = (q.outside() == Side::payer) == (q.forward > edge_) ? x : -x;
+        const double strike = q.forward + (q.forward - edge_) * std::expm1(away);
+        return anchor_of(q, strike, priced(q, strike, method));
+    }
+
+    /// The secant method within a bracket, outward from `last`.
+    Anchor find(const Quotable& q, double depth, Anchor last, Method method) {
+        Anchor inside = last;
+        double outside = 30;
+        double x = last.x_at(depth);
+        for (int iteration = 0; iteration < 30; ++iteration) {
+            x = inside.x < x && x < outside ? x : (inside.x + outside) / 2;
+            const Anchor next = anchor_at(q, x, method);
+            const double miss = depth - next.depth();
+            if (std::abs(miss) < 1e-7) {
+                return next;
+            }
+            if (miss > 0) {
+                inside = next;
+            } else {
+                outside = x;
+            }
+            x += miss * (next.x - last.x) / (next.depth() - last.depth());
+            last = next.s > 0 ? next : last;
+        }
+        return inside;
+    }
+
+    const Wing& wing(const Quotable& q, Method method) {
+        if (wing_.method != method || wing_.side != q.outside()) {
+            const Anchor inner = find(q, reach(method) - 1, anchor_at(q, 0, method), method);
+            const Anchor outer = find(q, reach(method), inner, method);
+            const bool apart = outer.x > inner.x && inner.s > 0;
+            wing_ = {method, q.outside(), outer,
+                     apart ? std::log(outer.s / inner.s) / (outer.x - inner.x) : 0};
+        }
+        return wing_;
+    }
+
+    const Dynamics* dynamics_;
+    Pricer* pricer_;
+    Pulse* pulse_ = nullptr;
+    bool choosing_;
+    std::vector<std::uint32_t> far_;
+    Claims probe_;
+    double edge_ = 0;
+    Wing wing_;
+};
+
+}  // namespace karasinski::detail

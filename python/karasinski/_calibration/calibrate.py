@@ -1,0 +1,86 @@
+"""The public entry to calibration."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import as_instance, as_vector, refusal
+from .._curve import Curve
+from .._engines import Auto, Engine, as_threads
+from .._errors import InputError
+from .._model import Model
+from .._steps import Steps
+from .bootstrap import bootstrap as run_bootstrap
+from .result import Calibration, run
+from .space import Setting, Settings, as_range
+from .targets import Quotes, Targets, as_quotes
+
+_MOST_KNOTS = 500
+
+
+def calibrate(
+    curve: Curve,
+    quotes: Quotes | Sequence[Quotes],
+    shift: Setting = 0.0,
+    *,
+    mean_reversion: Setting = None,
+    volatility: Setting | Steps = None,
+    knots: ArrayLike | None = None,
+    bootstrap: bool = False,
+    start: Model | None = None,
+    engine: Engine = "auto",
+    threads: int | None = None,
+) -> Calibration:
+    """Fit the model to a curve and to quotes, by weighted least squares in the quotes' own vols.
+
+    Each of ``shift``, ``mean_reversion`` and ``volatility`` is fixed by a number, bounded by a
+    ``(low, high)`` pair, or left free by None. They are decimals, as in `Model`.
+
+    Args:
+        curve: The model reprices it exactly.
+        quotes: `SwaptionQuotes`, `CapQuotes`, or a list of them.
+        shift: The model's own, separate from that of shifted Black quotes.
+        mean_reversion: Per year. It may be negative.
+        volatility: Bounds apply to every step. `Steps` fix it.
+        knots: Years at which the volatility may step.
+        bootstrap: Match every quote exactly, with a step that ends at each one's expiry. The mean
+            reversion and the shift must be fixed.
+        start: A model whose parameters the search starts from. None is needed.
+        engine: As for `price`, but not Monte Carlo.
+        threads: At most so many; by default one for each processor.
+    """
+    if not isinstance(bootstrap, bool | np.bool_):
+        raise refusal("bootstrap", bootstrap, "must be True or False")
+    if start is not None:
+        as_instance("start", start, Model)
+    parts = as_quotes(quotes)
+    targets = Targets.of_quotes(as_instance("curve", curve, Curve), parts, engine)
+    settings = Settings(
+        as_range("mean_reversion", mean_reversion),
+        as_range("shift", shift),
+        volatility if isinstance(volatility, Steps) else as_range("volatility", volatility),
+        volatility.knots if isinstance(volatility, Steps) else np.empty(0),
+        as_threads(threads),
+    )
+    if bootstrap or knots is not None:
+        _check_stepping(settings, "bootstrap" if bootstrap else "knots", engine)
+    if knots is None:
+        return (run_bootstrap if bootstrap else run)(parts, targets, settings, start)
+    if bootstrap:
+        raise InputError("knots", ": a bootstrap puts them at the expiries; give one or the other")
+    times = as_vector("knots", knots)
+    if len(times) > _MOST_KNOTS:
+        raise refusal("len(knots)", len(times), f"must be at most {_MOST_KNOTS}")
+    steps = Steps(times, np.zeros(len(times) + 1))
+    return run(parts, targets, settings._replace(knots=steps.knots), start)
+
+
+def _check_stepping(settings: Settings, name: str, engine: Engine) -> None:
+    sigma = settings.volatility
+    if isinstance(sigma, Steps) or sigma[0] == sigma[1]:
+        raise InputError(name, ": has no steps to fit when the volatility is fixed; leave one out")
+    if engine not in ("auto", "grid") and not isinstance(engine, Auto):
+        raise refusal("engine", engine, "a stepped volatility needs 'auto' or 'grid'")

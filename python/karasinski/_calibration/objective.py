@@ -1,0 +1,107 @@
+"""The weighted errors of a fit, and their derivatives."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import FloatArray
+from .._engines import METHODS
+from .space import Space
+from .targets import Targets
+
+_GRID = bytes([METHODS.index("grid")])
+# Steps, as shares of each coordinate's scale. The lattice changes in tiny jumps as the parameters
+# move, and these are long enough not to see them.
+_FIRST_STEP = 3e-5
+_SECOND_STEP = 2e-3
+
+
+class Objective:
+    """Functions of a point of the space. Each option keeps its engine until the next `freeze`."""
+
+    def __init__(self, targets: Targets, space: Space, threads: int) -> None:
+        self.targets, self.space, self._threads = targets, space, threads
+        weight = targets.contracts.weight / targets.contracts.weight.max()
+        # The weighted errors are then relative to a typical quote.
+        self.root_weight: FloatArray = np.sqrt(weight) * (weight.sum() / (weight @ targets.vol))
+        self.methods = b""
+        self.slopes: FloatArray = np.zeros((len(space.low), len(weight)))
+        self._known: dict[bytes, FloatArray] = {}
+        self._sloped = (b"", b"")
+
+    def freeze(self, point: FloatArray) -> FloatArray:
+        """Let the engine choose at ``point``, and return the vols as `implied_vol` would."""
+        vols, chosen = self.targets.native.choose(self.space.knots, self.space.rows(point))
+        # Steps that happen to be equal must not tempt it away from the grid.
+        self.methods = _GRID * len(chosen) if self.space.power == 2 else chosen
+        self._known = {point.tobytes(): vols} if self.methods == chosen else {}
+        self._sloped = (b"", b"")
+        return vols
+
+    def vols(self, points: FloatArray) -> FloatArray:
+        """Return a row of the model's vols for each point; NaN where it has none."""
+        rows = self.space.rows(points)
+        return self.targets.native.evaluate(self.space.knots, rows, self.methods, self._threads)
+
+    def errors(self, point: FloatArray) -> FloatArray:
+        """Return what least squares minimises."""
+        return self.root_weight * (self._vols_at(point) - self.targets.vol)
+
+    def jacobian(self, point: FloatArray, moving: NDArray[np.intp]) -> FloatArray:
+        """Return a row of the errors' derivatives for each moving coordinate.
+
+        `slopes` keeps the latest row of every coordinate.
+        """
+        key = point.tobytes(), moving.tobytes()
+        if key != self._sloped:
+            steps = _FIRST_STEP * self.space.scale(point)
+            # Upward, a mean reversion or a shift can only make the model tamer.
+            steps[point + steps > self.space.high] *= -1
+            change = self.vols(point + np.diag(steps)[moving]) - self._vols_at(point)
+            change[np.isnan(change)] = 0
+            self.slopes[moving] = change * self.root_weight / steps[moving, None]
+            self._sloped = key
+        return self.slopes[moving]
+
+    def sensitivity(self, point: FloatArray) -> FloatArray:
+        """Return d point / d market vol at an optimum, a row for each coordinate.
+
+        The gradient stays zero in the coordinates that are not at a bound. Its derivative in them
+        is the whole Hessian: the Gauss-Newton term, and the errors times the vols' curvature.
+        """
+        space = self.space
+        result = np.zeros_like(self.slopes)
+        inner = np.flatnonzero(space.free & ~space.at_bound(point))
+        if not len(inner):
+            return result
+        steps = np.minimum(_SECOND_STEP * space.scale(point), (space.high - space.low) / 2)
+        moves = np.diag(steps)[inner]
+        reach = moves.sum(axis=0)
+        centre = np.clip(point, space.low + reach, space.high - reach)
+
+        def errors(moves: FloatArray) -> FloatArray:
+            points = np.clip(centre + moves, space.low, space.high)
+            return self.root_weight * (self.vols(points) - self.targets.vol)
+
+        up, down, middle = errors(moves), errors(-moves), errors(0 * moves[:1])
+        slopes = (up - down) / 2
+        hessian = slopes @ slopes.T
+        residual = self.errors(point)
+        if np.abs(residual).max() > 1e-7:
+            bend = (up + down - 2 * middle) @ residual
+            hessian += np.diag(bend)
+            for i in range(1, len(inner)):
+                both = moves[:i] + moves[i]
+                mixed = (errors(both) + errors(-both) - 2 * middle) @ residual - bend[:i] - bend[i]
+                hessian[i, :i] += mixed / 2
+                hessian[:i, i] += mixed / 2
+        inverse = np.linalg.pinv(hessian, 1e-10, hermitian=True)
+        result[inner] = steps[inner, None] * (inverse @ slopes) * self.root_weight
+        return result
+
+    def _vols_at(self, point: FloatArray) -> FloatArray:
+        key = point.tobytes()
+        if key not in self._known:
+            self._known[key] = self.vols(point)[0]
+        return self._known[key]

@@ -1,0 +1,129 @@
+"""Least squares within bounds, by SciPy.
+
+MINPACK costs a tenth of what SciPy's bounded solver does, and most fits never meet a bound. So it
+goes first, and hands over if it steps outside the bounds or to where there is no model.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import FloatArray
+from .objective import Objective
+
+_MOST_STEPS = 200
+# At an optimum the errors are at right angles to every slope: this is the largest cosine allowed.
+_STATIONARY = 0.01
+
+
+class _OutsideError(Exception):
+    pass
+
+
+class _Search:
+    """Moves some coordinates of a point, and remembers the best that it has seen."""
+
+    def __init__(self, objective: Objective, point: FloatArray, moving: NDArray[np.bool_]) -> None:
+        self.best = point
+        self._objective, self._cost, self._moving = objective, np.inf, np.flatnonzero(moving)
+        self._bounds = objective.space.low[moving], objective.space.high[moving]
+
+    def unbounded(self) -> bool:
+        """Run Levenberg-Marquardt, and return whether it stayed inside."""
+        from scipy.optimize import leastsq
+
+        try:
+            if len(self._moving):
+                start = self.best[self._moving]
+                tolerances = {"ftol": 1e-7, "xtol": 1e-7, "gtol": 1e-9, "maxfev": _MOST_STEPS}
+                leastsq(
+                    self._errors_inside,
+                    start,
+                    Dfun=self._slopes,
+                    col_deriv=True,
+                    full_output=True,
+                    **tolerances,
+                )
+        except _OutsideError:
+            return False
+        return True
+
+    def bounded(self) -> None:
+        """Run the trust-region reflective method, which nears a bound but never lands on it."""
+        from scipy.optimize import least_squares
+
+        least_squares(
+            self._errors,
+            self.best[self._moving],
+            lambda x: self._slopes(x).T,
+            self._bounds,
+            x_scale=self._objective.space.scale(self.best)[self._moving],
+            ftol=1e-10,
+            xtol=1e-10,
+            gtol=1e-13,
+            max_nfev=_MOST_STEPS,
+        )
+
+    def _point(self, x: FloatArray) -> FloatArray:
+        point = self.best.copy()
+        point[self._moving] = x
+        return point
+
+    def _errors(self, x: FloatArray) -> FloatArray:
+        point = self._point(x)
+        errors = self._objective.errors(point)
+        if (cost := float(errors @ errors)) < self._cost:
+            self.best, self._cost = point, cost
+        return errors
+
+    def _errors_inside(self, x: FloatArray) -> FloatArray:
+        if ((self._bounds[0] <= x) & (x <= self._bounds[1])).all():
+            errors = self._errors(x)
+            if np.isfinite(errors.sum()):
+                return errors
+        raise _OutsideError
+
+    def _slopes(self, x: FloatArray) -> FloatArray:
+        return self._objective.jacobian(self._point(x), self._moving)
+
+
+def minimise(objective: Objective, point: FloatArray) -> FloatArray:
+    """Return the optimum nearest to ``point``, with any bound that holds it met exactly."""
+    space = objective.space
+    search = _Search(objective, point, space.free)
+    if search.unbounded():
+        return search.best
+    search.bounded()
+    point, near = search.best, 1e-4 * space.scale(search.best)
+    pull = -objective.slopes @ objective.errors(point)
+    bound = np.where(pull < 0, space.low, space.high)
+    held = space.free & (np.abs(point - bound) < near) & (pull != 0)
+    search = _Search(objective, np.where(held, bound, point), space.free & ~held)
+    search.unbounded()
+    before, after = (np.linalg.norm(objective.errors(x)) for x in (point, search.best))
+    return search.best if after <= before * (1 + 1e-5) + 1e-9 else point
+
+
+def is_stationary(objective: Objective, point: FloatArray) -> bool:
+    """Return whether no coordinate could still lower the errors, by the latest slopes."""
+    space, errors, slopes = objective.space, objective.errors(point), objective.slopes
+    pull = -slopes @ errors
+    blocked = np.where(pull < 0, point <= space.low, point >= space.high)
+    size = np.sqrt((slopes**2).sum(axis=1))
+    small = np.abs(pull) <= size * (_STATIONARY * np.sqrt(errors @ errors) + 1e-6)
+    return bool((blocked | small).all())
+
+
+def undetermined(objective: Objective, point: FloatArray) -> NDArray[np.bool_]:
+    """Return the coordinates that errors of 1% in the quotes could move by their whole scale."""
+    space = objective.space
+    inner = space.free & ~space.at_bound(point)
+    slopes = (objective.slopes * space.scale(point)[:, None])[inner]
+    weight = objective.targets.contracts.weight
+    weight = weight / weight.max()
+    # Weighing the errors as the quotes are makes it independent of the weights' unit.
+    curvature = slopes @ slopes.T * (weight.sum() / (weight @ weight))
+    ridge = 1e-12 * (1 + curvature.trace()) * np.eye(len(slopes))
+    inner[inner] = 0.01**2 * np.linalg.inv(curvature + ridge).diagonal() > 1
+    return inner
