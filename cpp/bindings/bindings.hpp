@@ -16,5 +16,6 @@ void bind_model(py::module_& module);
 void bind_instruments(py::module_& module);
 void bind_pricing(py::module_& module);
 void bind_calibration(py::module_& module);
+void bind_early(py::module_& module);
 
 }  // namespace karasinski::bindings

@@ -24,13 +24,23 @@ public:
 
     void visit(std::size_t i, const detail::Dynamics* reference,
                detail::Claims& claims) const override {
-        const auto position = static_cast<std::size_t>(order_[i]);
-        const auto part = static_cast<std::size_t>(std::ranges::upper_bound(starts_, position) -
-                                                   starts_.begin() - 1);
-        parts_.at(part)->visit(position - starts_[part], reference, claims);
+        const auto [part, position] = find(i);
+        part->visit(position, reference, claims);
+    }
+
+    [[nodiscard]] detail::Settlement settlement(std::size_t i) const override {
+        const auto [part, position] = find(i);
+        return part->settlement(position);
     }
 
 private:
+    [[nodiscard]] std::pair<const Book*, std::size_t> find(std::size_t i) const {
+        const auto position = static_cast<std::size_t>(order_[i]);
+        const auto part = static_cast<std::size_t>(std::ranges::upper_bound(starts_, position) -
+                                                   starts_.begin() - 1);
+        return {parts_.at(part), position - starts_[part]};
+    }
+
     std::vector<const Book*> parts_;
     std::vector<std::size_t> starts_{0};
     const std::int64_t* order_;
@@ -89,14 +99,17 @@ void bind_instruments(py::module_& module) {
     py::class_<Legs>(module, "Legs")
         .def(py::init([](bool back_stub, double floating_frequency, const Steps& amortization,
                          const Curve* projection, double spread, const Doubles& fixed,
-                         const Doubles& floating) {
+                         const Doubles& floating, double settlement,
+                         std::optional<double> settled_accrual) {
             Legs legs{back_stub ? Stub::back : Stub::front,
                       floating_frequency,
                       amortization,
                       projection ? std::optional(*projection) : std::nullopt,
                       spread,
                       to_periods(fixed),
-                      to_periods(floating)};
+                      to_periods(floating),
+                      settlement,
+                      settled_accrual};
             detail::check(legs);
             return legs;
         }));

@@ -39,4 +39,5 @@ PYBIND11_MODULE(_core, module) {
     bind_instruments(module);
     bind_pricing(module);
     bind_calibration(module);
+    bind_early(module);
 }

@@ -12,9 +12,11 @@ __version__ = "0.1.0"
 # wait for NumPy. Type checkers read the imports below instead.
 _HOMES = {
     "Auto": "_engines",
+    "BermudanSwaption": "_instruments.early",
     "BondOption": "_instruments.bonds",
     "Book": "_instruments.book",
     "Calibration": "_calibration.result",
+    "CallableBond": "_instruments.early",
     "Cap": "_instruments.swaps",
     "CapQuotes": "_quotes",
     "CashFlowOption": "_instruments.bonds",
@@ -69,6 +71,8 @@ if TYPE_CHECKING:
     from ._instruments.bonds import FixedBond as FixedBond
     from ._instruments.bonds import ZeroBond as ZeroBond
     from ._instruments.book import Book as Book
+    from ._instruments.early import BermudanSwaption as BermudanSwaption
+    from ._instruments.early import CallableBond as CallableBond
     from ._instruments.swaps import Cap as Cap
     from ._instruments.swaps import Floor as Floor
     from ._instruments.swaps import Swap as Swap

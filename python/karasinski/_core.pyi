@@ -85,6 +85,8 @@ class Legs:
         spread: float,
         fixed: FloatArray,
         floating: FloatArray,
+        settlement: float,
+        settled_accrual: float | None,
         /,
     ) -> None: ...
 
@@ -103,6 +105,8 @@ swaps: _MakeBook
 swaptions: _MakeBook
 caps: _MakeBook
 floors: _MakeBook
+bermudan_swaptions: _MakeBook
+callable_bonds: _MakeBook
 
 def mixture(parts: tuple[Book, ...], order: NDArray[np.int64], /) -> Book: ...
 

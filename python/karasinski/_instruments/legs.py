@@ -22,7 +22,8 @@ class Legs:
     """The C++ struct of that name.
 
     ``fixed`` and ``floating`` have a row for each dated period: reset, start, end, payment (in
-    years from today), accrual and share of the notional.
+    years from today), accrual and share of the notional. A bond is quoted for ``settlement``, in
+    years from today, by when its day count has accrued the year fraction ``settled_accrual``.
     """
 
     stub: str = "front"
@@ -32,6 +33,8 @@ class Legs:
     spread: float = 0.0
     fixed: FloatArray = field(default_factory=_no_periods)
     floating: FloatArray = field(default_factory=_no_periods)
+    settlement: float = 0.0
+    settled_accrual: float | None = None
     native: _core.Legs = field(init=False)
 
     def __post_init__(self) -> None:
@@ -43,6 +46,8 @@ class Legs:
             self.spread,
             self.fixed,
             self.floating,
+            self.settlement,
+            self.settled_accrual,
         )
         object.__setattr__(self, "native", native)
 

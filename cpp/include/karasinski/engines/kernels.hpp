@@ -15,6 +15,7 @@
 #include "karasinski/engines/expansion/classic.hpp"
 #include "karasinski/engines/expansion/refined.hpp"
 #include "karasinski/engines/grid/bond.hpp"
+#include "karasinski/engines/grid/early.hpp"
 #include "karasinski/engines/grid/european.hpp"
 #include "karasinski/engines/pricer.hpp"
 
@@ -99,6 +100,9 @@ private:
             pulse();
             out[i].value = ensure(european_, *dynamics_).price(claims, claims[i]);
         }
+        for (const std::uint32_t i : queues_.of(Method::grid, Kind::early)) {
+            out[i].value = ensure(early_, *dynamics_).price(claims, claims[i], pulse);
+        }
         auto& bonds = queues_.of(Method::grid, Kind::bond);
         sort_by(bonds, [&](std::uint32_t i) {
             return std::tuple(claims[i].origin, claims.flows(claims[i])[0].offset,
@@ -119,6 +123,7 @@ private:
     std::shared_ptr<const ClassicRules> classic_rules_;
     std::optional<ClassicKernel<V>> classic_;
     std::optional<EuropeanGrid<V>> european_;
+    std::optional<EarlyGrid<V>> early_;
     std::optional<BondGrid<V>> bond_;
 };
 

@@ -61,6 +61,15 @@ struct CashFlowOption {
 
 namespace detail {
 
+/// What turns a bond's value into a quote, which is per unit of the principal outstanding.
+struct Settlement {
+    double time = 0;
+    /// In the units of the price.
+    double principal = 1;
+    /// Per unit of principal.
+    double accrued = 0;
+};
+
 /// The coupons and repayments of any of the bonds.
 struct Coupons {
     double maturity;
@@ -102,23 +111,39 @@ struct Coupons {
         double accrued = 0;
     };
 
+    [[nodiscard]] Balance balance(const Period& period, double time) const {
+        const double share =
+            std::clamp((time - period.start) / (period.end - period.start), 0.0, 1.0);
+        return {period.notional, period.notional * coupon * period.accrual * share};
+    }
+
     [[nodiscard]] Balance balance(double time) const {
         Balance out;
         bool first = true;
         for_each_after(time, [&](const Period& period, double /*repayment*/) {
             if (std::exchange(first, false)) {
-                const double share =
-                    std::clamp((time - period.start) / (period.end - period.start), 0.0, 1.0);
-                out = {period.notional, period.notional * coupon * period.accrual * share};
+                out = balance(period, time);
             }
         });
         return out;
     }
 
-    /// Adds all that is paid after `origin`.
+    [[nodiscard]] Settlement settlement(double notional) const {
+        const Balance at = balance(legs->settlement);
+        const double share = at.principal > 0 ? at.accrued / at.principal : 0;
+        return {legs->settlement, notional * at.principal,
+                legs->settled_accrual ? coupon * *legs->settled_accrual : share};
+    }
+
+    [[nodiscard]] double payment(const Period& period, double repayment) const {
+        return period.notional * coupon * period.accrual + repayment;
+    }
+
+    /// Adds all that is paid after `origin`, and after the settlement.
     void add_flows(double origin, Claims& claims) const {
-        for_each_after(origin, [&](const Period& period, double repayment) {
-            const double amount = period.notional * coupon * period.accrual + repayment;
+        const double from = std::max(origin, legs->settlement);
+        for_each_after(from, [&](const Period& period, double repayment) {
+            const double amount = payment(period, repayment);
             if (amount != 0) {
                 claims.add_flow(std::max(period.payment - origin, 0.0), amount);
             }
@@ -132,6 +157,16 @@ void check_bond_terms(const Bond& bond) {
     require_contract_rate("coupon", bond.coupon);
     require_frequency("frequency", bond.frequency);
     require_amount("notional", bond.notional);
+    if (bond.legs) {
+        require(bond.legs->settlement <= Coupons::of(bond).maturity, "settlement",
+                bond.legs->settlement, "must not be after the bond's maturity");
+    }
+}
+
+inline Settlement settlement_of(const ZeroBond& bond) { return {0, bond.notional, 0}; }
+
+inline Settlement settlement_of(const FixedBond& bond) {
+    return Coupons::of(bond).settlement(bond.notional);
 }
 
 inline void require_bond_price(std::string_view argument, double price,

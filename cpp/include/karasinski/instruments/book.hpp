@@ -12,7 +12,9 @@
 #include <variant>
 #include <vector>
 
+#include "karasinski/instruments/bermudan.hpp"
 #include "karasinski/instruments/bond.hpp"
+#include "karasinski/instruments/callable.hpp"
 #include "karasinski/instruments/cap.hpp"
 #include "karasinski/instruments/conditional_bond.hpp"
 #include "karasinski/instruments/swap.hpp"
@@ -20,8 +22,8 @@
 namespace karasinski {
 
 /// Any instrument, for books that mix them.
-using Instrument =
-    std::variant<ZeroBond, FixedBond, Swap, Swaption, Cap, Floor, BondOption, CashFlowOption>;
+using Instrument = std::variant<ZeroBond, FixedBond, Swap, Swaption, Cap, Floor, BondOption,
+                                CashFlowOption, BermudanSwaption, CallableBond>;
 
 namespace detail {
 
@@ -33,6 +35,16 @@ void check(const std::variant<Kinds...>& trade) {
 template <class... Kinds>
 void lower(const std::variant<Kinds...>& trade, const Dynamics& reference, Claims& claims) {
     std::visit([&](const auto& held) { lower(held, reference, claims); }, trade);
+}
+
+template <class Trade>
+Settlement settlement_of(const Trade& /*trade*/) {
+    throw InputError("bonds", ": must be a ZeroBond, a FixedBond or a CallableBond");
+}
+
+template <class... Kinds>
+Settlement settlement_of(const std::variant<Kinds...>& trade) {
+    return std::visit([](const auto& held) { return settlement_of(held); }, trade);
 }
 
 /// Any thread may read a book.
@@ -49,7 +61,12 @@ public:
     /// Checks trade `i`, and appends its claims if there is a `reference` to lower it on.
     virtual void visit(std::size_t i, const Dynamics* reference, Claims& claims) const = 0;
 
-    /// The same, with the claims and any error numbered.
+    /// Of trade `i`, which must have been checked. Only bonds have one.
+    [[nodiscard]] virtual Settlement settlement(std::size_t /*i*/) const {
+        return settlement_of(*this);
+    }
+
+    /// As `visit`, with the claims and any error numbered.
     void add(std::size_t i, const Dynamics* reference, Claims& claims) const {
         claims.begin_trade(i);
         about(i, [&] { visit(i, reference, claims); });
@@ -83,6 +100,10 @@ public:
         if (reference != nullptr) {
             lower(trade, *reference, claims);
         }
+    }
+
+    [[nodiscard]] Settlement settlement(std::size_t i) const override {
+        return settlement_of(trade_(i));
     }
 
 private:

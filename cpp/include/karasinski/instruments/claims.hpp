@@ -27,9 +27,11 @@ struct Flow {
 };
 
 /// A choice at `time` between keeping the later rights and receiving this right's flows together
-/// with those of all later rights.
+/// with those of all later rights. Rights at one time must never both be worth exercising.
 struct Right {
     double time = 0;
+    /// Where exercise is reported: the date on which it takes effect, or the end of its period.
+    double date = 0;
     /// +1 if the holder chooses, -1 if the other party does.
     double chooser = 1;
     /// Its flows start here among its claim's, and end where the next right's start.
@@ -105,10 +107,10 @@ public:
     }
 
     /// Flows from here on belong to this right. None may come before its time.
-    void add_right(double time, double chooser = 1) {
+    void add_right(double time, double date, double chooser = 1) {
         run_start_ = flows_.size();
-        rights_.push_back(
-            {time, chooser, static_cast<std::uint32_t>(run_start_) - claims_.back().first_flow});
+        rights_.push_back({time, date, chooser,
+                           static_cast<std::uint32_t>(run_start_) - claims_.back().first_flow});
     }
 
     /// Flows may come in any order. Those on one date are merged, and dropped if they cancel.

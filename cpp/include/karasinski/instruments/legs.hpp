@@ -50,6 +50,11 @@ struct Legs {
     /// Periods resolved from dates, in order. They replace the regular ones.
     std::vector<Period> fixed{};
     std::vector<Period> floating{};
+    /// When a bond bought today is paid for. Its quotes are as of then, and it is valued without
+    /// the coupons and the rights that come before.
+    double settlement = 0;
+    /// The year fraction accrued by then in the bond's day count; none for time's share of it.
+    std::optional<double> settled_accrual{};
 };
 
 /// Null for plain terms.
@@ -110,6 +115,10 @@ inline void check(const Legs& legs) {
                 "must be a share of the notional, positive at first and at most a million", i);
     }
     require_contract_rate("spread", legs.spread);
+    require_time("settlement", legs.settlement);
+    if (legs.settled_accrual) {
+        require_time("settled_accrual", *legs.settled_accrual);
+    }
     check_periods(legs.fixed, "fixed");
     check_periods(legs.floating, "floating");
 }

@@ -1,0 +1,149 @@
+"""Instruments with early exercise."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._arrays import FloatArray, Floats, read_only
+from .._curve import Curve
+from .._errors import InputError
+from .._steps import Steps
+from .base import Field, Instrument, listed, number, optional, sides
+from .legs import regular_legs
+
+_NO_LIST = read_only(np.array([np.nan]))
+
+
+def optional_list(name: str, value: object) -> FloatArray:
+    """As `listed`, where None is the empty list."""
+    return _NO_LIST if value is None else listed(name, value)
+
+
+class BermudanSwaption(Instrument):
+    """Options to enter, once, what is left of a swap.
+
+    Exercise enters the fixed periods that start on or after its date, against floating interest
+    over the same time. Arguments are as for `Swaption`, but for these.
+
+    Args:
+        expiry: Years to the swap's start, which by default is the first exercise date.
+        strike: A decimal. None is the par rate of the longest swap that can be entered.
+        exercise_times: Years from today, along the last axis; the other axes broadcast. By
+            default, the start of each fixed period.
+        notice: The holder decides so many years before an exercise date. A date that is nearer
+            than that has lapsed.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.bermudan_swaptions
+    _LISTS = ("exercise_times",)
+    _ON_A_RATE = True
+    expiry = Field[Floats]()
+    tenor = Field[Floats]()
+    strike = Field["Floats | None"]()
+    side = Field[Any]()
+    frequency = Field[Floats]()
+    notional = Field[Floats]()
+    exercise_times = Field["FloatArray | None"]()
+    notice = Field[Floats]()
+
+    def __init__(
+        self,
+        expiry: ArrayLike,
+        tenor: ArrayLike,
+        strike: ArrayLike | None = None,
+        side: ArrayLike = "payer",
+        frequency: ArrayLike = 1,
+        notional: ArrayLike = 1.0,
+        *,
+        exercise_times: ArrayLike | None = None,
+        notice: ArrayLike = 0.0,
+        stub: str = "front",
+        amortization: Steps | None = None,
+        projection: Curve | None = None,
+        floating_frequency: int | None = None,
+    ) -> None:
+        times = optional_list("exercise_times", exercise_times)
+        if not times.shape[-1]:
+            raise InputError("exercise_times", ": is empty; leave it out for each period's start")
+        self._build(
+            regular_legs(stub, amortization, projection, floating_frequency),
+            expiry=number("expiry", expiry),
+            tenor=number("tenor", tenor),
+            strike=optional("strike", strike),
+            side=sides(side),
+            frequency=number("frequency", frequency),
+            notional=number("notional", notional),
+            exercise_times=times,
+            notice=number("notice", notice),
+        )
+
+
+class CallableBond(Instrument):
+    """A `FixedBond` that the issuer can call, or the holder put. Its price is the dirty price.
+
+    A schedule runs along the last axis of its arguments; their other axes broadcast with the rest.
+    One price, or one end of a window, serves all the times.
+
+    Args:
+        maturity: Years to the last payment.
+        coupon: A year's interest, as a decimal.
+        frequency: Coupons a year.
+        call_times: Years from today at which the issuer can redeem the bond.
+        call_prices: Clean, where 1.0 is par and the default. Accrued interest is paid too.
+        call_until: Makes each call an American window, open from its time until this one.
+        put_times: As ``call_times``, for the holder; likewise ``put_prices`` and ``put_until``.
+        notice: Either party decides so many years before the redemption. A date that is nearer
+            than that has lapsed.
+        notional: Negative for a short position.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.callable_bonds
+    _LISTS = ("call_times", "call_prices", "call_until", "put_times", "put_prices", "put_until")
+    maturity = Field[Floats]()
+    coupon = Field[Floats]()
+    frequency = Field[Floats]()
+    call_times = Field["FloatArray | None"]()
+    call_prices = Field["FloatArray | None"]()
+    call_until = Field["FloatArray | None"]()
+    put_times = Field["FloatArray | None"]()
+    put_prices = Field["FloatArray | None"]()
+    put_until = Field["FloatArray | None"]()
+    notice = Field[Floats]()
+    notional = Field[Floats]()
+
+    def __init__(
+        self,
+        maturity: ArrayLike,
+        coupon: ArrayLike,
+        frequency: ArrayLike = 2,
+        call_times: ArrayLike | None = None,
+        call_prices: ArrayLike | None = None,
+        *,
+        call_until: ArrayLike | None = None,
+        put_times: ArrayLike | None = None,
+        put_prices: ArrayLike | None = None,
+        put_until: ArrayLike | None = None,
+        notice: ArrayLike = 0.0,
+        notional: ArrayLike = 1.0,
+    ) -> None:
+        self._build(
+            maturity=number("maturity", maturity),
+            coupon=number("coupon", coupon),
+            frequency=number("frequency", frequency),
+            call_times=optional_list("call_times", call_times),
+            call_prices=optional_list("call_prices", call_prices),
+            call_until=optional_list("call_until", call_until),
+            put_times=optional_list("put_times", put_times),
+            put_prices=optional_list("put_prices", put_prices),
+            put_until=optional_list("put_until", put_until),
+            notice=number("notice", notice),
+            notional=number("notional", notional),
+        )
