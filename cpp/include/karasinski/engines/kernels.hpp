@@ -17,6 +17,7 @@
 #include "karasinski/engines/grid/bond.hpp"
 #include "karasinski/engines/grid/early.hpp"
 #include "karasinski/engines/grid/european.hpp"
+#include "karasinski/engines/paths/monte_carlo.hpp"
 #include "karasinski/engines/pricer.hpp"
 
 namespace karasinski::detail {
@@ -36,6 +37,7 @@ public:
         by_expansion(claims, out, pulse);
         by_paper(claims, out, pulse);
         by_grid(claims, out, pulse);
+        by_paths(claims, out, pulse);
     }
 
 private:
@@ -116,6 +118,15 @@ private:
         }
     }
 
+    void by_paths(const Claims& claims, std::span<Valued> out, Pulse& pulse) {
+        for (const Kind kind : {Kind::fixed, Kind::european, Kind::bond}) {
+            for (const std::uint32_t i : queues_.of(Method::monte_carlo, kind)) {
+                out[i] = ensure(paths_, *dynamics_)
+                             .value(claims, claims[i], std::get<MonteCarlo>(engine_), pulse);
+            }
+        }
+    }
+
     const Dynamics* dynamics_;
     Engine engine_;
     Queues queues_;
@@ -125,6 +136,7 @@ private:
     std::optional<EuropeanGrid<V>> european_;
     std::optional<EarlyGrid<V>> early_;
     std::optional<BondGrid<V>> bond_;
+    std::optional<MonteCarloKernel<V>> paths_;
 };
 
 template <class V>

@@ -161,11 +161,7 @@ public:
         }
     }
 
-private:
-    [[nodiscard]] double centre(double time) const {
-        return centre_ == 0 ? 0 : centre_ * dynamics_->process.decay(centre_time_, time);
-    }
-
+    /// The fastest rate of change that a step from `time` must resolve, per year.
     [[nodiscard]] double stiffness(const Cell& cell, double time) const {
         double rate = cell.stiffness;
         if (centre_ != 0) {
@@ -175,6 +171,11 @@ private:
                                           cell.log_level(time) + y + 3 * std::sqrt(cell.variance));
         }
         return rate * dynamics_->refinement;
+    }
+
+private:
+    [[nodiscard]] double centre(double time) const {
+        return centre_ == 0 ? 0 : centre_ * dynamics_->process.decay(centre_time_, time);
     }
 
     const Dynamics* dynamics_;
