@@ -22,6 +22,8 @@ _HOMES = {
     "CashFlowOption": "_instruments.bonds",
     "Classic": "_engines",
     "Curve": "_curve",
+    "EffectiveRisk": "_bond_analytics",
+    "ExerciseProbabilities": "_bond_analytics",
     "FileError": "_files.errors",
     "FixedBond": "_instruments.bonds",
     "Floor": "_instruments.swaps",
@@ -35,16 +37,21 @@ _HOMES = {
     "SwaptionQuotes": "_quotes",
     "Valuation": "_pricing",
     "ZeroBond": "_instruments.bonds",
+    "accrued_interest": "_bond_analytics",
     "annuity": "_pricing",
     "black_price": "_volatility",
     "black_vol": "_volatility",
     "bond_price": "_pricing",
     "calibrate": "_calibration.calibrate",
+    "clean_price": "_bond_analytics",
+    "effective_risk": "_bond_analytics",
+    "exercise_probabilities": "_bond_analytics",
     "forward_rate": "_pricing",
     "get_include": "_include",
     "implied_vol": "_pricing",
     "normal_price": "_volatility",
     "normal_vol": "_volatility",
+    "oas": "_bond_analytics",
     "price": "_pricing",
     "read_curve": "_files.curves",
     "read_quotes": "_files.quotes",
@@ -55,6 +62,13 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from ._bond_analytics import EffectiveRisk as EffectiveRisk
+    from ._bond_analytics import ExerciseProbabilities as ExerciseProbabilities
+    from ._bond_analytics import accrued_interest as accrued_interest
+    from ._bond_analytics import clean_price as clean_price
+    from ._bond_analytics import effective_risk as effective_risk
+    from ._bond_analytics import exercise_probabilities as exercise_probabilities
+    from ._bond_analytics import oas as oas
     from ._calibration.calibrate import calibrate as calibrate
     from ._calibration.result import Calibration as Calibration
     from ._curve import Curve as Curve

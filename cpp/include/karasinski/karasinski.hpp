@@ -1,6 +1,7 @@
 // The whole public interface. Everything in `karasinski::detail` may change without notice.
 #pragma once
 
+#include "karasinski/batch/bond_analytics.hpp"
 #include "karasinski/batch/price.hpp"
 #include "karasinski/batch/residuals.hpp"
 #include "karasinski/market/curve.hpp"

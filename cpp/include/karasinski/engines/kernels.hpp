@@ -144,6 +144,9 @@ PricingKernels PricingKernels::on() {
     return {detail::solve<V>,
             [](const Dynamics& dynamics, const Engine& engine) -> std::unique_ptr<Pricer> {
                 return std::make_unique<PricerOn<V>>(dynamics, engine);
+            },
+            [](const Dynamics& dynamics) -> std::unique_ptr<Sweeper> {
+                return std::make_unique<EarlyGrid<V>>(dynamics);
             }};
 }
 

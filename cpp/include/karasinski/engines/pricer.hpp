@@ -5,6 +5,7 @@
 #include <span>
 
 #include "karasinski/engines/routing.hpp"
+#include "karasinski/engines/sweeper.hpp"
 #include "karasinski/math/pulse.hpp"
 #include "karasinski/model/model.hpp"
 
@@ -27,6 +28,7 @@ public:
 struct PricingKernels {
     SolveFunction solve;
     std::unique_ptr<Pricer> (*make_pricer)(const Dynamics&, const Engine&);
+    std::unique_ptr<Sweeper> (*make_sweeper)(const Dynamics&);
 
     /// Defined in kernels.hpp.
     template <class V>

@@ -1,248 +1,74 @@
-// Early exercise on the grid: runs a `Program` backward on values, and forward on masses.
-//
-// `backward` prices, and records where each right is exercised. With that held fixed every step is
-// linear, so `forward` can run the transposed steps in reverse order. Its masses are the
-// derivatives of the price with respect to the values; a boundary that moves adds nothing, since
-// U = W there.
-//
-// Both call `visit(i, fields)` at the same place: after step i of the backward sweep. A field that
-// is not open is empty. So for an adjoint, copy the fields at the `Op::discount` steps going
-// backward. Going forward, Σ over fields of mass × value at a node is then the derivative with
-// respect to the log of its discount factor. At an `Op::pay` step, the total mass of its field is
-// the derivative with respect to the amount times its shift factor. At the last step, the masses of
-// `Program::option` are the state prices at the first right, which carry all that comes before it.
+// Claims with early exercise on the grid: prices, and what a forward replay of the sweep gives.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <span>
 #include <vector>
 
-#include "karasinski/engines/grid/early_plan.hpp"
-#include "karasinski/math/indicator.hpp"
-#include "karasinski/math/pulse.hpp"
-#include "karasinski/model/stepper.hpp"
+#include "karasinski/engines/grid/early_sweep.hpp"
+#include "karasinski/engines/sweeper.hpp"
 
 namespace karasinski::detail {
 
-enum class Masses : std::uint8_t {
-    prices,         ///< State prices, discounted at r + shift.
-    probabilities,  ///< Risk-neutral, with no discounting.
-};
-
 template <class V>
-class Sweep {
+class EarlyGrid final : public Sweeper {
 public:
-    explicit Sweep(const Dynamics& dynamics) : dynamics_(&dynamics) {}
-
-    /// The claim's value, with `spread` added to the rate that discounts.
-    template <class Visit>
-    double backward(const Program& program, double spread, Visit&& visit) {
-        restart(program);
-        boundaries_.clear();
-        recorded_.clear();
-        const double growth = dynamics_->shift - spread;
-        for (std::size_t i = 0; i < program.steps.size(); ++i) {
-            const SweepStep& step = program.steps[i];
-            const Point& point = program.points[step.point];
-            Field& field = fields_[step.field];
-            switch (step.op) {
-            case Op::open:
-                field.fill(point.window, Content::values, 0);
-                break;
-            case Op::move:
-                move(program.points[step.point - 1], point);
-                break;
-            case Op::discount:
-                discount(point);
-                break;
-            case Op::pay:
-                add<V>(field, step.amount * (growth == 0 ? 1 : std::exp(growth * step.time)));
-                break;
-            case Op::decide:
-                decide(point, step.amount, field);
-                break;
-            case Op::merge:
-                update<V>(fields_[step.into], [](V x, V y) { return x + y; }, field);
-                close(field);
-                break;
-            }
-            visit(i, std::span<const Field>(fields_));
-        }
-        const Point& first = program.points.back();
-        if (first.spread > 0) {
-            stepper_.density_at(*dynamics_, first, state_prices_);
-        } else {
-            start_today(first, state_prices_);
-        }
-        const V scale(dynamics_->discount(first.time) / dynamics_->shift_factor(first.time));
-        update<V>(state_prices_, [scale](V x) { return x * scale; });
-        return dot<V>(fields_[Program::option], state_prices_);
-    }
-
-    /// Replays the last call of `backward`, which must have been on this program.
-    template <class Visit>
-    void forward(const Program& program, Masses masses, Visit&& visit) {
-        restart(program);
-        start(program.points.back(), masses);
-        std::size_t decisions = boundaries_.size();
-        for (std::size_t i = program.steps.size(); i-- > 0;) {
-            const SweepStep& step = program.steps[i];
-            const Point& point = program.points[step.point];
-            Field& field = fields_[step.field];
-            if (step.op == Op::decide) {
-                recall(boundaries_[--decisions], field);
-            }
-            visit(i, std::span<const Field>(fields_));
-            switch (step.op) {
-            case Op::open:
-                close(field);
-                break;
-            case Op::move:
-                move(point, program.points[step.point - 1]);
-                break;
-            case Op::discount:
-                if (masses == Masses::prices) {
-                    discount(point);
-                }
-                break;
-            case Op::pay:
-                break;
-            case Op::decide:
-                update<V>(fields_[Program::option], [](V x, V y) { return x - y; }, scratch_);
-                update<V>(fields_[Program::underlying], [](V x, V y) { return x + y; }, scratch_);
-                break;
-            case Op::merge:
-                field.assign(fields_[step.into]);
-                break;
-            }
-        }
-    }
-
-    /// While `forward` visits a decision: the masses that exercise there.
-    [[nodiscard]] const Field& exercised() const { return scratch_; }
-
-private:
-    /// Exercise weights, which are constant before `first` and from `first + count - 1` on.
-    struct Boundary {
-        std::size_t offset;
-        int first;
-        int count;
-    };
-
-    static void close(Field& field) { field.reset({}, field.content()); }
-
-    void restart(const Program& program) {
-        fields_.resize(program.field_count);
-        std::ranges::for_each(fields_, close);
-    }
-
-    void start(const Point& point, Masses masses) {
-        Field& option = fields_[Program::option];
-        option.assign(state_prices_);
-        if (masses == Masses::probabilities && point.spread > 0) {
-            for (int j = 0; j < option.size(); ++j) {
-                const double node = point.window.first + j;
-                option.data()[j] = std::exp(-node * node / (2 * point.spread));
-            }
-            Stepper<V>::normalise(option);
-        }
-        fields_[Program::underlying].fill(point.window, Content::masses, 0);
-    }
-
-    void move(const Point& from, const Point& to) {
-        stepper_.aim(from, to);
-        for (Field& field : fields_) {
-            if (field.size() > 0) {
-                stepper_.move(field);
-            }
-        }
-    }
-
-    void discount(const Point& point) {
-        const Field& factors = stepper_.discount_factors(point);
-        for (Field& field : fields_) {
-            Stepper<V>::discount(field, factors);
-        }
-    }
-
-    void decide(const Point& point, double chooser, Field& gains) {
-        const V sign(chooser);
-        scratch_.reset(point.window, Content::values);
-        update<V>(
-            scratch_, [sign](V, V u, V w) { return sign * (u - w); }, fields_[Program::underlying],
-            fields_[Program::option]);
-        if (point.spread > 0) {
-            indicator<V>(scratch_, weights_);
-        } else {
-            const bool exercises = scratch_.data()[-point.window.first] > 0;
-            weights_.fill(point.window, Content::values, exercises ? 1 : 0);
-        }
-        update<V>(
-            gains, [sign](V x, V gain, V w) { return simd::fma(sign * gain, w, x); }, scratch_,
-            weights_);
-        record();
-    }
-
-    void record() {
-        const double* w = weights_.data();
-        int first = 0;
-        int last = weights_.size() - 1;
-        while (first < last && w[first + 1] == w[0]) {
-            ++first;
-        }
-        while (last > first && w[last - 1] == w[last]) {
-            --last;
-        }
-        boundaries_.push_back({recorded_.size(), first, last + 1 - first});
-        recorded_.insert(recorded_.end(), w + first, w + last + 1);
-    }
-
-    void recall(const Boundary& boundary, const Field& masses) {
-        const double* kept = &recorded_[boundary.offset];
-        scratch_.fill(masses.window(), Content::masses, kept[boundary.count - 1]);
-        std::copy_n(kept, boundary.count, std::fill_n(scratch_.data(), boundary.first, kept[0]));
-        update<V>(scratch_, [](V w, V mass) { return w * mass; }, masses);
-    }
-
-    const Dynamics* dynamics_;
-    Stepper<V> stepper_;
-    std::vector<Field> fields_;
-    Field scratch_;
-    Field weights_;
-    Field state_prices_;
-    std::vector<Boundary> boundaries_;
-    std::vector<double> recorded_;
-};
-
-/// Rights that are all one party's cannot harm it, whatever the rounding.
-inline double bounded(double value, std::span<const Right> rights) {
-    const double chooser = rights.front().chooser;
-    const bool one_party =
-        std::ranges::all_of(rights, [&](const Right& right) { return right.chooser == chooser; });
-    return one_party && chooser * value < 0 ? 0 : value;
-}
-
-template <class V>
-class EarlyGrid {
-public:
-    explicit EarlyGrid(const Dynamics& dynamics) : planner_(dynamics), sweep_(dynamics) {}
+    explicit EarlyGrid(const Dynamics& dynamics)
+        : dynamics_(&dynamics), planner_(dynamics), sweep_(dynamics) {}
 
     double price(const Claims& claims, const Claim& claim, Pulse& pulse) {
         planner_.plan(claims, claim, program_);
-        const double value = sweep_.backward(program_, 0, [&](std::size_t i, auto /*fields*/) {
-            if (i % 256 == 0) {
-                pulse();
+        return value(program_, 0, pulse);
+    }
+
+    double value(const Program& program, double spread, Pulse& pulse) override {
+        spread_ = spread;
+        const double value =
+            sweep_.backward(program, spread, [&](std::size_t i, auto) { beat(i, pulse); });
+        // Rights that are all one party's cannot harm it, whatever the rounding.
+        return program.sole_chooser * value < 0 ? 0 : value;
+    }
+
+    double slope(const Program& program, Pulse& pulse) override {
+        double sum = 0;
+        replay(program, Masses::prices, pulse, [&](const SweepStep& step, const Field& masses) {
+            if (step.op == Op::pay) {
+                sum -= step.time * step.paid(dynamics_->shift - spread_) * total<V>(masses);
             }
         });
-        return bounded(value, claims.rights(claim));
+        return sum;
+    }
+
+    void exercises(const Program& program, std::vector<Exercise>& out, Pulse& pulse) override {
+        replay(program, Masses::probabilities, pulse, [&](const SweepStep& step, const Field&) {
+            if (step.op == Op::decide) {
+                Exercise& exercise = out.emplace_back(Exercise{step.time});
+                (step.amount > 0 ? exercise.holder : exercise.issuer) =
+                    total<V>(sweep_.exercised());
+            }
+        });
     }
 
 private:
+    static void beat(std::size_t step, Pulse& pulse) {
+        if (step % 256 == 0) {
+            pulse();
+        }
+    }
+
+    template <class F>
+    void replay(const Program& program, Masses masses, Pulse& pulse, F&& f) {
+        sweep_.forward(program, masses, [&](std::size_t i, std::span<const Field> fields) {
+            beat(i, pulse);
+            f(program.steps[i], fields[program.steps[i].field]);
+        });
+    }
+
+    const Dynamics* dynamics_;
     SweepPlanner planner_;
     Sweep<V> sweep_;
     Program program_;
+    double spread_ = 0;
 };
 
 }  // namespace karasinski::detail

@@ -37,6 +37,11 @@ struct SweepStep {
     double amount = 0;
     /// For a decision, the right's `date`.
     double time = 0;
+
+    /// What a payment adds to its field, where `growth` is the model's shift less any spread.
+    [[nodiscard]] double paid(double growth) const {
+        return growth == 0 ? amount : amount * std::exp(growth * time);
+    }
 };
 
 /// Its last point is the first right's, where the claim is worth `option`.
@@ -48,6 +53,8 @@ struct Program {
     std::vector<Point> points;
     std::vector<SweepStep> steps;
     std::uint32_t field_count = 0;
+    /// The chooser of all the rights, or 0 if both parties have some.
+    double sole_chooser = 0;
 };
 
 class SweepPlanner {
@@ -63,6 +70,8 @@ public:
         program.points.assign(1, lattice_.at(time_));
         program.steps.clear();
         program.field_count = 2;
+        const auto [issuer, holder] = std::ranges::minmax(rights_, {}, &Right::chooser);
+        program.sole_chooser = (issuer.chooser + holder.chooser) / 2;
         spare_.clear();
         waiting_.assign(rights_.size(), none);
         emit(Op::open, Program::underlying);
