@@ -27,10 +27,27 @@ SAMPLES = [
     "20240131 IR_SWAP/RATE/EUR/2D/6M/2Y 0.03\n20240131 SWAPTION/RATE_NVOL/EUR/1Y/2Y/ATM 0.01\n",
     "20240131 CAPFLOOR/RATE_NVOL/EUR/5Y/6M/0/0/0.01 0.01\n20240131 ZERO/RATE/EUR/A/A365/1Y 0.03\n",
 ]
+TRADES = [
+    "id,expiry,tenor,strike,side,notional\nA,1Y,5,4%,payer,100\nB,0.5,18M,ATM,rec,-1e6\n",
+    "type,maturity,coupon,frequency,strike\nbond,10,4.5,2,\nzero,5Y,,,\ncap,3,,3M,4\n",
+    "type,expiry,times,amounts\ncashflowoption,1,2;2029-01-31,1|-1\ncashflowoption,0,1,1\n",
+    "type,conventions,start,maturity,roll\nswap,SOFR,2025-03-31,2030-08-30,\ncap,EUR,1M,5Y,p\n",
+    "type,conventions,expiry,maturity,strike\nbond put,US Treasury,30.06.2026,28.02.2031,99\n",
+]
 PIECES = [*',;\t\n\r" /-+.%#0159eYé\0', "", "1e308", "1e-320", "ATM", "date", "tenor", "nan", "0D"]
 # Every ASCII character but the null, and awkward ones of two, three and four bytes.
 LETTERS = "".join(map(chr, range(1, 128))) + "é\x85\xa0\u2028\ufeff\uff0c€\U0001f4c8"
 UNITS = {"Y": 1, "Yr": 1, "years": 1, "M": 1 / 12, "Mo": 1 / 12, "WK": 7 / 365, "d": 1 / 365}
+EDITS = st.lists(
+    st.tuples(st.integers(0, 255), st.integers(0, 8), st.sampled_from(PIECES)), max_size=4
+)
+
+
+def damaged(text, edits):
+    for position, length, piece in edits:
+        start = position % (len(text) + 1)
+        text = text[:start] + piece + text[start + length :]
+    return text
 
 
 def read_everything(data):
@@ -39,6 +56,7 @@ def read_everything(data):
         lambda source: bk.read_curve(source, date="2024-01-31"),
         lambda source: bk.read_quotes(source, vol_type="normal"),
         read_history,
+        bk.read_trades,
     ):
         with contextlib.suppress(bk.FileError):
             result = read(io.BytesIO(data))
@@ -54,15 +72,23 @@ def test_any_bytes(data):
 
 
 @settings(max_examples=500)
-@given(
-    st.sampled_from(SAMPLES),
-    st.lists(st.tuples(st.integers(0, 99), st.integers(0, 8), st.sampled_from(PIECES)), max_size=4),
-)
+@given(st.sampled_from(SAMPLES), EDITS)
 def test_damaged_files(text, edits):
-    for position, length, piece in edits:
-        start = position % (len(text) + 1)
-        text = text[:start] + piece + text[start + length :]
-    read_everything(text.encode())
+    read_everything(damaged(text, edits).encode())
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(TRADES), EDITS)
+def test_damaged_trades(text, edits):
+    """Every row is priced or reported."""
+    pytest.importorskip("QuantLib")
+    errors = []
+    with contextlib.suppress(bk.FileError):
+        source = io.StringIO(damaged(text, edits))
+        book = bk.read_trades(source, valuation_date="2025-01-31", on_error=errors.append)
+        assert not book._faults()
+        rows = [*book._rows.tolist(), *(error.row for error in errors)]
+        assert 0 < len(rows) == len(set(rows))
 
 
 @given(

@@ -21,6 +21,7 @@ _HOMES = {
     "CapQuotes": "_quotes",
     "CashFlowOption": "_instruments.bonds",
     "Classic": "_engines",
+    "Conventions": "_dates.conventions",
     "Curve": "_curve",
     "EffectiveRisk": "_bond_analytics",
     "ExerciseProbabilities": "_bond_analytics",
@@ -44,6 +45,7 @@ _HOMES = {
     "bond_price": "_pricing",
     "calibrate": "_calibration.calibrate",
     "clean_price": "_bond_analytics",
+    "dated": "_dates.dated",
     "effective_risk": "_bond_analytics",
     "exercise_probabilities": "_bond_analytics",
     "forward_rate": "_pricing",
@@ -55,10 +57,12 @@ _HOMES = {
     "price": "_pricing",
     "read_curve": "_files.curves",
     "read_quotes": "_files.quotes",
+    "read_trades": "_files.trades",
     "set_simd_path": "_simd",
     "simd_path": "_simd",
     "simd_paths": "_simd",
     "valuation": "_pricing",
+    "year_fraction": "_dates.axis",
 }
 
 if TYPE_CHECKING:
@@ -72,6 +76,9 @@ if TYPE_CHECKING:
     from ._calibration.calibrate import calibrate as calibrate
     from ._calibration.result import Calibration as Calibration
     from ._curve import Curve as Curve
+    from ._dates.axis import year_fraction as year_fraction
+    from ._dates.conventions import Conventions as Conventions
+    from ._dates.dated import dated as dated
     from ._engines import Auto as Auto
     from ._engines import Classic as Classic
     from ._engines import MonteCarlo as MonteCarlo
@@ -79,6 +86,7 @@ if TYPE_CHECKING:
     from ._files.curves import read_curve as read_curve
     from ._files.errors import FileError as FileError
     from ._files.quotes import read_quotes as read_quotes
+    from ._files.trades import read_trades as read_trades
     from ._include import get_include as get_include
     from ._instruments.bonds import BondOption as BondOption
     from ._instruments.bonds import CashFlowOption as CashFlowOption

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .. import _core
@@ -46,12 +48,14 @@ class Cells:
         empty: Mask = self.offsets.take(index) == self.offsets[1:].take(index)
         return empty if self.stored is None else empty & np.isnan(self.stored[index])
 
-    def starts_with(self, index: Index, character: str) -> Mask:
-        """Which cells begin with an ASCII character."""
+    def starts_with(self, index: Index, characters: str) -> Mask:
+        """Which cells begin with one of some ASCII characters."""
         starts = self.offsets.take(index)
         found: Mask = starts < len(self.text)
         if len(self.text):
-            found &= self.text.take(starts, mode="clip") == ord(character)
+            wanted = np.zeros(256, bool)
+            wanted[list(characters.encode())] = True
+            found &= wanted.take(self.text.take(starts, mode="clip"))
         found[found] = starts[found] < self.offsets[1:][index[found]]
         return found
 
@@ -63,6 +67,18 @@ class Cells:
             for i in np.flatnonzero(~np.isnan(stored)).tolist():
                 texts[i] = _show(float(stored[i]))
         return texts
+
+    def text_array(self, index: Index) -> NDArray[Any]:
+        """The cells as an array of text: of objects, if any is long."""
+        starts = self.offsets.take(index)
+        lengths = self.offsets[1:].take(index) - starts
+        width = max(int(lengths.max(initial=0)), 1)
+        if self.stored is None and starts.max(initial=0) + width <= len(self.text) and width <= 40:
+            letters = sliding_window_view(self.text, width)[starts]
+            letters *= np.arange(width, dtype=np.uint8) < lengths.astype(np.uint8)[:, None]
+            if letters.max(initial=0) < 128:
+                return letters.astype(np.uint32).view(f"U{width}").ravel()
+        return np.array(self.texts(index), str if width <= 40 else object)
 
     def spellings(self, index: Index) -> tuple[Index, Index]:
         """A code for each cell's text, and the position in `index` where each code first occurs."""

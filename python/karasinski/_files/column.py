@@ -49,6 +49,18 @@ class Style:
             raise ValueError(f"day_first = {self.day_first!r}: must be True or False")
 
 
+def date_readings(texts: list[str]) -> Dates:
+    """A row for each text: its date read day first, and month first."""
+    return np.array([spelling.parse_date(text) for text in texts], "M8[D]").reshape(-1, 2)
+
+
+def shows_day_first(readings: Dates) -> bool | None:
+    """The order of most of the dates that have only one reading, if there are any."""
+    valid = ~np.isnat(readings)
+    day_only, month_only = (valid & ~valid[:, ::-1]).sum(axis=0)
+    return bool(day_only >= month_only) if day_only or month_only else None
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """Cells under one heading, with their source row numbers in `rows`."""
@@ -193,13 +205,11 @@ class Column:
     def dates(self, faults: Faults | None = None) -> Dates:
         """Calendar days. One cell such as 13/02/2024 settles the order for the column."""
         codes, texts = self.distinct()
-        readings = np.array([spelling.parse_date(text) for text in texts], "M8[D]").reshape(-1, 2)
+        readings = date_readings(texts)
         valid = ~np.isnat(readings)
         day_first = self.style.day_first
         if day_first is None:
-            day_only, month_only = (valid & ~valid[:, ::-1]).sum(axis=0)
-            if day_only or month_only:
-                day_first = bool(day_only >= month_only)
+            day_first = shows_day_first(readings)
         dates = readings[:, 0 if day_first else 1][codes]
         if day_first is None:
             doubt = (valid[:, 0] & (readings[:, 0] != readings[:, 1]))[codes]

@@ -17,20 +17,31 @@ class FileError(ValueError):
         cause: What is wrong and, where known, the remedy.
         row: The line or the sheet's row, from 1; a data frame's position, from 0; or None.
         column: The column's heading, or None.
+        id: The trade's id, or None.
     """
 
     __module__ = "karasinski"
 
     def __init__(
-        self, source: str, cause: str, row: int | None = None, column: str | None = None
+        self,
+        source: str,
+        cause: str,
+        row: int | None = None,
+        column: str | None = None,
+        id: str | None = None,
     ) -> None:
-        super().__init__(source, cause, row, column)
-        self.source, self.cause, self.row, self.column = source, cause, row, column
+        super().__init__(source, cause, row, column, id)
+        self.source, self.cause, self.row, self.column, self.id = source, cause, row, column, id
+
+    def _at(self, row: int | None, id: str | None = None) -> FileError:
+        """The same fault, in another row or with a trade's id."""
+        return FileError(self.source, self.cause, row, self.column, id or None)
 
     def __str__(self) -> str:
         row = "" if self.row is None else f", row {self.row}"
         column = "" if self.column is None else f", column {quoted(self.column)}"
-        return f"{self.source}{row}{column}: {self.cause}"
+        name = "" if self.id is None else f", id {quoted(self.id)}"
+        return f"{self.source}{row}{name}{column}: {self.cause}"
 
 
 class Faults:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .cells import Floats
 from .column import Column
-from .errors import FileError
+from .errors import Faults, FileError
 
 DIVISORS = {"decimal": 1.0, "percent": 100.0, "bp": 10_000.0}
 
@@ -39,6 +39,9 @@ _IN_HEADING = "add (%), (bp) or (decimal) to the heading"
 STRIKES = Quantity("strikes", RATES.ranges, remedy=_IN_HEADING)
 SHIFTS = Quantity(
     "shifts", {"decimal": (0, 0.1), "percent": (0.2, 10), "bp": (20, 1000)}, remedy=_IN_HEADING
+)
+BOND_PRICES = Quantity(
+    "bond prices", {"decimal": (0, 3), "percent": (5, 300)}, remedy="write par as 100% or as 1"
 )
 OFFSETS = Quantity(
     "strike offsets",
@@ -101,3 +104,41 @@ def in_decimals(
             stray = (found > 0) & ((found < typical / 50) | (found > typical * 50))
             column.refuse(stray, f"seems to be in another unit than the rest, near {size:.4g}")
     return values, unit if given or stated else f"{unit} (inferred)"
+
+
+def unit_of_most(
+    column: Column,
+    values: Floats,
+    quantity: Quantity,
+    stated: str | None,
+    given: str | None,
+    faults: Faults,
+) -> str:
+    """The unit of a column's plain `values`, so chosen that one bad cell cannot change the rest.
+
+    Where it is inferred, the cells that do not fit it are faults.
+    """
+    sizes = abs(values)
+    largest = int(sizes.argmax())
+    place = column[largest : largest + 1]
+    fits = {
+        u: (sizes >= low) & (sizes <= high) | (sizes == 0)
+        for u, (low, high) in quantity.ranges.items()
+    }
+    counts = {unit: np.count_nonzero(fit) for unit, fit in fits.items()}
+    best = [unit for unit, count in counts.items() if count == max(counts.values())]
+    if sizes[largest] == 0:
+        return given or stated or "decimal"
+    if given or stated:
+        # A heading that suits any of the cells is believed.
+        suited = sizes[fits.get(stated or "", sizes < 0) & (sizes > 0)]
+        return _unit(
+            float(suited[0] if len(suited) else sizes[largest]), quantity, stated, given, place
+        )
+    if len(best) > 1 and counts[best[0]] > np.count_nonzero(sizes == 0):
+        cause = f"leaves it open whether the {quantity.name} are {' or '.join(best)}"
+        raise place.error(0, f"{cause}; {quantity.remedy}")
+    unit = best[0]
+    cause = f"is out of line with {quantity.name} in {unit}; {quantity.remedy}"
+    column.refuse(~fits[unit], cause, faults)
+    return unit

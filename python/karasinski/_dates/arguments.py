@@ -1,0 +1,40 @@
+"""What each instrument takes, with times or with dates."""
+
+from __future__ import annotations
+
+import inspect
+from typing import Any
+
+import numpy as np
+
+from .._instruments.base import Field, Instrument
+from .terms import LAYOUTS
+
+REQUIRED = inspect.Parameter.empty
+_TIMES = ("expiry", "maturity", "times")
+
+
+def moments_of(kind: type[Instrument]) -> tuple[str, ...]:
+    """Return the arguments that may be dates."""
+    if kind in LAYOUTS:
+        return LAYOUTS[kind].moments
+    return tuple(name for name in fields_of(kind) if name in _TIMES)
+
+
+def fields_of(kind: type[Instrument]) -> dict[str, Any]:
+    """Return the constructor's array arguments and their defaults: a number, NaN or `REQUIRED`."""
+    defaults = {None: np.nan, kind._SIDES[0]: 1.0}
+    return {
+        name: defaults.get(parameter.default, parameter.default)
+        for name, parameter in inspect.signature(kind).parameters.items()
+        if isinstance(getattr(kind, name, None), Field)
+    }
+
+
+def dated_fields_of(kind: type[Instrument]) -> dict[str, Any]:
+    """As `fields_of`, for a dated trade. NaN leaves the matter to the schedule."""
+    fields = fields_of(kind)
+    if kind not in LAYOUTS:
+        return fields
+    scheduled = [*moments_of(kind), "frequency", *["spread"] * kind._ON_A_RATE]
+    return fields | {name: np.nan for name in scheduled if name != "expiry"}

@@ -1,0 +1,214 @@
+"""Arrays of dated trades. Equal schedules are resolved once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import FloatArray, as_instance, broadcast_shape
+from .._curve import Curve
+from .._errors import InputError
+from .._instruments.base import Instrument, given, option_types, sides
+from .._instruments.legs import Legs
+from .._steps import Steps
+from .arguments import REQUIRED, dated_fields_of, fields_of, moments_of
+from .axis import FIRST_DAY, as_day, as_moments, iso, years
+from .conventions import FLOATING_TERMS, Conventions
+from .schedules import SHARE, START, Scheduler
+from .terms import LAYOUTS, Given, Resolved
+
+_Instrument = TypeVar("_Instrument", bound=Instrument)
+Positions = NDArray[np.intp]
+# Some trades, by flat position, and what is wrong with all of them.
+Refusal = tuple[Positions, InputError]
+
+
+def distinct_rows(columns: Iterable[NDArray[Any]], size: int) -> tuple[Positions, Positions]:
+    """Return a code for each row of the columns, and the first row with each code."""
+    codes, count = np.zeros(size, np.intp), 1
+    for column in columns:
+        values, digits = np.unique(column, return_inverse=True)
+        if count * len(values) > 2**62:
+            codes, count = np.unique(codes, return_inverse=True)[1], size
+        codes, count = codes * len(values) + digits, count * len(values)
+    _, examples, codes = np.unique(codes, return_index=True, return_inverse=True)
+    return codes, examples
+
+
+def groups(codes: NDArray[Any]) -> list[Positions]:
+    """Return the ascending positions of each value in ``codes``, from the least value."""
+    order = np.argsort(codes, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1) if len(codes) else []
+
+
+@dataclass(frozen=True)
+class Shared:
+    """The terms that all the trades have in common."""
+
+    today: int
+    conventions: Conventions | None
+    amortization: Steps | None = None
+    projection: Curve | None = None
+
+    def legs(self, resolved: Resolved, spread: float) -> Legs:
+        """Return the legs of one schedule."""
+        if self.amortization is not None:
+            for periods in (resolved.legs[n] for n in ("fixed", "floating") if n in resolved.legs):
+                # To the month, so that rolled dates fall on the steps that they stand for.
+                months = np.round(12 * (periods[:, START] - resolved.origin))
+                periods[:, SHARE] = self.amortization(months / 12 + 1e-9)
+        return Legs(projection=self.projection, spread=spread, **resolved.legs)
+
+
+def _scheduler(kind: type[Instrument], shared: Shared) -> Scheduler:
+    terms = shared.conventions
+    if terms is None:
+        raise InputError("conventions", f": are needed for a dated {kind.__name__}")
+    if not kind._ON_A_RATE and any(getattr(terms, name) for name in FLOATING_TERMS):
+        raise InputError(
+            "conventions",
+            f": have a floating leg, and a {kind.__name__} has none; "
+            "give a bond's conventions, such as 'US agency'",
+        )
+    return Scheduler(terms, shared.today, bond=not kind._ON_A_RATE)
+
+
+def _given(keys: dict[str, FloatArray], examples: Positions) -> Iterator[Given]:
+    """Yield each example's keys that are not NaN, which alone differs from itself."""
+    for row in zip(*(key[examples].tolist() for key in keys.values()), strict=True):
+        present = ([x for x in v if x == x] if isinstance(v, list) else v for v in row)
+        yield {name: v for name, v in zip(keys, present, strict=True) if v == v and v != []}
+
+
+def _table(name: str, is_list: bool, found: list[dict[str, Any]]) -> FloatArray:
+    """Return one field of each schedule. NaN pads lists, and stands for a refused schedule."""
+    if not is_list:
+        return np.array([fields.get(name, np.nan) for fields in found], np.float64)
+    lists = [fields.get(name, ()) for fields in found]
+    table = np.full((len(found), max([1, *map(len, lists)])), np.nan)
+    for row, items in zip(table, lists, strict=True):
+        row[: len(items)] = items
+    return table
+
+
+def _unscheduled(
+    kind: type[_Instrument], fields: dict[str, FloatArray], today: int
+) -> tuple[_Instrument, list[Refusal]]:
+    """Payments on the very dates that were given."""
+    trades = kind._from_fields(fields)
+    refusals = []
+    for name in moments_of(kind):
+        days = trades._spread(name).reshape(trades.size, -1 if trades.size else 1)
+        past = np.flatnonzero(((days >= FIRST_DAY) & (days < today)).any(axis=1))
+        if len(past):
+            detail = f": must not be before the valuation date, {iso(today)}"
+            refusals.append((past, InputError(name, detail)))
+    times = {name: years(fields[name], today) for name in moments_of(kind)}
+    return kind._from_fields(fields | times), refusals
+
+
+def resolve(
+    kind: type[_Instrument], fields: dict[str, FloatArray], shared: Shared
+) -> tuple[_Instrument, list[Refusal]]:
+    """Return trades from `dated_fields_of` them, and those whose schedules were refused."""
+    if kind not in LAYOUTS:
+        return _unscheduled(kind, fields, shared.today)
+    on = _scheduler(kind, shared)
+    heads = {n: np.empty(v.shape[:-1], "V0") if n in kind._LISTS else v for n, v in fields.items()}
+    names = [name for name in (*moments_of(kind), "frequency", "spread") if name in fields]
+    full_shape = broadcast_shape(**heads)
+    shape = broadcast_shape(**{name: heads[name] for name in names})
+    size = int(np.prod(shape))
+    keys = {}
+    for name in names:
+        tail = fields[name].shape[-1:] * (name in kind._LISTS)
+        keys[name] = np.broadcast_to(fields[name], shape + tail).reshape(size, *tail)
+    varying = (key for name, key in keys.items() if heads[name].size > 1)
+    columns = (column for key in varying for column in key.reshape(size, -1).T)
+    codes, examples = distinct_rows(columns, size)
+
+    found: list[dict[str, Any]] = []
+    legs, errors = [], {}
+    for code, terms in enumerate(_given(keys, examples)):
+        try:
+            resolved = LAYOUTS[kind].resolve(on, terms)
+            legs.append(shared.legs(resolved, terms.get("spread", 0.0)))
+        except InputError as error:
+            errors[code], resolved = error, Resolved({}, {})
+            legs.append(Legs())
+        found.append(resolved.fields)
+
+    codes = codes.reshape(shape)
+    result = {
+        name: np.asarray(_table(name, name in kind._LISTS, found)[codes])
+        if name in names
+        else fields[name]
+        for name in fields_of(kind)
+    }
+    trades = kind._from_fields(result | {"legs": codes.astype(np.float64)}, tuple(legs))
+    members = groups(np.broadcast_to(codes, full_shape).ravel()) if errors else []
+    return trades, [(members[code], error) for code, error in errors.items() if members]
+
+
+def _field(kind: type[Instrument], name: str, value: object) -> FloatArray:
+    if name == "side":
+        return sides(value) if kind._ON_A_RATE else option_types(value)
+    return as_moments(name, value) if name in moments_of(kind) else given(name, value)
+
+
+def dated(
+    instrument: type[_Instrument],
+    valuation_date: Any,
+    conventions: Conventions | str | None = None,
+    /,
+    **terms: Any,
+) -> _Instrument:
+    """Return trades that are given by dates, as an ordinary instrument.
+
+    Its times are those of `year_fraction`. Dates broadcast like any other field.
+
+    Args:
+        instrument: A class, such as `Swaption`.
+        valuation_date: The day that is time 0.
+        conventions: `Conventions`, or a preset's name. `ZeroBond` and `CashFlowOption` take none.
+        **terms: The class's own arguments, by name. A time is a date, or a period such as "5Y"
+            or 0.5. A leg runs from ``start`` to ``maturity``, or for a ``tenor``. A bond may have
+            a ``first_coupon`` date, and a floating rate a ``spread``, as a decimal.
+    """
+    if not (isinstance(instrument, type) and issubclass(instrument, Instrument)):
+        raise InputError("instrument", ": must be an instrument's class, such as Swaption")
+    kind, today = instrument, as_day("valuation_date", valuation_date)
+    if conventions is not None and kind not in LAYOUTS:
+        raise InputError(
+            "conventions", f": do not apply to a {kind.__name__}, which has no periods"
+        )
+    defaults = dated_fields_of(kind)
+    known = [*defaults, *["amortization", "projection"] * kind._ON_A_RATE]
+    for name in terms.keys() - known:
+        raise InputError(
+            name, f": is not among a dated {kind.__name__}'s terms: {', '.join(known)}"
+        )
+    fields = {}
+    for name, default in defaults.items():
+        value = terms.get(name)
+        if value is None and default is REQUIRED:
+            raise InputError(name, f": is needed for a {kind.__name__}")
+        array = np.array(default, np.float64) if value is None else _field(kind, name, value)
+        fields[name] = np.atleast_1d(array) if name in kind._LISTS else array
+    steps, curve = terms.get("amortization"), terms.get("projection")
+    shared = Shared(
+        today,
+        None if conventions is None else Conventions(conventions),
+        None if steps is None else as_instance("amortization", steps, Steps),
+        None if curve is None else as_instance("projection", curve, Curve),
+    )
+    trades, refusals = resolve(kind, fields, shared)
+    if refusals:
+        positions, error = min(refusals, key=lambda refusal: int(refusal[0][0]))
+        raise InputError(error.argument, error.detail, int(positions[0]) if trades.shape else None)
+    trades._native.check()
+    return trades

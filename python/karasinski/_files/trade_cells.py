@@ -1,0 +1,210 @@
+"""The columns of a trades file as arrays of numbers, in which NaN is a blank."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._dates import axis
+from . import trade_words as vocabulary
+from .cells import Floats, Mask
+from .column import Column, convert_together, date_readings, shows_day_first
+from .errors import Faults, FileError
+from .headings import stated_unit
+from .spelling import fold, is_missing, parse_tenor
+from .trade_lists import Lists
+from .units import BOND_PRICES, DIVISORS, OFFSETS, RATES, Quantity, unit_of_most
+
+Rows = NDArray[np.intp]
+MOMENTS = ("expiry", "tenor", "start", "maturity", "first_coupon", "times")
+LISTS = ("times", "amounts")
+_RATES = replace(RATES, remedy="add (%), (bp) or (decimal) to the heading, or pass unit=")
+_QUANTITIES = {"coupon": _RATES, "fixing": _RATES, "spread": replace(OFFSETS, name="spreads")}
+
+
+def without_marks(column: Column, *words: str) -> Column:
+    """The column with NA and the like made blank, and `words` too. #N/A is a failed formula."""
+    initials = "nN<" + "".join(word[0] + word[0].upper() for word in words)
+    found = np.flatnonzero(column.cells.starts_with(column.index, initials + "-"))
+    marks = found[column[found].matches(lambda text: is_missing(text) or fold(text) in words)]
+    if not len(marks):
+        return column
+    index = column.index.copy()
+    index[marks] = 0
+    return replace(column, index=index)
+
+
+def looked_up(
+    column: Column, meaning: Callable[[str], float | None], cause: str, faults: Faults | None
+) -> Floats:
+    """The meaning of each cell, worked out once for each spelling."""
+    codes, texts = column.distinct()
+    found = np.array([meaning(text) if text else None for text in texts], np.float64)
+    unread = np.isnan(found) & np.array(list(map(bool, texts)), bool)
+    if unread.any():
+        column.refuse(unread.take(codes), cause, faults)
+    return found.take(codes)
+
+
+def signs(column: Column, words: Mapping[str, float], faults: Faults | None) -> Floats:
+    """+1 or -1, from one of `words` or from that number."""
+    numbers = {"1": 1.0, "+1": 1.0, "1.0": 1.0, "-1": -1.0, "-1.0": -1.0}
+    first = {sign: word for word, sign in reversed(list(words.items()))}
+    cause = f"is not {first[1]!r} or {first[-1]!r}"
+    return looked_up(
+        column,
+        lambda text: numbers.get(fold(text)) or words.get(vocabulary.key(text)),
+        cause,
+        faults,
+    )
+
+
+def frequency_of(text: str) -> float | None:
+    """Payments a year, from a number, a word or a period such as 6M."""
+    if years := parse_tenor(text):
+        return round(1 / years, 9)
+    number = fold(text).replace(",", ".")
+    is_number = number.replace(".", "", 1).isdecimal() and len(number) < 20
+    return float(number) if is_number else vocabulary.FREQUENCIES.get(vocabulary.key(text))
+
+
+def _periods(column: Column, faults: Faults | None) -> tuple[Floats, Rows]:
+    """The cells that are periods, and the positions of those that are dates."""
+    doubts = Faults()
+    values = column.tenors(doubts)
+    odd = np.flatnonzero(abs(values) > axis.MAX_YEARS)
+    if len(doubts.rows):
+        odd = np.flatnonzero(~(abs(values) <= axis.MAX_YEARS) & ~column.blank())
+    is_date = column[odd].is_date()
+    rest = column[odd[~is_date]]
+    dated = rest.matches(lambda text: sum(map(text.count, "-/.")) >= 2)
+    rest.refuse(dated, "is not a date; write YYYY-MM-DD", faults)
+    cause = f"is neither a date nor a time of up to {axis.MAX_YEARS} years"
+    rest.refuse(~np.isnan(rest.tenors(faults)), cause, faults)
+    values[odd] = np.nan
+    return values, odd[is_date]
+
+
+def _days(column: Column, faults: Faults) -> Floats:
+    days = axis.serials(column.dates(faults))
+    outside = (days < axis.FIRST_DAY) | (days > axis.LAST_DAY)
+    column.refuse(outside, f"is not a date {axis.DATE_RANGE}", faults)
+    return np.where(outside, np.nan, days)
+
+
+@dataclass(eq=False)
+class TradeCells:
+    """Converts the columns, and notes the bad cells in `faults`.
+
+    Attributes:
+        values: By term: one for each row or, for one of `lists`, for each item. A time is a
+            moment, as in `axis`. Rates and prices are as written until `in_decimals`.
+        units: What was understood of each column with a unit.
+    """
+
+    columns: dict[str, Column]
+    faults: Faults
+    unit: str | None
+    values: dict[str, Floats] = field(default_factory=dict)
+    lists: dict[str, Lists] = field(default_factory=dict)
+    units: list[str] = field(default_factory=list)
+    _marked: dict[str, Mask] = field(default_factory=dict)
+    _unit_was_used: bool = False
+
+    def convert(self) -> None:
+        """Fill `values` with all that reads the same for every type of trade."""
+        self.lists = {n: Lists.of(c, self.faults) for n, c in self.columns.items() if n in LISTS}
+        cells = self.columns | {name: lists.items for name, lists in self.lists.items()}
+        of_items = {name: Faults() for name in self.lists}
+        readers: dict[str, Callable[[Faults | None], object]] = {}
+        for name, column in cells.items():
+            if name in MOMENTS or name == "valuation_date":
+                readers[name] = partial(_periods, column)
+            elif name == "frequency":
+                cause = "is not a frequency; write payments a year (2) or a period (6M)"
+                readers[name] = partial(looked_up, column, frequency_of, cause)
+            elif name == "position":
+                readers[name] = partial(signs, column, vocabulary.POSITIONS)
+            elif name == "strike":
+                readers[name] = without_marks(column, "atm", "atmf").quantities
+            elif name in ("notional", "amounts", *_QUANTITIES):
+                readers[name] = column.quantities
+        found = {name: readers.pop(name)(faults) for name, faults in of_items.items()}
+        dates: dict[str, Rows] = {}
+        for name, result in (found | convert_together(readers, self.faults)).items():
+            self.values[name], extra = result if isinstance(result, tuple) else (result, None)
+            if extra is not None:
+                (self._marked if extra.dtype == bool else dates)[name] = extra
+        self._read_dates({name: cells[name][rows] for name, rows in dates.items()}, dates, of_items)
+        if "notional" in self._marked:
+            self.columns["notional"].refuse(
+                self._marked["notional"], "is not an amount", self.faults
+            )
+        for name, faults in of_items.items():
+            self.lists[name].pass_on(faults, self.faults)
+
+    def _read_dates(
+        self, cells: dict[str, Column], places: dict[str, Rows], of_items: dict[str, Faults]
+    ) -> None:
+        """One order of day and month holds for the whole file."""
+        texts = {text for column in cells.values() for text in column.distinct()[1]}
+        evident = shows_day_first(date_readings(list(texts)))
+        for name, column in cells.items():
+            if column.style.day_first is None:
+                column = replace(column, style=replace(column.style, day_first=evident))
+            self.values[name][places[name]] = _days(column, of_items.get(name, self.faults))
+
+    def in_decimals(self, on_a_rate: Mask, on_a_bond: Mask) -> None:
+        """Apply the units. A strike is a rate in some rows, and a bond's price in others."""
+        everywhere = np.True_
+        jobs: list[tuple[str, Quantity, Mask | np.bool_]] = [
+            ("strike", _RATES, on_a_rate),
+            ("strike", BOND_PRICES, on_a_bond),
+            *((name, quantity, everywhere) for name, quantity in _QUANTITIES.items()),
+        ]
+        for name, quantity, rows in jobs:
+            if name in self.values:
+                self._scale(name, quantity, rows)
+        if self.unit is not None and not self._unit_was_used:
+            source = next(iter(self.columns.values())).source
+            raise FileError(source, "has no rate that lacks a unit of its own; leave unit= out")
+
+    def _scale(self, name: str, quantity: Quantity, rows: Mask | np.bool_) -> None:
+        values, lists = self.values[name], self.lists.get(name)
+        plain = np.flatnonzero(rows & ~self._marked[name] & ~np.isnan(values))
+        if not len(plain):
+            return
+        column = lists.items if lists else self.columns[name]
+        is_rate = quantity is _RATES
+        given = self.unit if is_rate else None
+        self._unit_was_used |= is_rate
+        stated = stated_unit(column.name)
+        faults = Faults() if lists else self.faults
+        try:
+            unit = unit_of_most(column[plain], values[plain], quantity, stated, given, faults)
+        except FileError as error:
+            raise (lists.first_with(error) if lists else error) from None
+        if lists:
+            lists.pass_on(faults, self.faults)
+        if unit != "decimal":
+            values[plain] /= DIVISORS[unit]
+        label = name if is_rate or name != "strike" else "bond strike"
+        self.units.append(f"{label} in {unit}" + " (inferred)" * (not (given or stated)))
+
+    def of(self, name: str, rows: Rows) -> Floats:
+        """The values of some rows, with lists along a second axis."""
+        if name in self.lists:
+            return self.lists[name].matrix(self.values[name], rows)
+        return self.values[name].take(rows)
+
+    def is_date(self, name: str) -> Mask:
+        """The rows that have a date in one of `MOMENTS`."""
+        found = self.values[name] >= axis.FIRST_DAY
+        if name in self.lists:
+            lists = self.lists[name]
+            return np.isin(lists.codes, lists.items.rows[found])
+        return found

@@ -1,0 +1,213 @@
+"""Reading a book of trades."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._arrays import refusal
+from .._dates.axis import FIRST_DAY, as_day, iso
+from .._dates.conventions import Conventions
+from .._errors import InputError
+from .._instruments.book import Book
+from .column import Column, Style
+from .errors import Faults, FileError, listed
+from .market import check_choice
+from .source import read_table
+from .table import Table
+from .trade_cells import TradeCells, without_marks
+from .trade_parts import TradeParts, blame
+from .trade_words import POSITIONS, find_columns, is_trades_header, key
+from .units import DIVISORS
+
+_EXPECTED = "a row a trade, under headings such as id, type, expiry, tenor, strike"
+OnError = Callable[[FileError], object]
+
+
+@dataclass(frozen=True, eq=False)
+class TradeFile:
+    """A book, one line that says what was understood, and the way back from a trade to its row."""
+
+    book: Book
+    understood: str
+    source: str
+    headings: dict[str, str]
+
+    def locate(self, error: InputError, book: Book | None = None) -> FileError:
+        """Place at its row and id the refusal of a trade of `book`: ours, or a selection of it."""
+        book = self.book if book is None else book
+        if error.index is None or book._rows is None:
+            return blame(error, self.source, None, {})
+        name = None if book.ids is None else str(book.ids[error.index])
+        row = int(book._rows[error.index])
+        return blame(error, self.source, row, self.headings)._at(row, name)
+
+
+def _columns(table: Table, ignore: Iterable[str]) -> tuple[dict[str, Column], list[str]]:
+    positions, unread = find_columns(table, [ignore] if isinstance(ignore, str) else list(ignore))
+    if "position" in positions and "side" not in positions:
+        # A "direction" may be pay or receive, as well as long or short.
+        texts = table.column(positions["position"]).distinct()[1]
+        if key(table.names[positions["position"]]) == "direction" and not any(
+            key(t) in POSITIONS for t in texts
+        ):
+            positions["side"] = positions.pop("position")
+    if "type" not in positions and "expiry" not in positions:
+        raise table.error("has no type column, and no expiry as swaptions would have")
+    columns = {name: table.column(j) for name, j in positions.items()}
+    # "None" is a name of a calendar and of a roll convention.
+    verbatim = ("id", "type", "calendar", "roll")
+    columns = {n: c if n in verbatim else without_marks(c) for n, c in columns.items()}
+    if "currency" in columns:
+        currencies = sorted(
+            {key(text).upper() for text in columns["currency"].distinct()[1]} - {""}
+        )
+        if len(currencies) > 1:
+            cause = f"has {listed(currencies)}, and a model has one currency"
+            raise table.error(f"{cause}; split the file, or pass ignore=", positions["currency"])
+    return columns, unread
+
+
+def _valuation_day(cells: TradeCells, given: int | None) -> int | None:
+    days = cells.values.get("valuation_date")
+    if days is None:
+        return given
+    column = cells.columns["valuation_date"]
+    column.refuse(days < FIRST_DAY, "is not a date")
+    known = days[~np.isnan(days)]
+    if not len(known):
+        return given
+    today = int(known[0]) if given is None else given
+    column.refuse(abs(days - today) > 0, f"differs from the valuation date, {iso(today)}")
+    return today
+
+
+def _checked_book(parts: TradeParts, column: Column, ids: Column | None) -> Book:
+    """The trades of all the rows without a fault."""
+    instruments, order, count = [], np.zeros(len(column), np.int64), 0
+    faults = parts.cells.faults
+    for trades, rows in parts.build():
+        if errors := trades._faults():
+            parts.refuse_each(rows[[error.index or 0 for error in errors]], errors.__getitem__)
+        order[rows] = np.arange(count, count + len(rows))
+        instruments.append(trades)
+        count += len(rows)
+    names = None if ids is None else ids.cells.text_array(ids.index)
+    book = Book._from_parts(tuple(instruments), order, names, column.rows.astype(np.int64))
+    return book[~np.isin(column.rows, faults.rows)] if len(faults.rows) else book
+
+
+def _report(faults: Faults, ids: Column | None, table: Table, on_error: OnError | None) -> None:
+    count = len(faults.rows)
+    for error in faults.errors(1 if on_error is None else None):
+        if ids is not None:
+            error = error._at(
+                error.row, ids.cell(int(np.searchsorted(table.body.rows, error.row or 0)))
+            )
+        if on_error is not None:
+            on_error(error)
+            continue
+        more = f" ({count:,} rows are bad in all)" * (count > 1)
+        raise FileError(error.source, error.cause + more, error.row, error.column, error.id)
+
+
+def read_trade_file(
+    source: object,
+    *,
+    valuation_date: Any = None,
+    conventions: Conventions | str | None = None,
+    on_error: OnError | None = None,
+    ignore: Iterable[str] = (),
+    sheet: str | int | None = None,
+    unit: str | None = None,
+    decimal: str | None = None,
+    day_first: bool | None = None,
+    encoding: str | None = None,
+) -> TradeFile:
+    """As `read_trades`, with what a command needs to report on the file."""
+    check_choice("unit", unit, DIVISORS)
+    if on_error is not None and not callable(on_error):
+        raise refusal("on_error", on_error, "must be a function, such as a list's append")
+    today = None if valuation_date is None else as_day("valuation_date", valuation_date)
+    rules = None if conventions is None else Conventions(conventions)
+    style = Style(decimal, day_first)
+    table = read_table(
+        source, is_trades_header, _EXPECTED, sheet=sheet, style=style, encoding=encoding
+    )
+    faults = Faults()
+    table.check_widths(faults)
+    columns, unread = _columns(table, ignore)
+    cells = TradeCells(columns, faults, unit)
+    cells.convert()
+    parts = TradeParts(cells, _valuation_day(cells, today), rules)
+    book = _checked_book(parts, next(iter(columns.values())), columns.get("id"))
+    _report(faults, columns.get("id"), table, on_error)
+    if rules is not None and not parts.conventions_were_used:
+        raise table.error(
+            "has no trade with dates and without conventions, so leave conventions= out"
+        )
+
+    counts: Counter[str] = Counter()
+    for part in book._parts:
+        counts[type(part).__name__] += part.size
+    notes = [", ".join(f"{n:,} {kind}" for kind, n in counts.items()) or "no trades", *cells.units]
+    if parts.today is not None:
+        notes.append(f"valued on {iso(parts.today)}")
+    if unread:
+        notes.append(f"{listed(unread)} not read")
+    if bad := len(faults.rows):
+        notes.append(f"{bad:,} bad {'row' if bad == 1 else 'rows'} left out")
+    return TradeFile(book, f"{table.source}: {'; '.join(notes)}", table.source, parts.headings)
+
+
+def read_trades(
+    source: object,
+    *,
+    valuation_date: Any = None,
+    conventions: Conventions | str | None = None,
+    on_error: OnError | None = None,
+    ignore: Iterable[str] = (),
+    sheet: str | int | None = None,
+    unit: str | None = None,
+    decimal: str | None = None,
+    day_first: bool | None = None,
+    encoding: str | None = None,
+) -> Book:
+    """Read trades of any types, a row each, into a `Book` in the same order and with their ids.
+
+    The columns are ``id``, ``type`` and the instruments' arguments. Without a ``type``, the trades
+    are swaptions.
+
+    Args:
+        source: A path or an open file (CSV, TSV, Excel), or a pandas, polars or Arrow table.
+        valuation_date: The day that is time 0. Trades with dates need it.
+        conventions: `Conventions` or a preset's name, for the trades that have dates and no
+            conventions of their own.
+        on_error: Called with the `FileError` of each bad row, such as a list's ``append``. The
+            book then holds the other rows.
+        ignore: The headings of columns to leave unread. An unknown column is an error.
+        sheet: A sheet's name, a part of it, or its position from 0.
+        unit: Of strike rates, coupons and fixings: "decimal", "percent" or "bp".
+        decimal: The decimal mark, "." or ",".
+        day_first: Whether 01/02/2024 is in February.
+        encoding: Of text that is not Unicode or Windows-1252, such as "cp1251".
+
+    Raises:
+        FileError: The source is wrong or ambiguous. It names the file, row, id, column and cause.
+    """
+    return read_trade_file(
+        source,
+        valuation_date=valuation_date,
+        conventions=conventions,
+        on_error=on_error,
+        ignore=ignore,
+        sheet=sheet,
+        unit=unit,
+        decimal=decimal,
+        day_first=day_first,
+        encoding=encoding,
+    ).book
