@@ -65,6 +65,9 @@ def calibrate(
         volatility.knots if isinstance(volatility, Steps) else np.empty(0),
         as_threads(threads),
     )
+    if isinstance(volatility, Steps):
+        for i, value in enumerate(volatility.values.tolist()):
+            as_range("volatility", value, i)
     if bootstrap or knots is not None:
         _check_stepping(settings, "bootstrap" if bootstrap else "knots", engine)
     if knots is None:

@@ -23,8 +23,11 @@ class Objective:
     def __init__(self, targets: Targets, space: Space, threads: int) -> None:
         self.targets, self.space, self._threads = targets, space, threads
         weight = targets.contracts.weight / targets.contracts.weight.max()
+        self.total_weight = float(weight.sum())
         # The weighted errors are then relative to a typical quote.
-        self.root_weight: FloatArray = np.sqrt(weight) * (weight.sum() / (weight @ targets.vol))
+        self.root_weight: FloatArray = np.sqrt(weight) * (
+            self.total_weight / (weight @ targets.vol)
+        )
         self.methods = b""
         self.slopes: FloatArray = np.zeros((len(space.low), len(weight)))
         self._known: dict[bytes, FloatArray] = {}

@@ -171,13 +171,12 @@ def run(
     for _ in range(3):
         frozen = objective.methods
         point = minimise(objective, point)
-        converged = is_stationary(objective, point)
         vols = objective.freeze(point)
         if objective.methods == frozen:
             break
     return Calibration(
         space.model(targets.curve, point),
-        converged,
+        is_stationary(objective, point),
         space.names(space.at_bound(point)),
         space.names(undetermined(objective, point), unquoted=bool(space.free[2])),
         quotes,

@@ -6,6 +6,9 @@ goes first, and hands over if it steps outside the bounds or to where there is n
 
 from __future__ import annotations
 
+import math
+from contextlib import suppress
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,12 +16,14 @@ from .._arrays import FloatArray
 from .objective import Objective
 
 _MOST_STEPS = 200
+# How far the model's vols may end from the optimum's: a root mean square, as a share of the quotes.
+_TOLERANCE = 1e-6
 # At an optimum the errors are at right angles to every slope: this is the largest cosine allowed.
 _STATIONARY = 0.01
 
 
-class _OutsideError(Exception):
-    pass
+class _Stop(Exception):
+    """Ends MINPACK's search, at the optimum or outside the bounds."""
 
 
 class _Search:
@@ -26,28 +31,28 @@ class _Search:
 
     def __init__(self, objective: Objective, point: FloatArray, moving: NDArray[np.bool_]) -> None:
         self.best = point
-        self._objective, self._cost, self._moving = objective, np.inf, np.flatnonzero(moving)
+        self._objective, self._cost, self._moving = objective, np.inf, moving.nonzero()[0]
         self._bounds = objective.space.low[moving], objective.space.high[moving]
+        self._inside = True
+        self._last_step = 0.0
 
     def unbounded(self) -> bool:
         """Run Levenberg-Marquardt, and return whether it stayed inside."""
         from scipy.optimize import leastsq
 
-        try:
-            if len(self._moving):
-                start = self.best[self._moving]
-                tolerances = {"ftol": 1e-7, "xtol": 1e-7, "gtol": 1e-9, "maxfev": _MOST_STEPS}
+        if len(self._moving):
+            with suppress(_Stop):
                 leastsq(
-                    self._errors_inside,
-                    start,
+                    self._errors_or_stop,
+                    self.best[self._moving],
                     Dfun=self._slopes,
                     col_deriv=True,
                     full_output=True,
-                    **tolerances,
+                    ftol=1e-11,
+                    xtol=1e-8,
+                    maxfev=_MOST_STEPS,
                 )
-        except _OutsideError:
-            return False
-        return True
+        return self._inside
 
     def bounded(self) -> None:
         """Run the trust-region reflective method, which nears a bound but never lands on it."""
@@ -77,12 +82,31 @@ class _Search:
             self.best, self._cost = point, cost
         return errors
 
-    def _errors_inside(self, x: FloatArray) -> FloatArray:
-        if ((self._bounds[0] <= x) & (x <= self._bounds[1])).all():
+    def _errors_or_stop(self, x: FloatArray) -> FloatArray:
+        self._inside = bool(((self._bounds[0] <= x) & (x <= self._bounds[1])).all())
+        if self._inside and self._arrives(x):
+            self.best = self._point(x)
+        elif self._inside:
             errors = self._errors(x)
-            if np.isfinite(errors.sum()):
+            self._inside = math.isfinite(errors.sum())
+            if self._inside:
                 return errors
-        raise _OutsideError
+        raise _Stop
+
+    def _arrives(self, x: FloatArray) -> bool:
+        """Return whether the steps after the one to ``x`` would add up to less than the tolerance.
+
+        Undamped steps shrink geometrically. MINPACK would take two more to be sure, and each costs
+        a Jacobian.
+        """
+        change = (x - self.best[self._moving]) @ self._objective.slopes[self._moving]
+        square = float(change @ change)
+        if not square or -self._objective.errors(self.best) @ change > 1.1 * square:
+            return False
+        step = math.sqrt(square / self._objective.total_weight)
+        rate = max(step / self._last_step, 0.02) if self._last_step else 0.9
+        self._last_step = step
+        return step * rate < _TOLERANCE * (1 - rate)
 
     def _slopes(self, x: FloatArray) -> FloatArray:
         return self._objective.jacobian(self._point(x), self._moving)

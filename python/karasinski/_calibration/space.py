@@ -31,7 +31,7 @@ class Settings(NamedTuple):
     threads: int
 
 
-def as_range(name: str, setting: object) -> Range:
+def as_range(name: str, setting: object, index: int | None = None) -> Range:
     """Return the least and the greatest value that a number, a pair or None allows."""
     least, most = _LIMITS[name]
     if setting is None:
@@ -49,7 +49,7 @@ def as_range(name: str, setting: object) -> Range:
         raise refusal(name, setting, rule)
     if not (least <= low <= most and least <= high <= most):
         rule = f"must be from {least:g} to {most:g}, as a decimal: write 5% as 0.05"
-        raise refusal(name, setting, rule)
+        raise refusal(name, setting, rule, index)
     if low > high:
         raise refusal(name, setting, "the lower bound must come first")
     return low, high
