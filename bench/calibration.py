@@ -6,10 +6,10 @@ matrix and to a smile are set against that same time. Each fit's RMSE is measure
 
 import time
 
-import common
 import numpy as np
 import QuantLib as ql
 
+import common
 import karasinski as bk
 
 EXPIRIES = np.array([1 / 12, 0.25, 0.5, 0.75, 1, 1.5, *range(2, 11), 15, 20, 25, 30])

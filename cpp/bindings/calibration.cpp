@@ -1,12 +1,15 @@
 // The options of a calibration, and their volatilities under trial parameters.
 #include <array>
 #include <cstddef>
+#include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "bindings.hpp"
 #include "jobs.hpp"
 #include "karasinski/batch/quoted_options.hpp"
+#include "karasinski/instruments/coterminals.hpp"
 
 namespace karasinski::bindings {
 namespace {
@@ -118,6 +121,31 @@ double vol_at_price(const QuotedOptions& options, std::size_t i, double price, b
     }
 }
 
+/// The book, and rows of its expiries, its tenors, and the Bermudan's strike less its forwards.
+py::tuple coterminals_of(const py::object& bermudan, const Curve& curve, std::size_t most) {
+    const detail::Dynamics reference = reference_on(curve, kernels<detail::PricingKernels>());
+    auto book =
+        std::make_unique<detail::Coterminals>(*bermudan.cast<const NativeBook&>().book, reference);
+    const std::size_t count = book->size();
+    if (count == 0 || count > most) {
+        throw InputError("bermudan",
+                         ": has " + std::to_string(count) +
+                             " exercise dates to decide after today, and must have from 1 to " +
+                             std::to_string(most));
+    }
+    const Shape shape{std::ssize(*book)};
+    const Output<double> table({3, shape[0]});
+    detail::Claims claims;
+    for (std::size_t i = 0; i < count; ++i) {
+        book->add(i, &reference, claims);
+        const auto flows = claims.flows(claims[i]);
+        table.values[i] = claims[i].origin;
+        table.values[count + i] = flows.empty() ? 0 : flows.back().offset - flows.front().offset;
+        table.values[2 * count + i] = book->strike() - claims[i].strike;
+    }
+    return py::make_tuple(NativeBook{std::move(book), shape, bermudan}, table.array);
+}
+
 }  // namespace
 
 void bind_calibration(py::module_& module) {
@@ -128,6 +156,7 @@ void bind_calibration(py::module_& module) {
         .def("vol_at_price", vol_at_price)
         .def("choose", choose_methods)
         .def("evaluate", trial_vols);
+    module.def("coterminals", coterminals_of);
 }
 
 }  // namespace karasinski::bindings

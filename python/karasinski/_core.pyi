@@ -141,6 +141,7 @@ def effective_risk(
 def exercise_probabilities(
     book: Book, model: Model, threads: int, spreads: FloatArray, /
 ) -> tuple[FloatArray, FloatArray, FloatArray]: ...
+def coterminals(bermudan: Book, curve: Curve, most: int, /) -> tuple[Book, FloatArray]: ...
 
 class QuotedOptions:
     def __init__(

@@ -11,10 +11,11 @@ from bisect import bisect_left
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import refusal
 from .._errors import InputError
 from .._model import Model
 from .result import EXACT, Calibration, run
-from .space import Settings
+from .space import MOST_STEPS, Settings
 from .targets import Quotes, Targets
 
 
@@ -25,7 +26,7 @@ def bootstrap(
     for name, (low, high) in ("mean_reversion", settings.mean_reversion), ("shift", settings.shift):
         if low < high:
             raise InputError(
-                name, ": must be fixed by a number in a bootstrap, whose steps use up every quote"
+                name, ": must be fixed by a number, because a bootstrap's steps use up every quote"
             )
     order = _by_expiry(targets)
     settings = settings._replace(knots=targets.expiry[order[:-1]])
@@ -73,4 +74,6 @@ def _by_expiry(targets: Targets) -> NDArray[np.intp]:
             "bootstrap takes one quote for each expiry; pass knots= to fit steps to more",
             second,
         )
+    if len(order) > MOST_STEPS:
+        raise refusal("len(quotes)", len(order), f"must be at most {MOST_STEPS} in a bootstrap")
     return order

@@ -11,14 +11,14 @@ from .._arrays import as_instance, as_vector, refusal
 from .._curve import Curve
 from .._engines import Auto, Engine, as_threads
 from .._errors import InputError
+from .._instruments.early import BermudanSwaption
 from .._model import Model
 from .._steps import Steps
 from .bootstrap import bootstrap as run_bootstrap
+from .coterminals import coterminal_targets
 from .result import Calibration, run
-from .space import Setting, Settings, as_range
+from .space import MOST_STEPS, Setting, Settings, as_range
 from .targets import Quotes, Targets, as_quotes
-
-_MOST_KNOTS = 500
 
 
 def calibrate(
@@ -30,6 +30,7 @@ def calibrate(
     volatility: Setting | Steps = None,
     knots: ArrayLike | None = None,
     bootstrap: bool = False,
+    bermudan: BermudanSwaption | None = None,
     start: Model | None = None,
     engine: Engine = "auto",
     threads: int | None = None,
@@ -48,6 +49,8 @@ def calibrate(
         knots: Years at which the volatility may step.
         bootstrap: Match every quote exactly, with a step that ends at each one's expiry. The mean
             reversion and the shift must be fixed.
+        bermudan: Fit its co-terminal swaptions, with vols interpolated in the quotes. They are
+            bootstrapped, unless there are ``knots``.
         start: A model whose parameters the search starts from. None is needed.
         engine: As for `price`, but not Monte Carlo.
         threads: At most so many; by default one for each processor.
@@ -56,8 +59,13 @@ def calibrate(
         raise refusal("bootstrap", bootstrap, "must be True or False")
     if start is not None:
         as_instance("start", start, Model)
+    as_instance("curve", curve, Curve)
     parts = as_quotes(quotes)
-    targets = Targets.of_quotes(as_instance("curve", curve, Curve), parts, engine)
+    if bermudan is None:
+        targets = Targets.of_quotes(curve, parts, engine)
+    else:
+        targets = coterminal_targets(curve, parts, bermudan, engine)
+        bootstrap = bootstrap or knots is None
     settings = Settings(
         as_range("mean_reversion", mean_reversion),
         as_range("shift", shift),
@@ -69,14 +77,14 @@ def calibrate(
         for i, value in enumerate(volatility.values.tolist()):
             as_range("volatility", value, i)
     if bootstrap or knots is not None:
-        _check_stepping(settings, "bootstrap" if bootstrap else "knots", engine)
+        _check_stepping(settings, "bootstrap" if knots is None else "knots", engine)
     if knots is None:
         return (run_bootstrap if bootstrap else run)(parts, targets, settings, start)
     if bootstrap:
         raise InputError("knots", ": a bootstrap puts them at the expiries; give one or the other")
     times = as_vector("knots", knots)
-    if len(times) > _MOST_KNOTS:
-        raise refusal("len(knots)", len(times), f"must be at most {_MOST_KNOTS}")
+    if len(times) >= MOST_STEPS:
+        raise refusal("len(knots)", len(times), f"must be below {MOST_STEPS}")
     steps = Steps(times, np.zeros(len(times) + 1))
     return run(parts, targets, settings._replace(knots=steps.knots), start)
 

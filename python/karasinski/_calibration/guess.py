@@ -2,7 +2,8 @@
 
 With the curve frozen, the shifted rate over a tenor τ is lognormal. Its volatility is σ times the
 root mean square of exp(-b t) up to the expiry, times the mean of exp(-b t) over τ under the
-annuity's weights. That is linear in σ, so a table of b and the shift can be searched in full.
+annuity's weights. Discounting thins out the paths with high rates, which an empirical term allows
+for at the quote's own vol. All that is linear in σ, so a table of b and the shift can be searched.
 """
 
 from __future__ import annotations
@@ -41,10 +42,14 @@ def guess(targets: Targets, space: Space) -> FloatArray:
     shift = _within(space.low[1] + _SHIFTS, space.low[1], space.high[1])
     expiry, tenor = (targets.first_expiry + targets.expiry) / 2, contracts.rate_tenor
     by_b = np.sqrt(_mean_decay(b * (2 * expiry))) * _mean_decay((b + forward) * tenor)
-    by_shift = _log_mean(forward + shift, strike + shift) / _mean_decay(forward * tenor)
+    level = np.maximum(forward + shift, 1e-9)
+    by_shift = _log_mean(level, strike + shift) / _mean_decay(forward * tenor)
+    unit: FloatArray | float = 1.0
     if contracts.black.any():
         black = _log_mean(forward + contracts.shift, strike + contracts.shift)
-        by_shift /= np.where(contracts.black, black, 1)
+        unit = np.where(contracts.black, black, 1)
+    convexity = (targets.vol * unit) ** 2 * expiry * (expiry / 8 + tenor / 2) / level
+    by_shift /= unit * (1 + np.minimum(convexity, 1))
     weight = contracts.weight / contracts.weight.max()
     cross = by_b @ (by_shift * (weight * targets.vol)).T
     square = by_b**2 @ (by_shift**2 * weight).T + 1e-300

@@ -79,14 +79,22 @@ class Objective:
         if not len(inner):
             return result
         steps = np.minimum(_SECOND_STEP * space.scale(point), (space.high - space.low) / 2)
-        moves = np.diag(steps)[inner]
-        reach = moves.sum(axis=0)
-        centre = np.clip(point, space.low + reach, space.high - reach)
+        centre = point.clip(space.low + steps, space.high - steps)
 
         def errors(moves: FloatArray) -> FloatArray:
             points = np.clip(centre + moves, space.low, space.high)
             return self.root_weight * (self.vols(points) - self.targets.vol)
 
+        # Where parameters nearly offset each other, only a longer move shows above the lattice's
+        # jumps. So the moves follow the principal axes, further along the weak ones.
+        moves = np.diag(steps)[inner]
+        axes, strength, _ = np.linalg.svd(errors(moves) - errors(-moves), full_matrices=False)
+        moves = axes.T @ moves
+        room = np.minimum(centre - space.low, space.high - centre)[inner]
+        limit = np.maximum(
+            strength / (strength[0] or 1), 2 * np.abs(moves[:, inner] / room).max(axis=1)
+        )
+        moves /= np.maximum(limit, 0.1)[:, None]
         up, down, middle = errors(moves), errors(-moves), errors(0 * moves[:1])
         slopes = (up - down) / 2
         hessian = slopes @ slopes.T
@@ -100,7 +108,7 @@ class Objective:
                 hessian[i, :i] += mixed / 2
                 hessian[:i, i] += mixed / 2
         inverse = np.linalg.pinv(hessian, 1e-10, hermitian=True)
-        result[inner] = steps[inner, None] * (inverse @ slopes) * self.root_weight
+        result += moves.T @ inverse @ slopes * self.root_weight
         return result
 
     def _vols_at(self, point: FloatArray) -> FloatArray:

@@ -16,6 +16,7 @@ from .._steps import Steps
 Setting: TypeAlias = "float | tuple[float | None, float | None] | None"
 Range: TypeAlias = tuple[float, float]
 
+MOST_STEPS = 500
 _LIMITS = {"mean_reversion": (-1.0, 5.0), "volatility": (0.0, 3.0), "shift": (0.0, 1.0)}
 # How far a free shift keeps the lowest forward rate above the model's floor.
 _CLEARANCE = 1e-4

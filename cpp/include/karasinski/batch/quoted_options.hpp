@@ -27,6 +27,11 @@ struct QuoteTerms {
     double strike_offset = 0;
 };
 
+/// A model to lower trades on, which reads nothing of it but its discount factors.
+inline Dynamics reference_on(const Curve& curve, const PricingKernels& kernels) {
+    return kernels.solve({{}, std::max(0.0, 0.01 - std::ranges::min(curve.forwards())), curve});
+}
+
 /// Immutable, so any thread may use it.
 class QuotedOptions {
 public:
@@ -37,9 +42,7 @@ public:
         if (std::holds_alternative<MonteCarlo>(engine)) {
             throw InputError("engine", ": Monte Carlo is too noisy to calibrate with; use 'auto'");
         }
-        // Lowering reads nothing of a model but its discount factors.
-        const Dynamics reference =
-            kernels_.solve({{}, std::max(0.0, 0.01 - std::ranges::min(curve_.forwards())), curve_});
+        const Dynamics reference = reference_on(curve_, kernels_);
         for (std::size_t trade = 0; trade < book.size(); ++trade) {
             book.add(trade, &reference, claims_);
             book.about(trade, [&] { add_options(trade, reference); });
