@@ -75,8 +75,11 @@ def implied_vol(
 ) -> Floats:
     """Return the volatilities of European options, as decimals.
 
-    A cap's is its flat volatility, and a bond option's that of the clean price. The arguments
-    are as for `price`, but for these.
+    A cap's is its flat volatility, and a bond option's that of the clean price. Beyond four
+    deviations from the money (three for the expansions and Monte Carlo) prices are too small to
+    invert, and the model's smile is continued. A strike that rates cannot reach has volatility 0.
+
+    The arguments are as for `price`, but for these.
 
     Args:
         vol_type: "normal" (0.01 is 100 bp a year) or "black" (0.25 is 25%).

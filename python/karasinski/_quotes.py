@@ -165,7 +165,7 @@ class SwaptionQuotes(_Quotes):
         side: "payer" or "receiver".
         frequency: Fixed payments a year.
         shift: Makes Black vols shifted Black. It is separate from the model's shift.
-        weight: Of each quote in a calibration.
+        weight: Multiplies the quote's squared error in a calibration.
     """
 
     __module__ = "karasinski"

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from .._arrays import refusal
 from .._errors import InputError
 from .._model import Model
+from .coterminals import Coterminals
 from .result import EXACT, Calibration, run
 from .space import MOST_STEPS, Settings
 from .targets import Quotes, Targets
@@ -47,13 +48,14 @@ def bootstrap(
     i = int(order[step])
     high_already = fit_first(step + 1).residuals[i] > 0
     begin = targets.expiry[order[step - 1]] if step else 0
+    derived = isinstance(targets.contracts.book, Coterminals)
     raise InputError(
-        "quotes",
+        "bermudan" if derived else "quotes",
         f": {targets.name(i)} cannot be matched. Its vol of {targets.show(targets.vol[i], i)} is "
         f"too {'low' if high_already else 'high'} for any allowed volatility from {begin:.4g} to "
         f"{targets.expiry[i]:.4g} years, given the earlier quotes. Check it, try another "
         "mean_reversion or shift, or pass knots= in place of a bootstrap for the nearest fit",
-        i,
+        None if derived else i,
     )
 
 

@@ -49,7 +49,7 @@ class _Search:
                     col_deriv=True,
                     full_output=True,
                     ftol=1e-11,
-                    xtol=1e-8,
+                    xtol=_TOLERANCE,
                     maxfev=_MOST_STEPS,
                 )
         return self._inside

@@ -103,7 +103,7 @@ private:
     static constexpr double surely_near = 5e-4;
     static constexpr double blend = 0.5;
 
-    static double reach(Method method) { return method == Method::grid ? 4.5 : 3; }
+    static double reach(Method method) { return method == Method::grid ? 4 : 3; }
 
     /// A point of the smile.
     struct Anchor {
