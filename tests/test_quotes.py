@@ -59,15 +59,15 @@ def test_copies_are_equal(clone):
 
 
 def test_strikes():
-    forward = np.array([0.02, 0.04])
+    curve = bk.Curve.flat(0.04, compounding="annual")
     for given, expected in [
-        ({}, [0.02, 0.04]),
+        ({}, [0.04, 0.04]),
         ({"strike": 0.03}, [0.03, 0.03]),
-        ({"strike": [None, 0.03]}, [0.02, 0.03]),
-        ({"strike_offset": [-0.01, 0.01]}, [0.01, 0.05]),
+        ({"strike": [None, 0.03]}, [0.04, 0.03]),
+        ({"strike_offset": [-0.01, 0.01]}, [0.03, 0.05]),
     ]:
-        quotes = bk.SwaptionQuotes([1, 2], 5, price=0.01, **given)
-        assert quotes._strikes(forward) == pytest.approx(expected)
+        quotes = bk.SwaptionQuotes([1, 2], 5, 0.01, vol_type="normal", **given)
+        assert bk.calibrate(curve, quotes).table["strike"] == pytest.approx(expected)
 
 
 def test_a_cap_starts_after_one_period():

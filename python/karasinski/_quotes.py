@@ -83,12 +83,6 @@ class _Quotes(Immutable):
     def _fields(self) -> Fields:
         return {n: getattr(self, n) for n in self._FIELDS if getattr(self, n) is not None}
 
-    def _strikes(self, forward: FloatArray) -> FloatArray:
-        """The absolute strike of each quote, given its forward (ATM) rate."""
-        if self.strike is None:
-            return forward + self._fields().get("strike_offset", 0.0)
-        return np.where(np.ma.getmaskarray(self.strike), forward, np.ma.getdata(self.strike))
-
     def __len__(self) -> int:
         return len(self.weight)
 
