@@ -33,6 +33,8 @@ TRADES = [
     "type,expiry,times,amounts\ncashflowoption,1,2;2029-01-31,1|-1\ncashflowoption,0,1,1\n",
     "type,conventions,start,maturity,roll\nswap,SOFR,2025-03-31,2030-08-30,\ncap,EUR,1M,5Y,p\n",
     "type,conventions,expiry,maturity,strike\nbond put,US Treasury,30.06.2026,28.02.2031,99\n",
+    "type,conventions,start,tenor,exercises\nberm,EUR,2024-05-31,9Y,2025-05-28;2Y\nberm,EUR,1,2,\n",
+    "type,end,cpn,call_times,call_prices,conventions\ncallable,5,4,20240131|2,99,agency\n",
 ]
 PIECES = [*',;\t\n\r" /-+.%#0159eYé\0', "", "1e308", "1e-320", "ATM", "date", "tenor", "nan", "0D"]
 # Every ASCII character but the null, and awkward ones of two, three and four bytes.

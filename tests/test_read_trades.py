@@ -106,6 +106,32 @@ def test_lists_in_a_cell(cell):
     assert part.times.tolist() == [[2, 3, 4]]
 
 
+def test_call_and_exercise_schedules(model):
+    text = """\
+type,expiry,tenor,coupon,Call Dates,call_prices,call until,put times,exercise times,notice (days)
+Bermudan,1Y,4Y,,,,,,,
+callable bond,,6,5,2Y;3Y;4Y,102;101;100,,,,30
+bermudan swaption,1,4,,,,,,1 3,1W
+puttable,,6,4,,,,3,,
+callable,,3,5,1,101%,3,,,
+"""
+    expected = [
+        bk.BermudanSwaption(1, 4),
+        bk.CallableBond(6, 0.05, 2, [2, 3, 4], [1.02, 1.01, 1], notice=30 / 365),
+        bk.BermudanSwaption(1, 4, exercise_times=[1, 3], notice=7 / 365),
+        bk.CallableBond(6, 0.04, put_times=3),
+        bk.CallableBond(3, 0.05, 2, 1, 1.01, call_until=3),
+    ]
+    np.testing.assert_array_equal(bk.price(read(text), model), bk.price(expected, model))
+    for old, new, message in [
+        ("102;101;100", "102;1.01;100", "row 3, column 'call_prices': '1.01' is out of line"),
+        ("102;101;100", "102;101", "row 3, column 'call_prices': .*there are 3 call_times"),
+        ("4,,,,3,,", "4,,,,,,", "row 5, column 'Call Dates': .*is needed"),
+    ]:
+        with pytest.raises(bk.FileError, match=message):
+            read(text.replace(old, new))
+
+
 HEAD = "id,type,expiry,tenor,maturity,strike,side,notional,times,amounts\n"
 GOOD = "ok,swaption,1,5,,0.04,payer,10,,\n"
 

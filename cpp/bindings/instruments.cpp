@@ -100,7 +100,7 @@ void bind_instruments(py::module_& module) {
         .def(py::init([](bool back_stub, double floating_frequency, const Steps& amortization,
                          const Curve* projection, double spread, const Doubles& fixed,
                          const Doubles& floating, double settlement,
-                         std::optional<double> settled_accrual) {
+                         const std::vector<std::pair<double, double>>& accruals, bool overnight) {
             Legs legs{back_stub ? Stub::back : Stub::front,
                       floating_frequency,
                       amortization,
@@ -109,7 +109,11 @@ void bind_instruments(py::module_& module) {
                       to_periods(fixed),
                       to_periods(floating),
                       settlement,
-                      settled_accrual};
+                      {},
+                      overnight};
+            for (const auto& [time, fraction] : accruals) {
+                legs.accruals.push_back({time, fraction});
+            }
             detail::check(legs);
             return legs;
         }));

@@ -49,6 +49,7 @@ _HOMES = {
     "effective_risk": "_bond_analytics",
     "exercise_probabilities": "_bond_analytics",
     "forward_rate": "_pricing",
+    "from_quantlib": "_dates.quantlib",
     "get_include": "_include",
     "implied_vol": "_pricing",
     "normal_price": "_volatility",
@@ -79,6 +80,7 @@ if TYPE_CHECKING:
     from ._dates.axis import year_fraction as year_fraction
     from ._dates.conventions import Conventions as Conventions
     from ._dates.dated import dated as dated
+    from ._dates.quantlib import from_quantlib as from_quantlib
     from ._engines import Auto as Auto
     from ._engines import Classic as Classic
     from ._engines import MonteCarlo as MonteCarlo

@@ -86,7 +86,8 @@ class Legs:
         fixed: FloatArray,
         floating: FloatArray,
         settlement: float,
-        settled_accrual: float | None,
+        accruals: tuple[tuple[float, float], ...],
+        overnight: bool,
         /,
     ) -> None: ...
 

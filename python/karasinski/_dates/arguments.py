@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._instruments.base import Field, Instrument
+from .._instruments.early import BermudanSwaption
 from .terms import LAYOUTS
 
 REQUIRED = inspect.Parameter.empty
@@ -37,4 +38,5 @@ def dated_fields_of(kind: type[Instrument]) -> dict[str, Any]:
     if kind not in LAYOUTS:
         return fields
     scheduled = [*moments_of(kind), "frequency", *["spread"] * kind._ON_A_RATE]
-    return fields | {name: np.nan for name in scheduled if name != "expiry"}
+    needs_expiry = kind is not BermudanSwaption
+    return fields | {name: np.nan for name in scheduled if name != "expiry" or not needs_expiry}

@@ -119,7 +119,7 @@ def resolve(
         return _unscheduled(kind, fields, shared.today)
     on = _scheduler(kind, shared)
     heads = {n: np.empty(v.shape[:-1], "V0") if n in kind._LISTS else v for n, v in fields.items()}
-    names = [name for name in (*moments_of(kind), "frequency", "spread") if name in fields]
+    names = sorted(fields.keys() & {*moments_of(kind), *kind._LISTS, "frequency", "spread"})
     full_shape = broadcast_shape(**heads)
     shape = broadcast_shape(**{name: heads[name] for name in names})
     size = int(np.prod(shape))
@@ -157,7 +157,8 @@ def resolve(
 def _field(kind: type[Instrument], name: str, value: object) -> FloatArray:
     if name == "side":
         return sides(value) if kind._ON_A_RATE else option_types(value)
-    return as_moments(name, value) if name in moments_of(kind) else given(name, value)
+    is_moment = name in moments_of(kind) or name == "notice"
+    return as_moments(name, value) if is_moment else given(name, value)
 
 
 def dated(
@@ -198,6 +199,8 @@ def dated(
         if value is None and default is REQUIRED:
             raise InputError(name, f": is needed for a {kind.__name__}")
         array = np.array(default, np.float64) if value is None else _field(kind, name, value)
+        if name in kind._LISTS and array.shape[-1:] == (0,):
+            raise InputError(name, ": is empty; leave it out")
         fields[name] = np.atleast_1d(array) if name in kind._LISTS else array
     steps, curve = terms.get("amortization"), terms.get("projection")
     shared = Shared(

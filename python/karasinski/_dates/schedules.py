@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -52,7 +51,7 @@ class Scheduler:
         self._day_count = cache(names.day_count)
         self.rolled = cache(self._rolled)
         self.lagged = cache(self._lagged)
-        self._accrual = cache(self._year_fraction)
+        self.accrual = cache(self._year_fraction)
         self.spot = self.lagged(today, conventions.settlement_lag)
 
     def time(self, day: float) -> float:
@@ -154,7 +153,7 @@ class Scheduler:
         rows = []
         for (start, end), reference in zip(bounds, references, strict=True):
             payment = self.lagged(end, terms.payment_lag) if terms.payment_lag else self.rolled(end)
-            accrual = self._accrual(day_count, start, end, *reference)
+            accrual = self.accrual(day_count, start, end, *reference)
             # A payment rolled back before its period's end takes the end with it, not the accrual.
             rows.append((self.lagged(start, -lag), start, min(end, payment), payment, accrual, 1))
         return Leg(self, np.array(rows, np.float64), day_count, references)
@@ -171,7 +170,7 @@ class Leg:
     scheduler: Scheduler
     days: FloatArray
     day_count: str
-    references: list[Any]
+    references: list[tuple[int, ...]]
 
     @property
     def start(self) -> int:
@@ -182,6 +181,14 @@ class Leg:
     def last_payment(self) -> int:
         """The day of the last payment."""
         return int(self.days[-1, PAYMENT])
+
+    def accrued(self, day: int) -> float:
+        """Return the year fraction from the start of the period that ``day`` lies in."""
+        i = int(np.searchsorted(self.days[:, START], day, side="right")) - 1
+        if i < 0:
+            return 0.0
+        start = int(self.days[i, START])
+        return self.scheduler.accrual(self.day_count, start, day, *self.references[i])
 
     def periods(self) -> FloatArray:
         """Return the rows on the time axis."""

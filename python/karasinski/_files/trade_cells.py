@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._dates import axis
+from .._dates.arguments import moments_of
 from . import trade_words as vocabulary
 from .cells import Floats, Mask
 from .column import Column, convert_together, date_readings, shows_day_first
@@ -20,10 +21,16 @@ from .trade_lists import Lists
 from .units import BOND_PRICES, DIVISORS, OFFSETS, RATES, Quantity, unit_of_most
 
 Rows = NDArray[np.intp]
-MOMENTS = ("expiry", "tenor", "start", "maturity", "first_coupon", "times")
-LISTS = ("times", "amounts")
+MOMENTS = {name for kind in vocabulary.KINDS for name in moments_of(kind)}
+LISTS = {name for kind in vocabulary.KINDS for name in kind._LISTS}
 _RATES = replace(RATES, remedy="add (%), (bp) or (decimal) to the heading, or pass unit=")
-_QUANTITIES = {"coupon": _RATES, "fixing": _RATES, "spread": replace(OFFSETS, name="spreads")}
+_QUANTITIES = {
+    "coupon": _RATES,
+    "fixing": _RATES,
+    "spread": replace(OFFSETS, name="spreads"),
+    "call_prices": BOND_PRICES,
+    "put_prices": BOND_PRICES,
+}
 
 
 def without_marks(column: Column, *words: str) -> Column:
@@ -124,6 +131,8 @@ class TradeCells:
         for name, column in cells.items():
             if name in MOMENTS or name == "valuation_date":
                 readers[name] = partial(_periods, column)
+            elif name == "notice":
+                readers[name] = column.tenors
             elif name == "frequency":
                 cause = "is not a frequency; write payments a year (2) or a period (6M)"
                 readers[name] = partial(looked_up, column, frequency_of, cause)

@@ -18,6 +18,7 @@ from .._dates.terms import LAYOUTS
 from .._errors import InputError
 from .._instruments.base import Instrument
 from .._instruments.bonds import BondOption
+from .._instruments.early import CallableBond
 from .._instruments.legs import regular_legs
 from .._instruments.swaps import Cap, Floor, Swap
 from . import trade_words as vocabulary
@@ -156,6 +157,10 @@ class TradeParts:
             self._refuse_cells(name, rows, ~cells.columns[name][rows].blank(), cause)
         if spans:
             self._settle_span(kind, rows, found, is_dated)
+        if kind is CallableBond:
+            none = [np.isnan(found[n][:, 0]) for n in ("call_times", "put_times") if n in found]
+            detail = ": is needed for a CallableBond, unless it has put_times"
+            self.refuse(rows[np.all([rows >= 0, *none], axis=0)], InputError("call_times", detail))
         if "side" in defaults:
             found["side"] = self._sides(kind, rows)
         if "strike" in defaults and not kind._ON_A_RATE and "strike" in found:

@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 from .._dates.conventions import TERMS
 from .._instruments.base import Instrument
 from .._instruments.bonds import BondOption, CashFlowOption, FixedBond, ZeroBond
+from .._instruments.early import BermudanSwaption, CallableBond
 from .._instruments.swaps import Cap, Floor, Swap, Swaption
 from .errors import quoted
 from .headings import stem
@@ -45,6 +46,14 @@ _HEADINGS = _by_spelling(
         "frequency": "freq fixedfrequency couponfrequency cpnfreq paymentfrequency",
         "times": "dates paymenttimes paymentdates",
         "amounts": "cashflows",
+        "exercise_times": "exercisedates exerciseschedule exercises",
+        "notice": "noticeperiod",
+        "call_times": "calldates callschedule calltime calldate",
+        "call_prices": "callprice",
+        "call_until": "",
+        "put_times": "putdates putschedule puttime putdate",
+        "put_prices": "putprice",
+        "put_until": "",
         "valuation_date": "asof asofdate",
         "conventions": "convention",
         "day_count": "daycounter daycountconvention fixeddaycount",
@@ -74,6 +83,8 @@ KINDS: dict[type[Instrument], str] = {
     FixedBond: "bond fixedratebond couponbond bullet",
     BondOption: "",
     CashFlowOption: "",
+    BermudanSwaption: "bermudan berm",
+    CallableBond: "callable puttable putable puttablebond putablebond",
 }
 TYPES = {s: kind for kind, others in KINDS.items() for s in (key(kind.__name__), *others.split())}
 RATE_SIDES = dict.fromkeys(("payer", "pay", "payfixed", "p"), 1.0)

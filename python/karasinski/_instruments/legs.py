@@ -23,7 +23,7 @@ class Legs:
 
     ``fixed`` and ``floating`` have a row for each dated period: reset, start, end, payment (in
     years from today), accrual and share of the notional. A bond is quoted for ``settlement``, in
-    years from today, by when its day count has accrued the year fraction ``settled_accrual``.
+    years from today. ``accruals`` pairs times with the year fractions accrued by then.
     """
 
     stub: str = "front"
@@ -34,7 +34,8 @@ class Legs:
     fixed: FloatArray = field(default_factory=_no_periods)
     floating: FloatArray = field(default_factory=_no_periods)
     settlement: float = 0.0
-    settled_accrual: float | None = None
+    accruals: tuple[tuple[float, float], ...] = ()
+    overnight: bool = False
     native: _core.Legs = field(init=False)
 
     def __post_init__(self) -> None:
@@ -47,7 +48,8 @@ class Legs:
             self.fixed,
             self.floating,
             self.settlement,
-            self.settled_accrual,
+            self.accruals,
+            self.overnight,
         )
         object.__setattr__(self, "native", native)
 

@@ -112,9 +112,19 @@ struct Coupons {
     };
 
     [[nodiscard]] Balance balance(const Period& period, double time) const {
-        const double share =
-            std::clamp((time - period.start) / (period.end - period.start), 0.0, 1.0);
-        return {period.notional, period.notional * coupon * period.accrual * share};
+        Accrual from{period.start, 0};
+        Accrual to{period.end, period.accrual};
+        const std::vector<Accrual>& known = legs->accruals;
+        const auto next = std::ranges::upper_bound(known, time, {}, &Accrual::time);
+        if (next != known.begin() && next[-1].time > from.time && next[-1].time < to.time) {
+            from = next[-1];
+        }
+        if (next != known.end() && next->time > from.time && next->time < to.time) {
+            to = *next;
+        }
+        const double share = std::clamp((time - from.time) / (to.time - from.time), 0.0, 1.0);
+        const double fraction = from.fraction + (to.fraction - from.fraction) * share;
+        return {period.notional, period.notional * coupon * fraction};
     }
 
     [[nodiscard]] Balance balance(double time) const {
@@ -131,8 +141,7 @@ struct Coupons {
     [[nodiscard]] Settlement settlement(double notional) const {
         const Balance at = balance(legs->settlement);
         const double share = at.principal > 0 ? at.accrued / at.principal : 0;
-        return {legs->settlement, notional * at.principal,
-                legs->settled_accrual ? coupon * *legs->settled_accrual : share};
+        return {legs->settlement, notional * at.principal, share};
     }
 
     [[nodiscard]] double payment(const Period& period, double repayment) const {

@@ -33,6 +33,12 @@ struct Period {
     double notional = 1;
 };
 
+/// The year fraction from the start of the period that a time lies in.
+struct Accrual {
+    double time = 0;
+    double fraction = 0;
+};
+
 /// Which period is the short one when the tenor is no whole number of periods.
 enum class Stub : std::uint8_t { front, back };
 
@@ -53,8 +59,10 @@ struct Legs {
     /// When a bond bought today is paid for. Its quotes are as of then, and it is valued without
     /// the coupons and the rights that come before.
     double settlement = 0;
-    /// The year fraction accrued by then in the bond's day count; none for time's share of it.
-    std::optional<double> settled_accrual{};
+    /// What a bond's day count has accrued at some times, in order. Elsewhere it is linear in time.
+    std::vector<Accrual> accruals{};
+    /// Whether the floating rate compounds daily, so that a fixing covers only the days so far.
+    bool overnight = false;
 };
 
 /// Null for plain terms.
@@ -116,8 +124,11 @@ inline void check(const Legs& legs) {
     }
     require_contract_rate("spread", legs.spread);
     require_time("settlement", legs.settlement);
-    if (legs.settled_accrual) {
-        require_time("settled_accrual", *legs.settled_accrual);
+    for (std::size_t i = 0; i < legs.accruals.size(); ++i) {
+        const Accrual& known = legs.accruals[i];
+        require_time("accruals", known.fraction, i);
+        require(known.time > (i == 0 ? -max_horizon : legs.accruals[i - 1].time), "accruals",
+                known.time, "times must be in order", i);
     }
     check_periods(legs.fixed, "fixed");
     check_periods(legs.floating, "floating");

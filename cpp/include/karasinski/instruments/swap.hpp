@@ -75,8 +75,9 @@ struct SwapLegs {
 
 /// A floating payment is worth the notional at the period's start, less the same at its end. The
 /// basis scales the first, and a payment delay both, by their values on the `reference` curve.
+/// `growth` is what 1 has already compounded to.
 inline void add_floating_flows(const Period& period, const Legs& legs, double origin,
-                               const Dynamics& reference, Claims& claims) {
+                               const Dynamics& reference, Claims& claims, double growth = 1) {
     const double start = origin + period.start;
     const double end = origin + period.end;
     double notional = period.notional;
@@ -90,7 +91,7 @@ inline void add_floating_flows(const Period& period, const Legs& legs, double or
             simd::exp(legs.projection->log_discount(start) - legs.projection->log_discount(end) -
                       reference.log_discount(start) + reference.log_discount(end));
     }
-    claims.add_flow(period.start, notional * basis);
+    claims.add_flow(period.start, notional * basis * growth);
     claims.add_flow(period.end, -notional);
     if (legs.spread != 0) {
         claims.add_flow(period.payment, period.notional * legs.spread * period.accrual);
@@ -177,6 +178,13 @@ inline void lower(const Swap& swap, const Dynamics& reference, Claims& claims) {
                         (fixed ? "only one period can take a fixing" : "give it as fixing"));
             }
             fixed = true;
+            if (both.legs->overnight && period.end > same_time) {
+                const double past = period.accrual * period.start / (period.start - period.end);
+                period.start = 0;
+                add_floating_flows(period, *both.legs, 0, reference, claims,
+                                   1 + *swap.fixing * past);
+                return;
+            }
             claims.add_flow(period.payment,
                             period.notional * period.accrual * (*swap.fixing + both.legs->spread));
         } else {

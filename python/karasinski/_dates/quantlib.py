@@ -1,0 +1,171 @@
+"""QuantLib's own curves and swaptions, as ours."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._arrays import FloatArray
+from .._curve import Curve
+from .._errors import InputError
+from .._instruments.early import BermudanSwaption
+from .._instruments.legs import Legs
+from .._instruments.swaps import Swaption
+from .axis import DAYS_A_YEAR, LAST_DAY, MAX_YEARS, as_day, iso
+from .names import quantlib
+from .schedules import ACCRUAL, END, START, refused_day
+
+# In the log of any day's discount factor.
+_TOLERANCE = 2e-7
+# Two legs' dates this close are one date of the contract, under two roll conventions.
+_ROLL_DAYS = 7
+
+
+def _pillars(days: FloatArray, logs: FloatArray) -> list[int]:
+    """Return points between which ``logs`` is linear to the tolerance (Douglas and Peucker).
+
+    The point farthest from a chord is a kink, so a log-linear curve keeps its own pillars.
+    """
+    kept, spans = [], [(0, len(days) - 1)]
+    while spans:
+        first, last = spans.pop()
+        span, ends = slice(first, last + 1), [first, last]
+        gaps = abs(logs[span] - np.interp(days[span], days[ends], logs[ends]))
+        if gaps.max() <= _TOLERANCE:
+            kept.append(last)
+        else:
+            farthest = first + int(gaps.argmax())
+            spans += [(farthest, last), (first, farthest)]
+    return kept
+
+
+def _curve(structure: Any, today: int) -> Curve:
+    """Read discount factors by date, so that the structure's own day count cannot matter."""
+    ql, reference = quantlib(), structure.referenceDate().serialNumber()
+    last = min(today + int(MAX_YEARS * DAYS_A_YEAR), LAST_DAY)
+    if not structure.allowsExtrapolation():
+        last = min(last, structure.maxDate().serialNumber())
+    if not reference <= today < last:
+        rule = f"must be within the term structure, which runs from {iso(reference)} to {iso(last)}"
+        raise refused_day("valuation_date", today, rule)
+    days = np.arange(today, last + 1)
+    times = np.array([structure.timeFromReference(ql.Date(day)) for day in days.tolist()])
+    # A 30/360 clock stands still on some days, which would leave them with a forward rate of 0.
+    moving = np.append(np.diff(times) > 0, True) & (times > times[0])
+    moving[0] = True
+    factors = np.array([structure.discount(time) for time in times[moving].tolist()])
+    if not (factors > 0).all():
+        day = days[moving][np.argmin(factors > 0)]
+        raise InputError("source", f": has no positive discount factor for {iso(day)}")
+    years, factors = (days[moving] - today) / DAYS_A_YEAR, factors / factors[0]
+    pillars = _pillars(years, np.log(factors))
+    return Curve.from_discount_factors(years[pillars], factors[pillars])
+
+
+def _unsupported(what: str) -> InputError:
+    return InputError("source", f": {what} is not supported")
+
+
+def _period(coupon: Any, reset: Any, notional: float) -> list[float]:
+    dates = reset, coupon.accrualStartDate(), coupon.accrualEndDate(), coupon.date()
+    reset, start, end, payment = (date.serialNumber() for date in dates)
+    share = coupon.nominal() / notional
+    return [min(reset, start), start, min(end, payment), payment, coupon.accrualPeriod(), share]
+
+
+def _floating_period(flow: Any, notional: float) -> list[float]:
+    ql = quantlib()
+    coupon, overnight = ql.as_floating_rate_coupon(flow), ql.as_overnight_indexed_coupon(flow)
+    if overnight is not None:
+        if overnight.averagingMethod() != ql.RateAveraging.Compound:
+            raise _unsupported("an overnight rate that is averaged and not compounded")
+        if overnight.lockoutDays() or overnight.fixingDays() or overnight.compoundSpreadDaily():
+            raise _unsupported("a lookback, a lockout or a compounded spread")
+    elif coupon.isInArrears() or coupon.gearing() != 1:
+        raise _unsupported("a rate that is geared or set in arrears")
+    start, end = coupon.accrualStartDate(), coupon.accrualEndDate()
+    row = _period(coupon, coupon.fixingDate() if overnight is None else start, notional)
+    # The rate is quoted in its index's day count, and may be paid in another.
+    quoted = coupon.index().dayCounter().yearFraction(start, end)
+    return [*row[:ACCRUAL], quoted, row[-1] * row[ACCRUAL] / quoted]
+
+
+def _require_same_entry(days: list[int], fixed: FloatArray, floating: FloatArray) -> None:
+    """QuantLib enters each leg's periods from the exercise date on; we follow the fixed leg."""
+    for day in days:
+        starts = fixed[fixed[:, START] >= day, START]
+        if not len(starts):
+            raise _unsupported(f"exercise on {iso(day)}, after the last fixed period starts,")
+        if ((floating[:, START] >= day) & (floating[:, START] < starts[0] - _ROLL_DAYS)).any():
+            raise _unsupported(f"exercise on {iso(day)}, into legs that start on different dates,")
+
+
+def _swaption(option: Any, today: int | None) -> Swaption | BermudanSwaption:
+    ql = quantlib()
+    swap, exercise = option.underlying(), option.exercise()
+    if option.settlementMethod() == ql.Settlement.ParYieldCurve:
+        raise _unsupported("cash settlement on the par yield curve")
+    if exercise.type() == ql.Exercise.American:
+        raise _unsupported("American exercise")
+    forwarding = swap.iborIndex().forwardingTermStructure()
+    if today is None and not forwarding:
+        raise InputError("valuation_date", ": is needed, since the swap's index has no curve")
+    today = today or forwarding.referenceDate().serialNumber()
+    days = [date.serialNumber() for date in exercise.dates()]
+    if max(days) < today:
+        raise InputError("source", f": expired on {iso(max(days))}, before {iso(today)}")
+    days = [day for day in days if day >= today]
+
+    coupons = [ql.as_coupon(flow) for flow in swap.fixedLeg()]
+    notional = max((coupon.nominal() for coupon in coupons), key=abs)
+    unit = notional or 1.0
+    fixed = np.array([_period(coupon, coupon.accrualStartDate(), unit) for coupon in coupons])
+    floating = np.array([_floating_period(flow, unit) for flow in swap.floatingLeg()])
+    _require_same_entry(days, fixed, floating)
+    is_european = exercise.type() == ql.Exercise.European
+    if is_european and days[0] > min(fixed[0, START], floating[0, START]):
+        raise _unsupported("European exercise after the swap's start")
+    for leg in (fixed, floating):
+        leg[:, :ACCRUAL] = (leg[:, :ACCRUAL] - today) / DAYS_A_YEAR
+    times = (np.array(days) - today) / DAYS_A_YEAR
+    start = max(min(fixed[0, START], floating[0, START]), 0)
+    fields = {
+        "expiry": times[0] if is_european else start,
+        "tenor": fixed[-1, END] - start,
+        "strike": swap.fixedRate(),
+        "side": 1 if swap.type() == ql.Swap.Payer else -1,
+        "frequency": np.clip(np.round(1 / np.median(fixed[:, END] - fixed[:, START])), 1, 365),
+        "notional": notional,
+    } | ({"start": start} if is_european else {"exercise_times": times, "notice": 0})
+    projection = _curve(forwarding, today) if forwarding else None
+    legs = Legs(projection=projection, spread=swap.spread(), fixed=fixed, floating=floating)
+    kind = Swaption if is_european else BermudanSwaption
+    trade = kind._from_fields({n: np.array(v, np.float64) for n, v in fields.items()}, (legs,))
+    trade._native.check()
+    return trade
+
+
+def from_quantlib(source: Any, *, valuation_date: Any = None) -> Any:
+    """Return the `Curve`, `Swaption` or `BermudanSwaption` that a QuantLib object describes.
+
+    The result is a copy, on the time axis of `year_fraction`, and does not follow later changes.
+
+    Args:
+        source: A yield term structure or its handle; or a European or Bermudan swaption on a
+            vanilla or overnight indexed swap. Its index's curve becomes the projection curve.
+        valuation_date: The day that is time 0; by default the reference date of the curve.
+    """
+    ql = quantlib()
+    today = None if valuation_date is None else as_day("valuation_date", valuation_date)
+    try:
+        if isinstance(source, ql.Swaption):
+            return _swaption(source, today)
+        if isinstance(source, ql.YieldTermStructure | ql.YieldTermStructureHandle):
+            return _curve(source, today or source.referenceDate().serialNumber())
+    except RuntimeError as error:
+        raise InputError("source", f": QuantLib could not read it: {error}") from error
+    kind = type(source).__name__
+    raise InputError(
+        "source", f": must be a QuantLib yield term structure or Swaption, not a {kind}"
+    )
