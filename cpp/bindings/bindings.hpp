@@ -14,7 +14,9 @@ void bind_modes(py::module_& module);
 void bind_dispatch(py::module_& module);
 void bind_model(py::module_& module);
 void bind_instruments(py::module_& module);
+void bind_credit(py::module_& module);
 void bind_pricing(py::module_& module);
+void bind_simulation(py::module_& module);
 void bind_calibration(py::module_& module);
 void bind_early(py::module_& module);
 

@@ -37,7 +37,9 @@ PYBIND11_MODULE(_core, module) {
     bind_dispatch(module);
     bind_model(module);
     bind_instruments(module);
+    bind_credit(module);
     bind_pricing(module);
+    bind_simulation(module);
     bind_calibration(module);
     bind_early(module);
 }

@@ -15,6 +15,9 @@ _HOMES = {
     "BermudanSwaption": "_instruments.early",
     "BondOption": "_instruments.bonds",
     "Book": "_instruments.book",
+    "CDS": "_instruments.credit",
+    "CDSOption": "_instruments.credit",
+    "CDSOptionQuotes": "_credit",
     "Calibration": "_calibration.result",
     "CallableBond": "_instruments.early",
     "Cap": "_instruments.swaps",
@@ -23,15 +26,19 @@ _HOMES = {
     "Classic": "_engines",
     "Conventions": "_dates.conventions",
     "Curve": "_curve",
+    "DefaultableBond": "_instruments.credit",
     "EffectiveRisk": "_bond_analytics",
     "ExerciseProbabilities": "_bond_analytics",
+    "Exposure": "_path_statistics",
     "FileError": "_files.errors",
     "FixedBond": "_instruments.bonds",
     "Floor": "_instruments.swaps",
     "InputError": "_errors",
+    "MartingaleTest": "_path_statistics",
     "Model": "_model",
     "Modes": "_modes",
     "MonteCarlo": "_engines",
+    "Paths": "_simulation",
     "Steps": "_steps",
     "Swap": "_instruments.swaps",
     "Swaption": "_instruments.swaps",
@@ -62,6 +69,9 @@ _HOMES = {
     "set_simd_path": "_simd",
     "simd_path": "_simd",
     "simd_paths": "_simd",
+    "simulate": "_simulation",
+    "survival_curve": "_credit",
+    "survival_probability": "_credit",
     "valuation": "_pricing",
     "year_fraction": "_dates.axis",
 }
@@ -76,6 +86,9 @@ if TYPE_CHECKING:
     from ._bond_analytics import oas as oas
     from ._calibration.calibrate import calibrate as calibrate
     from ._calibration.result import Calibration as Calibration
+    from ._credit import CDSOptionQuotes as CDSOptionQuotes
+    from ._credit import survival_curve as survival_curve
+    from ._credit import survival_probability as survival_probability
     from ._curve import Curve as Curve
     from ._dates.axis import year_fraction as year_fraction
     from ._dates.conventions import Conventions as Conventions
@@ -95,6 +108,9 @@ if TYPE_CHECKING:
     from ._instruments.bonds import FixedBond as FixedBond
     from ._instruments.bonds import ZeroBond as ZeroBond
     from ._instruments.book import Book as Book
+    from ._instruments.credit import CDS as CDS
+    from ._instruments.credit import CDSOption as CDSOption
+    from ._instruments.credit import DefaultableBond as DefaultableBond
     from ._instruments.early import BermudanSwaption as BermudanSwaption
     from ._instruments.early import CallableBond as CallableBond
     from ._instruments.swaps import Cap as Cap
@@ -103,6 +119,8 @@ if TYPE_CHECKING:
     from ._instruments.swaps import Swaption as Swaption
     from ._model import Model as Model
     from ._modes import Modes as Modes
+    from ._path_statistics import Exposure as Exposure
+    from ._path_statistics import MartingaleTest as MartingaleTest
     from ._pricing import Valuation as Valuation
     from ._pricing import annuity as annuity
     from ._pricing import bond_price as bond_price
@@ -115,6 +133,8 @@ if TYPE_CHECKING:
     from ._simd import set_simd_path as set_simd_path
     from ._simd import simd_path as simd_path
     from ._simd import simd_paths as simd_paths
+    from ._simulation import Paths as Paths
+    from ._simulation import simulate as simulate
     from ._steps import Steps as Steps
     from ._volatility import black_price as black_price
     from ._volatility import black_vol as black_vol

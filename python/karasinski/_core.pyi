@@ -106,10 +106,32 @@ swaps: _MakeBook
 swaptions: _MakeBook
 caps: _MakeBook
 floors: _MakeBook
+credit_swaps: _MakeBook
+credit_options: _MakeBook
+defaultable_bonds: _MakeBook
+conditional_survivals: _MakeBook
 bermudan_swaptions: _MakeBook
 callable_bonds: _MakeBook
 
 def mixture(parts: tuple[Book, ...], order: NDArray[np.int64], /) -> Book: ...
+def survival_curve(
+    tenors: FloatArray, spreads: FloatArray, discount: Curve, recovery: float, frequency: float, /
+) -> Curve: ...
+
+class Paths:
+    def __init__(
+        self,
+        model: Model,
+        times: FloatArray,
+        paths: int,
+        seed: int,
+        antithetic: bool,
+        first: int,
+        /,
+    ) -> None: ...
+    def rates(self, threads: int, /) -> FloatArray: ...
+    def bonds(self, tenors: FloatArray, prices: bool, threads: int, /) -> FloatArray: ...
+    def values(self, book: Book, threads: int, /) -> FloatArray: ...
 
 class Engine:
     @staticmethod

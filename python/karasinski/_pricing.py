@@ -102,12 +102,20 @@ def bond_price(
 
     Both times are years from today, and the rate is a decimal. The three broadcast together.
     """
-    fields = {
-        "start": as_floats("start", start),
-        "maturity": as_floats("maturity", maturity),
-        "short_rate": as_floats("short_rate", short_rate),
-    }
-    bonds = _core.conditional_bonds(broadcast_shape(**fields), fields, ())
+    terms = {"start": start, "maturity": maturity, "short_rate": short_rate}
+    return conditional_prices(_core.conditional_bonds, terms, model, engine, threads)
+
+
+def conditional_prices(
+    make: _core._MakeBook,
+    terms: dict[str, ArrayLike],
+    model: Model,
+    engine: Engine,
+    threads: int | None,
+) -> Floats:
+    """Return the prices of the book that ``make`` builds from ``terms``."""
+    fields = {name: as_floats(name, value) for name, value in terms.items()}
+    bonds = make(broadcast_shape(**fields), fields, ())
     native = as_instance("model", model, Model)._native
     return _core.price(bonds, native, as_engine(engine), as_threads(threads), None)
 

@@ -83,6 +83,10 @@ class _Quotes(Immutable):
     def _fields(self) -> Fields:
         return {n: getattr(self, n) for n in self._FIELDS if getattr(self, n) is not None}
 
+    def _shared(self) -> dict[str, Any]:
+        """The constructor's arguments that are not arrays."""
+        return {"vol_type": self.vol_type}
+
     def __len__(self) -> int:
         return len(self.weight)
 
@@ -97,7 +101,7 @@ class _Quotes(Immutable):
             chosen = slice(0)
         chosen = np.arange(len(self))[chosen].reshape(-1)
         build: Callable[..., _Q] = type(self)
-        return build(vol_type=self.vol_type, **{n: a[chosen] for n, a in self._fields().items()})
+        return build(**self._shared(), **{n: a[chosen] for n, a in self._fields().items()})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, type(self)):
@@ -108,11 +112,12 @@ class _Quotes(Immutable):
         return hash(self._key())
 
     def _key(self) -> tuple[object, ...]:
-        return self.vol_type, *((name, *array.tolist()) for name, array in self._fields().items())
+        arrays = ((name, *array.tolist()) for name, array in self._fields().items())
+        return *self._shared().values(), *arrays
 
     def __reduce__(self) -> tuple[Callable[[], _Quotes], tuple[()]]:
         build: Callable[..., _Quotes] = type(self)
-        return partial(build, vol_type=self.vol_type, **self._fields()), ()
+        return partial(build, **self._shared(), **self._fields()), ()
 
     def _summary(self) -> str:
         fields = self._fields()

@@ -4,6 +4,7 @@
 #include "karasinski/batch/bond_analytics.hpp"
 #include "karasinski/batch/price.hpp"
 #include "karasinski/batch/residuals.hpp"
+#include "karasinski/batch/simulate.hpp"
 #include "karasinski/market/curve.hpp"
 #include "karasinski/market/volatility.hpp"
 #include "karasinski/model/model.hpp"

@@ -42,7 +42,8 @@ def calibrate(
 
     Args:
         curve: The model reprices it exactly.
-        quotes: `SwaptionQuotes`, `CapQuotes`, or a list of them.
+        quotes: `SwaptionQuotes`, `CapQuotes`, or a list of them; or `CDSOptionQuotes`, with
+            a survival curve.
         shift: The model's own, separate from that of shifted Black quotes.
         mean_reversion: Per year. It may be negative.
         volatility: Bounds apply to every step. `Steps` fix it.

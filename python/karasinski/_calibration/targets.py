@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._arrays import FloatArray, read_only
+from .._credit import CDSOptionQuotes
 from .._curve import Curve
 from .._engines import Engine, as_engine
 from .._errors import InputError
@@ -18,7 +19,7 @@ from .._instruments.book import Book
 from .._instruments.swaps import Cap, Floor, Swaption
 from .._quotes import CapQuotes, SwaptionQuotes
 
-Quotes: TypeAlias = "SwaptionQuotes | CapQuotes"
+Quotes: TypeAlias = "SwaptionQuotes | CapQuotes | CDSOptionQuotes"
 
 
 class Contracts(NamedTuple):
@@ -98,7 +99,7 @@ class Targets:
         start, tenor, kind = self.first_expiry[i], self.contracts.tenor[i], self.contracts.kind[i]
         dates = (
             f"{start:.4g} into {tenor:.4g} year"
-            if kind == "swaption"
+            if kind not in ("cap", "floor")
             else f"{start + tenor:.4g} year"
         )
         return f"the {dates} {kind} at {100 * self.strike[i]:.4g}%"
@@ -112,12 +113,14 @@ def as_quotes(quotes: object) -> tuple[Quotes, ...]:
     """Return one set of quotes, or a list of them, as a tuple."""
     parts = tuple(quotes) if isinstance(quotes, list | tuple) else (quotes,)
     for part in parts:
-        if not isinstance(part, SwaptionQuotes | CapQuotes):
+        if not isinstance(part, SwaptionQuotes | CapQuotes | CDSOptionQuotes):
             raise InputError(
                 "quotes",
-                f": must be SwaptionQuotes, CapQuotes or a list of them, not a "
+                f": must be SwaptionQuotes, CapQuotes, CDSOptionQuotes or a list of them, not a "
                 f"{type(part).__name__}; read_quotes reads files and data frames",
             )
+    if len({isinstance(part, CDSOptionQuotes) for part in parts}) > 1:
+        raise InputError("quotes", ": one model cannot fit both CDS options and options on rates")
     if not any(map(len, parts)):
         raise InputError("quotes", ": there are none to fit")
     return parts
@@ -133,10 +136,14 @@ def _contracts(quotes: Quotes) -> Contracts:
     }
     paying = quotes.side == quotes._SIDES[0]
     book: Trades
-    if isinstance(quotes, SwaptionQuotes):
+    if not isinstance(quotes, CapQuotes):
         fields |= {"expiry": quotes.expiry, "tenor": quotes.tenor, "start": absent}
-        book = Swaption._from_fields(fields | {"side": np.where(paying, 1.0, -1.0)})
-        kind, tenor, rate_tenor = np.full(count, "swaption"), quotes.tenor, quotes.tenor
+        book = (
+            quotes._options()
+            if isinstance(quotes, CDSOptionQuotes)
+            else Swaption._from_fields(fields | {"side": np.where(paying, 1.0, -1.0)})
+        )
+        kind, tenor, rate_tenor = np.full(count, quotes._NOUN), quotes.tenor, quotes.tenor
         offset = zeros if quotes.strike_offset is None else quotes.strike_offset
     else:
         fields |= {"maturity": quotes.maturity, "start": quotes.start}

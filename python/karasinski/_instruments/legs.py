@@ -54,7 +54,7 @@ class Legs:
         object.__setattr__(self, "native", native)
 
     def __reduce__(self) -> tuple[type[Legs], tuple[Any, ...]]:
-        return Legs, tuple(getattr(self, term.name) for term in fields(self) if term.init)
+        return type(self), tuple(getattr(self, term.name) for term in fields(self) if term.init)
 
     def describe(self) -> list[str]:
         """Return the terms that are not the plain ones."""

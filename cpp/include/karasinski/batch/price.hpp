@@ -111,4 +111,12 @@ double bond_price(const Model& model, double start, double maturity, double shor
     return price<detail::ConditionalBond, V>({start, maturity, short_rate}, model, engine);
 }
 
+/// The probability that a name that is alive at `start`, with that default `intensity`, reaches
+/// `maturity`.
+template <class V = detail::simd::Native>
+double survival_probability(const Model& model, double start, double maturity, double intensity,
+                            const Engine& engine = Auto{}) {
+    return price<detail::ConditionalSurvival, V>({start, maturity, intensity}, model, engine);
+}
+
 }  // namespace karasinski

@@ -17,13 +17,16 @@
 #include "karasinski/instruments/callable.hpp"
 #include "karasinski/instruments/cap.hpp"
 #include "karasinski/instruments/conditional_bond.hpp"
+#include "karasinski/instruments/credit.hpp"
+#include "karasinski/instruments/survival.hpp"
 #include "karasinski/instruments/swap.hpp"
 
 namespace karasinski {
 
 /// Any instrument, for books that mix them.
-using Instrument = std::variant<ZeroBond, FixedBond, Swap, Swaption, Cap, Floor, BondOption,
-                                CashFlowOption, BermudanSwaption, CallableBond>;
+using Instrument =
+    std::variant<ZeroBond, FixedBond, Swap, Swaption, Cap, Floor, BondOption, CashFlowOption,
+                 BermudanSwaption, CallableBond, Cds, CdsOption, DefaultableBond>;
 
 namespace detail {
 

@@ -38,6 +38,19 @@ struct Right {
     std::uint32_t first_flow = 0;
 };
 
+/// A floating payment. Until it is set, flows of `opening` at its start and -`closing` at its end
+/// stand for it. Times are years after its claim's origin.
+struct Floating {
+    double reset = 0;
+    double start = 0;
+    double end = 0;
+    double payment = 0;
+    double opening = 0;
+    double closing = 0;
+    /// The discount factor from the end to the payment, which both amounts include.
+    double delay = 1;
+};
+
 enum class Kind : std::uint8_t {
     fixed,     ///< The flows themselves, ascending, from an origin of zero.
     european,  ///< The right to take the flows, ascending, at the origin.
@@ -75,6 +88,15 @@ public:
         return {rights_.data() + claim.first_right, claim.right_count};
     }
 
+    /// The floating payments of claim `i`, if the claims follow paths.
+    [[nodiscard]] std::span<const Floating> floating(std::size_t i) const {
+        return i < floating_.size() ? floating_[i] : std::span<const Floating>();
+    }
+
+    /// Claims that are valued at later dates on paths also keep their floating payments.
+    void follow_paths() { follows_paths_ = true; }
+    [[nodiscard]] bool follows_paths() const { return follows_paths_; }
+
     /// The time of the claim's last flow.
     [[nodiscard]] double maturity(const Claim& claim) const {
         const auto all = flows(claim);
@@ -89,6 +111,7 @@ public:
         claims_.clear();
         flows_.clear();
         rights_.clear();
+        floating_.clear();
     }
 
     /// The trade that new claims belong to.
@@ -137,6 +160,15 @@ public:
         }
     }
 
+    void add_floating(const Floating& payment) {
+        add_flow(payment.start, payment.opening);
+        add_flow(payment.end, -payment.closing);
+        if (follows_paths_) {
+            floating_.resize(claims_.size());
+            floating_.back().push_back(payment);
+        }
+    }
+
     /// The flows of the open claim so far.
     [[nodiscard]] std::span<const Flow> open_flows() const {
         return std::span(flows_).subspan(claims_.back().first_flow);
@@ -162,6 +194,8 @@ private:
     std::vector<Claim> claims_;
     std::vector<Flow> flows_;
     std::vector<Right> rights_;
+    std::vector<std::vector<Floating>> floating_;
+    bool follows_paths_ = false;
     std::size_t trade_ = 0;
     std::size_t run_start_ = 0;
 };

@@ -80,9 +80,9 @@ inline void add_floating_flows(const Period& period, const Legs& legs, double or
                                const Dynamics& reference, Claims& claims, double growth = 1) {
     const double start = origin + period.start;
     const double end = origin + period.end;
-    double notional = period.notional;
+    double delay = 1;
     if (period.payment != period.end) {
-        notional *=
+        delay =
             std::exp(reference.log_discount(origin + period.payment) - reference.log_discount(end));
     }
     double basis = 1;
@@ -91,8 +91,9 @@ inline void add_floating_flows(const Period& period, const Legs& legs, double or
             simd::exp(legs.projection->log_discount(start) - legs.projection->log_discount(end) -
                       reference.log_discount(start) + reference.log_discount(end));
     }
-    claims.add_flow(period.start, notional * basis * growth);
-    claims.add_flow(period.end, -notional);
+    const double notional = period.notional * delay;
+    claims.add_floating({period.reset, period.start, period.end, period.payment,
+                         notional * basis * growth, notional, delay});
     if (legs.spread != 0) {
         claims.add_flow(period.payment, period.notional * legs.spread * period.accrual);
     }
@@ -209,11 +210,12 @@ inline void lower(const Swaption& option, const Dynamics& reference, Claims& cla
     claims.open(Kind::european, option.expiry, option.notional, sign(option.side));
     // A plain floating leg is worth par.
     const double lead = both.schedule.start - option.expiry;
-    if (!option.legs) {
+    const bool at_par = !option.legs && !claims.follows_paths();
+    if (at_par) {
         claims.add_flow(lead, 1);
     }
     both.for_each_fixed([&](const Period& period) { add_fixed_flow(period, claims); });
-    if (option.legs) {
+    if (!at_par) {
         both.for_each_floating([&](const Period& period) {
             add_floating_flows(period, *both.legs, option.expiry, reference, claims);
         });

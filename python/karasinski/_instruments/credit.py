@@ -1,0 +1,162 @@
+"""Trades on one name's default, priced on a model of its default intensity."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._arrays import Floats, as_instance
+from .._curve import Curve
+from .base import Field, Instrument, number, optional, sides
+from .legs import Legs
+
+
+class Discounting(Legs):
+    """The shared terms of credit trades, whose one curve discounts their payments."""
+
+    @classmethod
+    def on(cls, discount: object) -> Discounting:
+        """Return the terms that hold ``discount``."""
+        return cls(projection=as_instance("discount", discount, Curve))
+
+    def describe(self) -> list[str]:
+        """Return the curve."""
+        return [f"discount={self.projection!r}"]
+
+
+class _Credit(Instrument):
+    __slots__ = ()
+    recovery = Field[Floats]()
+    frequency = Field[Floats]()
+    notional = Field[Floats]()
+
+    def _build_credit(self, discount: Curve, recovery: object, **fields: Any) -> None:
+        self._build(Discounting.on(discount), **fields, recovery=number("recovery", recovery))
+
+
+class CDS(_Credit):
+    """Credit default swaps. `forward_rate` gives their par spreads, and `annuity` the risky ones.
+
+    Premiums are counted back from the maturity. A default pays the loss at once, less the premium
+    accrued. All the arguments but ``discount`` broadcast together.
+
+    Args:
+        tenor: Years that the protection runs.
+        spread: A year's premium, as a decimal: 0.01 is 100 bp. None is the par spread.
+        side: The "payer" buys protection, and the "receiver" sells it.
+        frequency: Premiums a year.
+        notional: Negative for a short position.
+        discount: The risk-free curve.
+        recovery: The share of the notional that a default leaves.
+        start: Years from today to the start. It is negative for a running swap, whose price then
+            includes the accrued premium.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.credit_swaps
+    _ON_A_RATE = True
+    tenor = Field[Floats]()
+    spread = Field["Floats | None"]()
+    side = Field[Any]()
+    start = Field[Floats]()
+
+    def __init__(
+        self,
+        tenor: ArrayLike,
+        spread: ArrayLike | None = None,
+        side: ArrayLike = "payer",
+        frequency: ArrayLike = 4,
+        notional: ArrayLike = 1.0,
+        *,
+        discount: Curve,
+        recovery: ArrayLike,
+        start: ArrayLike = 0.0,
+    ) -> None:
+        self._build_credit(
+            discount,
+            recovery,
+            tenor=number("tenor", tenor),
+            spread=optional("spread", spread),
+            side=sides(side),
+            frequency=number("frequency", frequency),
+            notional=number("notional", notional),
+            start=number("start", start),
+        )
+
+
+class CDSOption(_Credit):
+    """European options to enter a `CDS`, which a default before the expiry cancels.
+
+    Arguments are as for `CDS`, but for these. `implied_vol` gives the spread's volatility.
+
+    Args:
+        expiry: Years to exercise, when the swap starts.
+        strike: The swap's spread, as a decimal. None is at the money.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.credit_options
+    _ON_A_RATE = True
+    expiry = Field[Floats]()
+    tenor = Field[Floats]()
+    strike = Field["Floats | None"]()
+    side = Field[Any]()
+
+    def __init__(
+        self,
+        expiry: ArrayLike,
+        tenor: ArrayLike,
+        strike: ArrayLike | None = None,
+        side: ArrayLike = "payer",
+        frequency: ArrayLike = 4,
+        notional: ArrayLike = 1.0,
+        *,
+        discount: Curve,
+        recovery: ArrayLike,
+    ) -> None:
+        self._build_credit(
+            discount,
+            recovery,
+            expiry=number("expiry", expiry),
+            tenor=number("tenor", tenor),
+            strike=optional("strike", strike),
+            side=sides(side),
+            frequency=number("frequency", frequency),
+            notional=number("notional", notional),
+        )
+
+
+class DefaultableBond(_Credit):
+    """Bonds that stop at a default, and then pay ``recovery`` times the notional at once.
+
+    ``discount`` is the risk-free curve, and the other arguments are as for `FixedBond`.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ()
+    _MAKE = _core.defaultable_bonds
+    maturity = Field[Floats]()
+    coupon = Field[Floats]()
+
+    def __init__(
+        self,
+        maturity: ArrayLike,
+        coupon: ArrayLike,
+        frequency: ArrayLike = 2,
+        notional: ArrayLike = 1.0,
+        *,
+        discount: Curve,
+        recovery: ArrayLike,
+    ) -> None:
+        self._build_credit(
+            discount,
+            recovery,
+            maturity=number("maturity", maturity),
+            coupon=number("coupon", coupon),
+            frequency=number("frequency", frequency),
+            notional=number("notional", notional),
+        )
