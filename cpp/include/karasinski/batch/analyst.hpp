@@ -36,7 +36,7 @@ public:
 
     /// Below this, late flows grow so large that a call no longer cancels them to the grid's
     /// accuracy.
-    [[nodiscard]] double lowest_spread() const { return -6 / std::max(maturity_, 6.0); }
+    [[nodiscard]] double lowest_spread() const { return -4 / std::max(maturity_, 4.0); }
     static constexpr double highest_spread = 1;
 
     void check_spread(double spread) const {

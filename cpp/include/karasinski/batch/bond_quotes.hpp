@@ -64,41 +64,87 @@ inline void quoted_prices(const Job& job, const PerTrade& spreads, PriceType typ
     });
 }
 
+/// The log of a bond's dirty price and its slope, at a sequence of spreads. A replay for the slope
+/// costs as much as the price, so after a short step a parabola through the last points gives it.
+class LogPrice {
+public:
+    LogPrice(Analyst& analyst, const Settlement& settlement)
+        : analyst_(&analyst), settlement_(settlement) {}
+
+    [[nodiscard]] double value() const { return value_; }
+    [[nodiscard]] double slope() const { return slope_; }
+
+    void move_to(double spread, Pulse& pulse) {
+        const double step = spread - spread_;
+        if (std::abs(step) < 0.01 && slope_ < 0) {
+            const double value = log(analyst_->quote(settlement_, spread, false, pulse));
+            const double secant = (value - value_) / step;
+            const double slope = secant + step * (secant - secant_) / (spread - before_);
+            if (slope < slope_ / 2 && slope > 2 * slope_) {
+                before_ = std::exchange(spread_, spread);
+                value_ = value;
+                secant_ = secant;
+                slope_ = slope;
+                return;
+            }
+        }
+        const Analyst::Quote quote = analyst_->quote(settlement_, spread, true, pulse);
+        before_ = spread_ = spread;
+        value_ = log(quote);
+        secant_ = slope_ = quote.dirty > 0 ? quote.slope / quote.dirty : 0;
+    }
+
+private:
+    static double log(const Analyst::Quote& quote) {
+        return std::log(std::max(quote.dirty, 1e-300));
+    }
+
+    Analyst* analyst_;
+    Settlement settlement_;
+    double spread_ = 0;
+    double value_ = 0;
+    double slope_ = 0;
+    /// The spread before this one, and the secant from there.
+    double before_ = 0;
+    double secant_ = 0;
+};
+
 /// Newton's method on the log of the dirty price, which falls with the spread, within a bracket.
 inline double solve_spread(Analyst& analyst, const Settlement& settlement, double price,
                            PriceType type, Pulse& pulse) {
     const double accrued = type == PriceType::clean ? settlement.accrued : 0;
-    const double target = price + accrued;
     require_bond_price("price", price);
-    require(target > 0, "price", price, "the dirty price must be above 0");
+    require(price + accrued > 0, "price", price, "the dirty price must be above 0");
     const double lowest = analyst.lowest_spread();
+    LogPrice log_price(analyst, settlement);
     double low = -no_limit;
     double high = no_limit;
     double spread = 0;
-    while (high - low > 1e-12) {
-        const Analyst::Quote quote = analyst.quote(settlement, spread, true, pulse);
-        const double excess = std::log(std::max(quote.dirty, 1e-300) / target);
-        // Under a minute: the bond is redeemed at once.
-        const bool flat = !(-quote.slope > 1e-6 * std::abs(quote.dirty));
+    for (int iteration = 0; high - low > 1e-12; ++iteration) {
+        log_price.move_to(spread, pulse);
+        const double excess = log_price.value() - std::log(price + accrued);
+        // A duration of under a minute.
+        const bool flat = !(log_price.slope() < -1e-6);
         require(!flat || std::abs(excess) > 1e-7, "price", price,
                 "the bond is redeemed at once at this price, which many spreads give");
-        const double step = flat ? std::copysign(1, excess) : -excess * quote.dirty / quote.slope;
-        if (std::abs(step) < 1e-7) {
+        const double step = flat ? std::copysign(1, excess) : -excess / log_price.slope();
+        if (std::abs(step) < 2e-7) {
             return spread + step;
         }
         if (spread == (excess > 0 ? Analyst::highest_spread : lowest)) {
             refuse("price", price,
                    std::string("no spread gives it; the ") + (excess > 0 ? "least" : "most") +
-                       " that this bond can be worth is " + show(quote.dirty - accrued) +
-                       ", at a spread of " + show(spread, 3));
+                       " that this bond can be worth is " +
+                       show(std::exp(log_price.value()) - accrued, 5) + ", at a spread of " +
+                       show(spread, 3));
         }
         (excess > 0 ? low : high) = spread;
         const double reach = 0.03 + std::abs(spread);
-        const double next =
-            std::clamp(spread + std::clamp(step, -reach, reach), lowest, Analyst::highest_spread);
+        const double move = std::clamp(step, -reach, reach);
         // A step to near the bracket's far end could cycle.
-        const bool inside = std::abs(next - spread) < 0.9 * (high - low);
-        spread = inside ? next : (low + high) / 2;
+        const bool bisect = std::abs(move) > (iteration < 20 ? 0.9 : 1e-9) * (high - low);
+        spread =
+            std::clamp(bisect ? (low + high) / 2 : spread + move, lowest, Analyst::highest_spread);
     }
     return spread;
 }

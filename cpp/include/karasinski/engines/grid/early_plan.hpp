@@ -92,8 +92,6 @@ public:
 
 private:
     static constexpr std::uint32_t none = Program::option;
-    /// A kink must have spread over this many nodes before the next boundary is looked for.
-    static constexpr double nodes_per_gap = 2;
 
     struct Payment {
         double time;
@@ -120,11 +118,13 @@ private:
         }
     }
 
-    /// The greatest spacing for the gap between two rights.
+    /// The greatest spacing for the gap between two rights: a kink must spread over some nodes
+    /// before the next boundary is looked for. Less is at stake in a short gap.
     [[nodiscard]] double spacing(double start, double end) const {
         const Process& process = dynamics_->process;
+        const double nodes = end - start > 0.3 ? 2 : 1.3;
         return std::sqrt(process.variance(start, end)) /
-               (nodes_per_gap * std::max(process.decay(start, end), 1.0));
+               (nodes * std::max(process.decay(start, end), 1.0));
     }
 
     void emit(Op op, std::uint32_t field = 0, double amount = 0, double time = 0) {

@@ -187,11 +187,15 @@ private:
         const double* w = weights_.data();
         int first = 0;
         int last = weights_.size() - 1;
-        while (first < last && w[first + 1] == w[0]) {
-            ++first;
+        constexpr int width = simd::width<V>;
+        const auto flat = [w](int j) {
+            return !simd::any(simd::load<V>(w + j) != simd::load<V>(w + j + 1));
+        };
+        while (first + width <= last && flat(first)) {
+            first += width;
         }
-        while (last > first && w[last - 1] == w[last]) {
-            --last;
+        while (last - width >= first && flat(last - width)) {
+            last -= width;
         }
         boundaries_.push_back({recorded_.size(), first, last + 1 - first});
         recorded_.insert(recorded_.end(), w + first, w + last + 1);
