@@ -7,6 +7,8 @@ import time
 
 import numpy as np
 import QuantLib as ql
+
+import karasinski as bk
 from common import (
     DAY_COUNT,
     MEAN_REVERSION,
@@ -21,8 +23,6 @@ from common import (
     standard_model,
     tree_engine,
 )
-
-import karasinski as bk
 
 MATURITY, COUPON, QUOTE = 30, 0.05, 0.97
 CALLS = np.arange(2, 2 * MATURITY) / 2
