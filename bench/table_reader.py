@@ -1,8 +1,7 @@
-"""The table reader beside pandas' read_csv, on a generated trades file.
+"""Reading and pricing a generated trades file, with the reading beside pandas' read_csv.
 
-Usage: python bench/table_reader.py [ROWS]
 Each reader runs in a process of its own, so that the peak memory is its own too, and they take
-turns. Both leave the ids as packed text; ours also converts tenor labels and categories.
+turns. pandas leaves labels and words as text; we also check every trade and build the book.
 """
 
 import multiprocessing
@@ -11,86 +10,105 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-REPEATS = 5
+import karasinski as bk
+
+CHUNK = 500_000
 
 
-def write_trades(path, rows):
+def write_trades(path, rows, caps):
     import pandas as pd
 
     random = np.random.default_rng(1)
-    for start in range(0, rows, 500_000):
-        n = min(500_000, rows - start)
+    for start in range(0, rows, CHUNK):
+        n = min(CHUNK, rows - start)
+        is_cap = random.random(n) < caps
+        strike = random.uniform(0.02, 0.06, n).round(8)
         columns = {
             "id": np.char.add("T", np.arange(start, start + n).astype(str)),
-            "type": random.choice(["swaption", "cap", "floor"], n),
+            "type": np.where(is_cap, random.choice(["cap", "floor"], n), "swaption"),
             "expiry": random.choice(["3M", "18M", "5Y", "10Y", "0.75", "2"], n),
-            "tenor": random.choice(["1Y", "2Y", "5Y", "10Y", "30Y"], n),
-            "strike": np.where(
-                random.random(n) < 0.1, np.nan, random.uniform(0.01, 0.06, n).round(8)
-            ),
-            "side": random.choice(["payer", "receiver", ""], n),
+            "tenor": random.choice(["1Y", "2Y", "5Y", "10Y"], n),
+            "strike": np.where(random.random(n) < 0.1, np.nan, strike),
+            "side": np.where(is_cap, "", random.choice(["payer", "receiver"], n)),
             "notional": random.uniform(1e5, 1e8, n).round(2),
         }
         pd.DataFrame(columns).to_csv(path, mode="a", header=start == 0, index=False)
 
 
-def read_typed(path):
-    from karasinski._files.column import convert_together
-    from karasinski._files.source import read_table
+def timed(work, *arguments):
+    """The result; and the wall and CPU seconds, and the process's peak megabytes so far."""
+    wall, cpu = time.perf_counter(), time.process_time()
+    result = work(*arguments)
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return result, (wall, cpu, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
 
-    table = read_table(path, lambda row: "id" in row, "an id")
-    table.check_widths()
-    column = {name: table.column(j) for j, name in enumerate(table.names)}
-    readers = {
-        "expiry": column["expiry"].tenors,
-        "tenor": column["tenor"].tenors,
-        "type": partial(column["type"].categories, {"swaption": 0, "cap": 1, "floor": 2}),
-        "side": partial(column["side"].categories, {"payer": 0, "receiver": 1}),
-        **{name: column[name].numbers for name in ("strike", "notional")},
-    }
-    return convert_together(readers) | {"id": column["id"].require()}
+
+def read_ours(path):
+    book, cost = timed(bk.read_trades, path)
+    return cost, sum(part.strike.sum() for part in book._parts)
 
 
 def read_pandas(path):
     import pandas as pd
 
-    return pd.read_csv(path)
+    frame, cost = timed(pd.read_csv, path)
+    return cost, frame["strike"].sum()
 
 
-def measure(read, path):
-    wall, cpu = time.perf_counter(), time.process_time()
-    columns = read(path)
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    return (wall, cpu, megabytes), np.array(columns["strike"])
+def read_and_price(path, model, engine):
+    return timed(lambda: bk.price(bk.read_trades(path), model, engine))[1]
 
 
 def process():
     return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
 
 
-def main(rows=1_000_000):
-    with tempfile.TemporaryDirectory() as folder, process() as one, process() as other:
-        path = Path(folder) / "trades.csv"
-        with process() as writer:
-            writer.submit(write_trades, path, rows).result()
-        print(f"{rows:,} rows, {path.stat().st_size / 1e6:.0f} MB, best of {REPEATS}")
-        turns = [(one, read_typed), (other, read_pandas)] * REPEATS
-        runs = [pool.submit(measure, read, path).result() for pool, read in turns]
-    costs = np.array([cost for cost, _ in runs]).reshape(REPEATS, 2, 3)
-    best, peaks = costs.min(axis=0), costs[-1, :, 2]
-    for name, (wall, cpu, _), peak in zip(("karasinski", "pandas"), best, peaks, strict=True):
-        print(f"{name:<11}{wall:6.2f} s {cpu:6.2f} s of CPU {peak:6.0f} MB")
-    wall, cpu, _ = best[0] / best[1]
-    difference = np.nanmax(abs(runs[0][1] - runs[1][1]))
-    print(f"time ratio {wall:.2f}, CPU ratio {cpu:.2f}; strikes differ by at most {difference:.1g}")
+def show(name, cost, rows):
+    wall, cpu, peak = cost
+    each = f"{cpu / rows * 1e6:6.2f} µs a row"
+    print(f"  {name:<17}{wall:6.2f} s {cpu:6.2f} s of CPU {peak:6.0f} MB {each}")
+
+
+def compare(path, rows, model, options):
+    with process() as writer:
+        writer.submit(write_trades, path, rows, options.caps).result()
+    print(f"{rows:,} rows, {path.stat().st_size / 1e6:.0f} MB, best of {options.repeats}")
+    with process() as one, process() as other:
+        turns = [(one, read_ours), (other, read_pandas)] * options.repeats
+        runs = [pool.submit(read, path).result() for pool, read in turns]
+    ours, theirs = np.array([cost for cost, _ in runs]).reshape(-1, 2, 3).min(axis=0)
+    show("read_trades", ours, rows)
+    show("pandas' read_csv", theirs, rows)
+    with process() as pricer:
+        show(
+            "read and priced",
+            pricer.submit(read_and_price, path, model, options.engine).result(),
+            rows,
+        )
+    wall, cpu, _ = ours / theirs
+    error = abs(runs[0][1] / runs[1][1] - 1)
+    print(f"  time ratio {wall:.2f}, CPU ratio {cpu:.2f}; the strikes' sums differ by {error:.1g}")
+
+
+def main():
+    import common  # It loads QuantLib, which the readers' processes should not pay for.
+
+    parser = common.arguments(__doc__)
+    parser.add_argument("--rows", type=int, nargs="+", default=[1_000_000, 10_000_000])
+    parser.add_argument("--caps", type=float, default=0.02, help="the share of caps and floors")
+    parser.add_argument("--engine", default="auto")
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args()
+    model = common.standard_model(common.curve_from(options))
+    for rows in options.rows:
+        with tempfile.TemporaryDirectory() as folder:
+            compare(Path(folder) / "trades.csv", rows, model, options)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

@@ -58,7 +58,6 @@ def read_everything(data):
         lambda source: bk.read_curve(source, date="2024-01-31"),
         lambda source: bk.read_quotes(source, vol_type="normal"),
         read_history,
-        bk.read_trades,
     ):
         with contextlib.suppress(bk.FileError):
             result = read(io.BytesIO(data))
@@ -71,6 +70,8 @@ def read_everything(data):
 @given(st.binary(max_size=200))
 def test_any_bytes(data):
     read_everything(data)
+    with contextlib.suppress(bk.FileError):
+        assert not bk.read_trades(io.BytesIO(b"expiry,tenor,id\n" + data))._faults()
 
 
 @settings(max_examples=500)

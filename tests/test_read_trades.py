@@ -11,7 +11,7 @@ from karasinski._files.trades import read_trade_file
 MIXED = """\
 id,type,expiry,tenor,maturity,strike,coupon,side,frequency,notional,times,amounts
 A,Swaption,5Y,10Y,,4.25%,,receiver,semiannual,1000000,,
-B,zero coupon bond,,,7,,,,,-50,,
+B,zero coupon bond,,,7,NA,-,,,-50,,
 C,cap,,,5Y,ATM,,,3M,200,,
 D,payer swaption,18M,2,,,,,,10,,
 E,bond,,,10,,5%,,,100,,
@@ -150,6 +150,7 @@ GOOD = "ok,swaption,1,5,,0.04,payer,10,,\n"
         ("swaption,1,,6,0.04,payer,10,,", "maturity", "give a Swaption a tenor"),
         ("swaption,1,5,,4,payer,10,,", "strike", "'4' is out of line with rates in decimal"),
         ("swaption,1,5,,#N/A,payer,10,,", "strike", "is not a number"),
+        ("swaption,1,5,NA,NaN,payer,10,-,", "strike", "'NaN' is not a strike"),
         ("swaption,1,5,,0.04,call,10,,", "side", "is not 'payer' or 'receiver'"),
         ("swaption,1,5,,0.04,,10,,", "side", "is needed"),
         ("payer swap,,5,,0.04,-1,10,,", "side", "contradicts the type"),
@@ -163,6 +164,7 @@ GOOD = "ok,swaption,1,5,,0.04,payer,10,,\n"
         ("bond,,,5,,,10,,", None, "coupon: is needed for a FixedBond"),
         ("cashflowoption,1,,,ATM,put,10,2,1", "strike", "is not a strike"),
         ("cashflowoption,1,,,1,put,10,2;x,1;1", "times", "'x' is not a time"),
+        ("cashflowoption,1,,,1,put,10,2;NA,1;1", "times", "'NA' is not a time"),
         ("cashflowoption,1,,,1,put,10,2;3,1", "amounts", "must be the number of times"),
     ],
 )

@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import datetime
 import numbers
+from collections.abc import Hashable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -65,6 +67,7 @@ def _period(item: object) -> float | None:
 def as_moments(name: str, value: object, *, periods: bool = True) -> FloatArray:
     """Return dates (Python's, NumPy's, QuantLib's or text) and periods (years or labels)."""
 
+    @lru_cache(maxsize=None, typed=True)
     def moment(item: object) -> float:
         if (day := _day(item)) is not None:
             return day if FIRST_DAY <= day <= LAST_DAY else np.nan
@@ -75,7 +78,8 @@ def as_moments(name: str, value: object, *, periods: bool = True) -> FloatArray:
     array = np.array(value, object) if isinstance(value, list | tuple) else _as_array(name, value)
     flat = array.ravel()
     if array.dtype == object:
-        moments = np.fromiter(map(moment, flat), np.float64, flat.size)
+        found = (moment(item) if isinstance(item, Hashable) else np.nan for item in flat)
+        moments = np.fromiter(found, np.float64, flat.size)
     else:
         distinct, codes = np.unique(flat, return_inverse=True)
         moments = np.fromiter(map(moment, distinct), np.float64, distinct.size)[codes]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -52,6 +52,8 @@ class Scheduler:
         self.rolled = cache(self._rolled)
         self.lagged = cache(self._lagged)
         self.accrual = cache(self._year_fraction)
+        self._bounds = lru_cache(1)(self._scheduled)  # Two legs often have the same.
+        self._month_end = cache(self._last_of_month)
         self.spot = self.lagged(today, conventions.settlement_lag)
 
     def time(self, day: float) -> float:
@@ -73,7 +75,7 @@ class Scheduler:
         is_end = self._calendar.isEndOfMonth if business else self._ql.Date.isEndOfMonth
         return self.conventions.end_of_month and bool(is_end(self._date(day)))
 
-    def _month_end(self, day: int) -> int:
+    def _last_of_month(self, day: int) -> int:
         return int(self._ql.Date.endOfMonth(self._date(day)).serialNumber())
 
     def day(self, name: str, moment: float, origin: int) -> int:
@@ -134,7 +136,7 @@ class Scheduler:
     def leg(self, span: Span, frequency: int, *, floating: bool = False) -> Leg:
         """Return the periods of a leg."""
         terms, months = self.conventions, 12 // frequency
-        scheduled, month_ends = self._scheduled(span, months)
+        scheduled, month_ends = self._bounds(span, months)
         days = list(map(self.rolled, scheduled)) if floating or self._adjusted else scheduled
         bounds = [(start, end) for start, end in pairwise(days) if start < end]
         if not bounds:

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .. import _core
@@ -48,14 +47,12 @@ class Cells:
         empty: Mask = self.offsets.take(index) == self.offsets[1:].take(index)
         return empty if self.stored is None else empty & np.isnan(self.stored[index])
 
-    def starts_with(self, index: Index, characters: str) -> Mask:
-        """Which cells begin with one of some ASCII characters."""
+    def starts_with(self, index: Index, character: str) -> Mask:
+        """Which cells begin with an ASCII character."""
         starts = self.offsets.take(index)
         found: Mask = starts < len(self.text)
         if len(self.text):
-            wanted = np.zeros(256, bool)
-            wanted[list(characters.encode())] = True
-            found &= wanted.take(self.text.take(starts, mode="clip"))
+            found &= self.text.take(starts, mode="clip") == ord(character)
         found[found] = starts[found] < self.offsets[1:][index[found]]
         return found
 
@@ -74,10 +71,12 @@ class Cells:
         lengths = self.offsets[1:].take(index) - starts
         width = max(int(lengths.max(initial=0)), 1)
         if self.stored is None and starts.max(initial=0) + width <= len(self.text) and width <= 40:
-            letters = sliding_window_view(self.text, width)[starts]
-            letters *= np.arange(width, dtype=np.uint8) < lengths.astype(np.uint8)[:, None]
+            shape = (len(self.text) - width + 1,)
+            windows = np.ndarray(shape, f"V{width}", self.text.data, strides=(1,))
+            letters = windows[starts].view(np.uint8)
+            letters *= np.tri(width + 1, width, -1, np.uint8).take(lengths, axis=0).ravel()
             if letters.max(initial=0) < 128:
-                return letters.astype(np.uint32).view(f"U{width}").ravel()
+                return letters.astype(np.uint32).view(f"U{width}")
         return np.array(self.texts(index), str if width <= 40 else object)
 
     def spellings(self, index: Index) -> tuple[Index, Index]:

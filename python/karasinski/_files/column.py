@@ -35,12 +35,12 @@ class Style:
     Attributes:
         decimal: "." or ",".
         day_first: Whether 01/02/2024 is in February.
-        missing_marks: Whether #N/A, NaN and the like count as blanks, and not as faults.
+        is_missing: Tells the texts, such as NaN, that count as blanks and not as faults.
     """
 
     decimal: str | None = None
     day_first: bool | None = None
-    missing_marks: bool = False
+    is_missing: Callable[[str], bool] | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -87,6 +87,10 @@ class Column:
         index = np.arange(1, len(self) + 1, dtype=np.uint32)
         return replace(self, cells=Cells.pack(["", *texts]), index=index, style=style)
 
+    def styled(self, **changes: Any) -> Column:
+        """The same cells, read with these changes to the style."""
+        return replace(self, style=replace(self.style, **changes))
+
     def cell(self, i: int) -> str:
         """The text of one cell."""
         return self.cells.texts(self.index[[i]])[0]
@@ -122,9 +126,10 @@ class Column:
     def blank(self) -> Mask:
         """Where there is no value."""
         blank = self.cells.blank(self.index)
-        if self.style.missing_marks:
-            unread = ~blank & np.isnan(self.cells.parse(self.index, ".")[0])
-            blank[unread] = self[unread].matches(spelling.is_missing)
+        if self.style.is_missing is not None and not blank.all():
+            filled = np.flatnonzero(~blank)
+            unread = filled[np.isnan(self.cells.parse(self.index[filled], ".")[0])]
+            blank[unread] = self[unread].matches(self.style.is_missing)
         return blank
 
     def _refuse_unread(self, unread: Mask, cause: str, faults: Faults | None) -> None:

@@ -50,6 +50,9 @@ class Faults:
     def __init__(self) -> None:
         self._batches: list[tuple[NDArray[np.int32], Callable[[int], FileError]]] = []
 
+    def __bool__(self) -> bool:
+        return any(len(rows) for rows, _ in self._batches)
+
     def add(self, rows: NDArray[np.int32], explain: Callable[[int], FileError]) -> None:
         """Record ascending source `rows`. `explain(i)` words the error of `rows[i]` on demand."""
         self._batches.append((rows, explain))

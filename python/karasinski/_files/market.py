@@ -13,7 +13,7 @@ from .cells import Mask
 from .column import Dates, Style
 from .errors import quoted
 from .source import read_table
-from .spelling import parse_date
+from .spelling import is_missing, parse_date
 from .table import HEADER_ROWS, IsHeader, Table
 from .units import DIVISORS
 
@@ -61,7 +61,7 @@ def read_market_table(
     source: object, is_header: IsHeader, expected: str, options: MarketOptions
 ) -> Table:
     """A table of market data: small, with #N/A for gaps, and perhaps with footnotes."""
-    style = Style(options.decimal, options.day_first, missing_marks=True)
+    style = Style(options.decimal, options.day_first, is_missing)
     table = read_table(
         source,
         is_header,

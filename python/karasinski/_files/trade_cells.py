@@ -16,13 +16,14 @@ from .cells import Floats, Mask
 from .column import Column, convert_together, date_readings, shows_day_first
 from .errors import Faults, FileError
 from .headings import stated_unit
-from .spelling import fold, is_missing, parse_tenor
+from .spelling import fold, parse_tenor
 from .trade_lists import Lists
 from .units import BOND_PRICES, DIVISORS, OFFSETS, RATES, Quantity, unit_of_most
 
 Rows = NDArray[np.intp]
 MOMENTS = {name for kind in vocabulary.KINDS for name in moments_of(kind)}
 LISTS = {name for kind in vocabulary.KINDS for name in kind._LISTS}
+AT_THE_MONEY = ("atm", "atmf")
 _RATES = replace(RATES, remedy="add (%), (bp) or (decimal) to the heading, or pass unit=")
 _QUANTITIES = {
     "coupon": _RATES,
@@ -33,25 +34,13 @@ _QUANTITIES = {
 }
 
 
-def without_marks(column: Column, *words: str) -> Column:
-    """The column with NA and the like made blank, and `words` too. #N/A is a failed formula."""
-    initials = "nN<" + "".join(word[0] + word[0].upper() for word in words)
-    found = np.flatnonzero(column.cells.starts_with(column.index, initials + "-"))
-    marks = found[column[found].matches(lambda text: is_missing(text) or fold(text) in words)]
-    if not len(marks):
-        return column
-    index = column.index.copy()
-    index[marks] = 0
-    return replace(column, index=index)
-
-
 def looked_up(
     column: Column, meaning: Callable[[str], float | None], cause: str, faults: Faults | None
 ) -> Floats:
     """The meaning of each cell, worked out once for each spelling."""
     codes, texts = column.distinct()
     found = np.array([meaning(text) if text else None for text in texts], np.float64)
-    unread = np.isnan(found) & np.array(list(map(bool, texts)), bool)
+    unread = np.isnan(found) & np.array([not vocabulary.is_blank(t) for t in texts], bool)
     if unread.any():
         column.refuse(unread.take(codes), cause, faults)
     return found.take(codes)
@@ -79,16 +68,20 @@ def frequency_of(text: str) -> float | None:
     return float(number) if is_number else vocabulary.FREQUENCIES.get(vocabulary.key(text))
 
 
+def _is_no_strike(text: str) -> bool:
+    return fold(text) in AT_THE_MONEY or vocabulary.is_blank(text)
+
+
 def _periods(column: Column, faults: Faults | None) -> tuple[Floats, Rows]:
     """The cells that are periods, and the positions of those that are dates."""
     doubts = Faults()
     values = column.tenors(doubts)
-    odd = np.flatnonzero(abs(values) > axis.MAX_YEARS)
-    if len(doubts.rows):
-        odd = np.flatnonzero(~(abs(values) <= axis.MAX_YEARS) & ~column.blank())
+    odd = np.flatnonzero(
+        ~(abs(values) <= axis.MAX_YEARS) if doubts else abs(values) > axis.MAX_YEARS
+    )
     is_date = column[odd].is_date()
     rest = column[odd[~is_date]]
-    dated = rest.matches(lambda text: sum(map(text.count, "-/.")) >= 2)
+    dated = rest.matches(lambda text: sum(map(text.count, "-/.")) >= 2 and text[0].isdigit())
     rest.refuse(dated, "is not a date; write YYYY-MM-DD", faults)
     cause = f"is neither a date nor a time of up to {axis.MAX_YEARS} years"
     rest.refuse(~np.isnan(rest.tenors(faults)), cause, faults)
@@ -139,7 +132,7 @@ class TradeCells:
             elif name == "position":
                 readers[name] = partial(signs, column, vocabulary.POSITIONS)
             elif name == "strike":
-                readers[name] = without_marks(column, "atm", "atmf").quantities
+                readers[name] = column.styled(is_missing=_is_no_strike).quantities
             elif name in ("notional", "amounts", *_QUANTITIES):
                 readers[name] = column.quantities
         found = {name: readers.pop(name)(faults) for name, faults in of_items.items()}
@@ -164,7 +157,7 @@ class TradeCells:
         evident = shows_day_first(date_readings(list(texts)))
         for name, column in cells.items():
             if column.style.day_first is None:
-                column = replace(column, style=replace(column.style, day_first=evident))
+                column = column.styled(day_first=evident)
             self.values[name][places[name]] = _days(column, of_items.get(name, self.faults))
 
     def in_decimals(self, on_a_rate: Mask, on_a_bond: Mask) -> None:

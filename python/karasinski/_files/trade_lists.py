@@ -12,6 +12,7 @@ from .cells import Floats
 from .column import Column
 from .errors import Faults, FileError
 from .spelling import parse_date, parse_tenor
+from .trade_words import is_blank
 
 _BRACKETS = "[](){} "
 # A comma before exactly three digits may be a thousands mark.
@@ -55,11 +56,11 @@ class Lists:
                 doubt, "may be one number or two; separate them with ';', or pass decimal=", faults
             )
         codes, texts = column.distinct()
-        lists = [_split(text, decimal != ",") for text in texts]
+        lists = [[] if is_blank(text) else _split(text, decimal != ",") for text in texts]
         counts = np.array(list(map(len, lists)), np.intp)
         owners = np.repeat(np.arange(len(lists), dtype=np.int32), counts)
         blank = replace(column, rows=owners, index=np.zeros(len(owners), np.uint32))
-        items = blank.rewritten([item for items in lists for item in items])
+        items = blank.rewritten([item for items in lists for item in items]).styled(is_missing=None)
         return cls(column, items, codes, (np.cumsum(counts) - counts)[codes], counts[codes])
 
     def pass_on(self, of_items: Faults, faults: Faults) -> None:

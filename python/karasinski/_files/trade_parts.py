@@ -24,7 +24,8 @@ from .._instruments.swaps import Cap, Floor, Swap
 from . import trade_words as vocabulary
 from .cells import Floats, Mask
 from .errors import FileError
-from .trade_cells import MOMENTS, Rows, TradeCells, frequency_of, signs
+from .spelling import fold
+from .trade_cells import AT_THE_MONEY, MOMENTS, Rows, TradeCells, frequency_of, signs
 
 _KINDS = list(vocabulary.KINDS)
 _CONVENTIONS = ["conventions", *(name for name in TERMS if name != "frequency")]
@@ -36,6 +37,10 @@ def blame(error: InputError, source: str, row: int | None, headings: dict[str, s
     names = error.argument.replace("(", " ").replace(")", " ").split()
     column = next((headings[name] for name in reversed(names) if name in headings), None)
     return FileError(source, error.argument + error.detail, row, column)
+
+
+def _is_term(name: str, text: str) -> bool:
+    return not vocabulary.is_blank(text) or (name in ("calendar", "roll") and fold(text) == "none")
 
 
 def _term(name: str, text: str) -> Any:
@@ -108,10 +113,9 @@ class TradeParts:
 
     def _part(self, kind: type[Instrument], rows: Rows, has_date: bool) -> Instrument:
         columns = self.cells.columns
-        texts = {name: columns[name].cell(rows[0]) for name in _CONVENTIONS if name in columns}
-        terms = {
-            name: _term(name, text) for name, text in texts.items() if text and kind in LAYOUTS
-        }
+        names = [name for name in _CONVENTIONS if name in columns and kind in LAYOUTS]
+        texts = {name: columns[name].cell(rows[0]) for name in names}
+        terms = {name: _term(name, text) for name, text in texts.items() if _is_term(name, text)}
         if has_date or terms.keys() - inspect.signature(kind).parameters.keys():
             return self._dated_part(kind, rows, terms)
         fields = self._fields(kind, rows, fields_of(kind), terms, False)
@@ -154,7 +158,8 @@ class TradeParts:
         for name in cells.columns.keys() - {*defaults, *spans, *terms, *_ANY_TRADE}:
             remedy = "give it conventions" if name in dated_fields_of(kind) else "leave it blank"
             cause = f"does not apply to a {kind.__name__}; {remedy}"
-            self._refuse_cells(name, rows, ~cells.columns[name][rows].blank(), cause)
+            filled = ~cells.columns[name][rows].blank()
+            self._refuse_cells(name, rows, filled, cause)
         if spans:
             self._settle_span(kind, rows, found, is_dated)
         if kind is CallableBond:
@@ -163,9 +168,8 @@ class TradeParts:
             self.refuse(rows[np.all([rows >= 0, *none], axis=0)], InputError("call_times", detail))
         if "side" in defaults:
             found["side"] = self._sides(kind, rows)
-        if "strike" in defaults and not kind._ON_A_RATE and "strike" in found:
-            unread = np.isnan(found["strike"]) & ~cells.columns["strike"][rows].blank()
-            self._refuse_cells("strike", rows, unread, f"is not a strike for a {kind.__name__}")
+        if "strike" in found:
+            self._check_unread_strikes(kind, rows[np.isnan(found["strike"])])
         fields = {n: self._filled(kind, rows, n, found.get(n), v) for n, v in defaults.items()}
         if "position" in cells.values:
             position = self._filled(kind, rows, "position", cells.of("position", rows), 1.0)
@@ -176,6 +180,12 @@ class TradeParts:
             )
         first = next(name for name in fields if name not in kind._LISTS)
         return fields | {first: np.broadcast_to(fields[first], rows.shape)}
+
+    def _check_unread_strikes(self, kind: type[Instrument], rows: Rows) -> None:
+        column = self.cells.columns["strike"][rows]
+        allowed = ("", *AT_THE_MONEY) if kind._ON_A_RATE else ("",)
+        cause = f"is not a strike for a {kind.__name__}" + "; write a rate or ATM" * kind._ON_A_RATE
+        column.refuse(column.matches(lambda t: fold(t) not in allowed), cause, self.cells.faults)
 
     def _filled(
         self, kind: type[Instrument], rows: Rows, name: str, values: Floats | None, default: Any

@@ -13,13 +13,18 @@ from .._instruments.early import BermudanSwaption, CallableBond
 from .._instruments.swaps import Cap, Floor, Swap, Swaption
 from .errors import quoted
 from .headings import stem
-from .spelling import fold, words
+from .spelling import fold, is_missing, words
 from .table import Table
 
 
 def key(text: str) -> str:
     """A word without its case and punctuation."""
     return "".join(words(text)) or fold(text)
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell is empty, NA or the like. #N/A is not: it is a failed formula."""
+    return not text or (is_missing(text) and text[0] != "#")
 
 
 def _by_spelling(spellings: Mapping[str, str]) -> dict[str, str]:
@@ -70,7 +75,8 @@ _NAMES = ("cusip", "isin", "name")
 # Columns that cannot bear on a value.
 _DESCRIPTIVE = {
     *("book", "portfolio", "desk", "trader", "strategy", "account", "counterparty", "cpty"),
-    *("issuer", "tradedate", "description", "comment", "comments", "note", "notes", *_NAMES),
+    *("issuer", "tradedate", "description", "comment", "comments", "note", "notes"),
+    *("remark", "remarks", *_NAMES),
 }
 _CURRENCY = re.compile(r"(?<![a-z])(usd|eur|gbp|jpy|chf|cad|aud|s(?=\)))(?![a-z])", re.IGNORECASE)
 

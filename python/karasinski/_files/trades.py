@@ -19,9 +19,9 @@ from .errors import Faults, FileError, listed
 from .market import check_choice
 from .source import read_table
 from .table import Table
-from .trade_cells import TradeCells, without_marks
+from .trade_cells import TradeCells
 from .trade_parts import TradeParts, blame
-from .trade_words import POSITIONS, find_columns, is_trades_header, key
+from .trade_words import POSITIONS, find_columns, is_blank, is_trades_header, key
 from .units import DIVISORS
 
 _EXPECTED = "a row a trade, under headings such as id, type, expiry, tenor, strike"
@@ -59,13 +59,9 @@ def _columns(table: Table, ignore: Iterable[str]) -> tuple[dict[str, Column], li
     if "type" not in positions and "expiry" not in positions:
         raise table.error("has no type column, and no expiry as swaptions would have")
     columns = {name: table.column(j) for name, j in positions.items()}
-    # "None" is a name of a calendar and of a roll convention.
-    verbatim = ("id", "type", "calendar", "roll")
-    columns = {n: c if n in verbatim else without_marks(c) for n, c in columns.items()}
     if "currency" in columns:
-        currencies = sorted(
-            {key(text).upper() for text in columns["currency"].distinct()[1]} - {""}
-        )
+        texts = columns["currency"].distinct()[1]
+        currencies = sorted({text.upper() for text in texts if not is_blank(text)})
         if len(currencies) > 1:
             cause = f"has {listed(currencies)}, and a model has one currency"
             raise table.error(f"{cause}; split the file, or pass ignore=", positions["currency"])
@@ -98,7 +94,7 @@ def _checked_book(parts: TradeParts, column: Column, ids: Column | None) -> Book
         count += len(rows)
     names = None if ids is None else ids.cells.text_array(ids.index)
     book = Book._from_parts(tuple(instruments), order, names, column.rows.astype(np.int64))
-    return book[~np.isin(column.rows, faults.rows)] if len(faults.rows) else book
+    return book[~np.isin(column.rows, faults.rows)] if faults else book
 
 
 def _report(faults: Faults, ids: Column | None, table: Table, on_error: OnError | None) -> None:
@@ -134,7 +130,7 @@ def read_trade_file(
         raise refusal("on_error", on_error, "must be a function, such as a list's append")
     today = None if valuation_date is None else as_day("valuation_date", valuation_date)
     rules = None if conventions is None else Conventions(conventions)
-    style = Style(decimal, day_first)
+    style = Style(decimal, day_first, is_blank)
     table = read_table(
         source, is_trades_header, _EXPECTED, sheet=sheet, style=style, encoding=encoding
     )
