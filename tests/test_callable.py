@@ -242,7 +242,7 @@ def test_quotes_are_at_settlement_and_on_what_is_outstanding():
     flows = np.array([0.04, 0.44]) @ (MODEL.discount(ends[1:3]) * np.exp(-0.01 * ends[1:3]))
     dirty = flows / (0.8 * MODEL.discount(0.01) * np.exp(-0.0001))
     assert bk.accrued_interest(settled(settlement=0.01)) == pytest.approx(0.05 * 0.006)
-    counted = settled(settlement=0.01, settled_accrual=2 / 360)
+    counted = settled(settlement=0.01, accruals=((0.01, 2 / 360),))
     assert bk.clean_price(counted, MODEL, 0.01) == pytest.approx(dirty - 0.1 / 360, abs=2e-8)
     assert bk.oas(counted, MODEL, dirty, price_type="dirty") == pytest.approx(0.01, abs=5e-8)
 

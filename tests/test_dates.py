@@ -262,7 +262,7 @@ def test_every_convention_counts(change, model):
 )
 def test_refusals(kind, conventions, terms, message):
     with pytest.raises(bk.InputError, match=message):
-        bk.dated(kind, TODAY, conventions, **terms)
+        bk.dated(kind, valuation_date=TODAY, conventions=conventions, **terms)
 
 
 def test_quantlibs_evaluation_date_is_neither_read_nor_set(model):

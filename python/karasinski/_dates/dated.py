@@ -165,7 +165,6 @@ def dated(
     instrument: type[_Instrument],
     valuation_date: Any,
     conventions: Conventions | str | None = None,
-    /,
     **terms: Any,
 ) -> _Instrument:
     """Return trades that are given by dates, as an ordinary instrument.
