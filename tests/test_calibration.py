@@ -159,6 +159,14 @@ def test_one_swaption_does_not_determine_two_parameters():
     assert fit.table["model_vol"] == pytest.approx(0.01005, abs=1e-7)
 
 
+def test_a_vol_that_no_model_reaches_is_not_called_converged():
+    # A rate of 1% that cannot go negative has no normal vol of 200 bp over 20 years.
+    quotes = bk.SwaptionQuotes(20, 20, 0.02, vol_type="normal")
+    fit = bk.calibrate(bk.Curve.flat(0.01), quotes, mean_reversion=0)
+    assert not fit.converged
+    assert fit.message.startswith("Did not converge")
+
+
 def test_steps_by_knots():
     model = bk.Model.fit(CURVE, 0.05, bk.Steps([1, 4], [0.35, 0.28, 0.2]))
     fit = bk.calibrate(CURVE, quotes_of(model), knots=[1, 4])

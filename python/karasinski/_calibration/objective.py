@@ -30,6 +30,8 @@ class Objective:
         )
         self.methods = b""
         self.slopes: FloatArray = np.zeros((len(space.low), len(weight)))
+        # Whether the latest slopes were taken next to parameters that give no model.
+        self.at_brink = False
         self._known: dict[bytes, FloatArray] = {}
         self._sloped = (b"", b"")
 
@@ -59,10 +61,10 @@ class Objective:
         key = point.tobytes(), moving.tobytes()
         if key != self._sloped:
             steps = _FIRST_STEP * self.space.scale(point)
-            # Upward, a mean reversion or a shift can only make the model tamer.
             steps[point + steps > self.space.high] *= -1
             change = self.vols(point + np.diag(steps)[moving]) - self._vols_at(point)
-            change[np.isnan(change)] = 0
+            absent = np.isnan(change)
+            change[absent], self.at_brink = 0, bool(absent.any())
             self.slopes[moving] = change * self.root_weight / steps[moving, None]
             self._sloped = key
         return self.slopes[moving]

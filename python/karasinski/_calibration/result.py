@@ -78,7 +78,8 @@ class Calibration:
         lines = [
             "Converged."
             if self.converged
-            else "Did not converge: the search stalled; try bounds, or fix a parameter."
+            else "Did not converge: the search stalled, perhaps at quotes that no such model "
+            "reaches. Try a larger shift, bounds, or fewer free parameters."
         ]
         worst = int(np.argmax(weighted * np.abs(self.residuals) / targets.vol))
         if abs(self.residuals[worst]) <= EXACT * targets.vol[worst]:

@@ -135,8 +135,9 @@ def is_stationary(objective: Objective, point: FloatArray) -> bool:
     pull = -slopes @ errors
     blocked = np.where(pull < 0, point <= space.low, point >= space.high)
     size = np.sqrt((slopes**2).sum(axis=1))
-    small = np.abs(pull) <= size * (_STATIONARY * np.sqrt(errors @ errors) + 1e-6)
-    return bool((blocked | small).all())
+    slack = 10 * _TOLERANCE * math.sqrt(objective.total_weight)
+    small = np.abs(pull) <= size * (_STATIONARY * math.sqrt(errors @ errors) + slack)
+    return bool((blocked | small).all()) and not objective.at_brink
 
 
 def undetermined(objective: Objective, point: FloatArray) -> NDArray[np.bool_]:
