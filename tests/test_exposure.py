@@ -106,6 +106,30 @@ def test_early_resets_and_late_payments(model):
     assert values[:, 4] == pytest.approx(second * bonds(paths, 4, 3.5)[:, 0], abs=3e-7)
 
 
+@pytest.mark.parametrize(
+    "times", [np.arange(1, 41) / 12, [1, 1.75, 2, 2.25]], ids=["fine", "coarse"]
+)
+def test_an_overnight_rate_compounds_along_the_path(times):
+    model = bk.Model.fit(JAGGED, 0.05, 0.25, shift=0.01)
+    periods = np.array([[1, 1, 2, 2.5, 1, 1]])
+    legs = Legs(fixed=periods, floating=periods, overnight=True)
+    swap = bk.Swap._from_fields(bk.Swap(1, 0.0, start=1)._fields, (legs,))
+    paths = bk.simulate(model, times, 2000, antithetic=True)
+    start, middle, end, late = np.searchsorted(times, np.array([1, 1.75, 2, 2.25]) - 1e-9)
+    values, growth = paths.values(swap), paths.deflator[:, [start]] / paths.deflator
+    delay = model.discount(2.5) / model.discount(2)
+    running = delay * (growth[:, middle] - bonds(paths, middle, 2)[:, 0])
+    assert values[:, middle] == pytest.approx(running, abs=1e-6)
+    finished = (growth[:, end] - 1) * bonds(paths, late, 2.5)[:, 0]
+    assert values[:, late] == pytest.approx(finished, abs=1e-6)
+
+
+def test_an_overnight_period_may_start_between_the_dates(model):
+    swap = bk.Swap._from_fields(bk.Swap(2, 0.03, start=0.83)._fields, (Legs(overnight=True),))
+    paths = bk.simulate(model, [0.5, 1.7], 40_000, antithetic=True)
+    assert_worth(paths, swap, bk.price(swap, model))
+
+
 def test_rates_set_between_the_dates_have_the_law_of_the_process():
     model = bk.Model(0.03, 0.3, 0.3, 0.03)
     paths = bk.simulate(model, [0.9], 50_000)

@@ -36,7 +36,7 @@ public:
     Scenarios(const Dynamics& dynamics, std::span<const double> times, const Simulation& simulation,
               Execution execution)
         : dynamics_(&dynamics), times_(times), simulation_(simulation),
-          execution_(std::move(execution)), mesh_(dynamics, limits) {
+          execution_(std::move(execution)), mesh_(dynamics, simulation_limits) {
         const auto paths = static_cast<double>(simulation.paths);
         const auto first = static_cast<double>(simulation.first_path);
         require(paths >= 1 && paths <= 1e12, "paths", paths, "must be from 1 to 1e12");
@@ -76,6 +76,7 @@ public:
             Walk<V> walk;
             Row row;
             for (std::size_t d = 0, k = 0; d < times_.size(); ++d) {
+                announce(short_rates, d, first);
                 for (; k < mesh_.dates()[d]; ++k) {
                     walk.step(mesh_.moves()[k], normals.at(mesh_stream, k));
                 }
@@ -84,6 +85,7 @@ public:
                 const V shift(dynamics_->shift);
                 assign<V>(row, [=](V growth) { return level * growth - shift; }, walk.growth());
                 put(row, short_rates, d, first);
+                announce(deflators, d, first);
                 walk.deflators(dynamics_->shift * t, row);
                 put(row, deflators, d, first);
             }
@@ -109,13 +111,13 @@ public:
                 Row row;
                 for (std::size_t i = 0; i < logs.size(); ++i) {
                     const double tenor = tenors[(begin + i) / dates];
+                    announce(out, begin + i, first);
                     logs[i].read<V>(states.nodes[mesh_.dates()[(begin + i) % dates]], row);
                     const V most(dynamics_->shift * tenor);
-                    const V per_year(-1 / tenor);
+                    const V scale(prices ? 1 : -1 / tenor);
+                    assign<V>(row, [=](V log) { return scale * simd::min(log, most); }, row);
                     if (prices) {
-                        assign<V>(row, [=](V log) { return simd::exp(simd::min(log, most)); }, row);
-                    } else {
-                        assign<V>(row, [=](V log) { return per_year * simd::min(log, most); }, row);
+                        exponentiate<V>(row, row);
                     }
                     put(row, out, begin + i, first);
                 }
@@ -143,7 +145,7 @@ public:
             std::vector<ClaimValues<V>> parts(claims.size());
             run(parts.size(), 1, [&](std::size_t first, std::size_t last, Pulse& pulse) {
                 for (std::size_t i = first; i < last; ++i) {
-                    parts[i] = ClaimValues<V>(*dynamics_, mesh_, times_, claims, i, pulse);
+                    parts[i] = ClaimValues<V>({dynamics_, &mesh_, times_}, claims, i, pulse);
                 }
             });
             for_each_states<V>([&](std::size_t first, States<V>& states, Pulse& pulse) {
@@ -164,7 +166,6 @@ public:
     }
 
 private:
-    static constexpr StepLimits limits{0.1, 0.45};
     /// How many functions of y are held at once. Each takes a few kilobytes.
     static constexpr std::size_t most_functions = 16'384;
 
@@ -206,6 +207,13 @@ private:
 
     [[nodiscard]] std::size_t count_from(std::size_t first) const {
         return std::min(row_size, simulation_.paths - first);
+    }
+
+    /// Has the memory that `put` will write fetched while its values are computed.
+    void announce(const double* out, std::size_t position, std::size_t first) const {
+        for (std::size_t i = 0; i < count_from(first); i += simd::max_width) {
+            simd::prefetch(out + position * simulation_.paths + first + i);
+        }
     }
 
     void put(const Row& row, double* out, std::size_t position, std::size_t first) const {

@@ -49,6 +49,8 @@ struct Floating {
     double closing = 0;
     /// The discount factor from the end to the payment, which both amounts include.
     double delay = 1;
+    /// Whether the rate compounds over the period, and is not set at the reset.
+    bool overnight = false;
 };
 
 enum class Kind : std::uint8_t {

@@ -93,7 +93,7 @@ inline void add_floating_flows(const Period& period, const Legs& legs, double or
     }
     const double notional = period.notional * delay;
     claims.add_floating({period.reset, period.start, period.end, period.payment,
-                         notional * basis * growth, notional, delay});
+                         notional * basis * growth, notional, delay, legs.overnight});
     if (legs.spread != 0) {
         claims.add_flow(period.payment, period.notional * legs.spread * period.accrual);
     }

@@ -10,6 +10,7 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
+#include <span>
 #include <vector>
 
 #include "karasinski/math/elementary.hpp"
@@ -41,34 +42,17 @@ public:
     /// `out` must be another row than `at`.
     template <class V>
     void read(const Row& at, Row& out) const {
-        constexpr std::size_t w = simd::width<V>;
-        // Enough sums at once to hide the latency of each.
-        constexpr std::size_t ways = 8;
         if (terms_ == 0) {
             assign<V>(out, [this](V y) { return local(y); }, at);
             return;
         }
         V farthest(0.0);
-        for (std::size_t i = 0; i < row_size; i += ways * w) {
-            std::array<V, ways> x;
-            std::array<V, ways> sum;
-            KARASINSKI_UNROLL
-            for (std::size_t k = 0; k < ways; ++k) {
-                x[k] = simd::load<V>(&at[i + k * w]) * V(per_reach_);
-                sum[k] = V(powers_[terms_ - 1]);
-                farthest = simd::max(farthest, simd::abs(x[k]));
-            }
-            for (std::size_t p = terms_ - 1; p-- > 0;) {
-                KARASINSKI_UNROLL
-                for (std::size_t k = 0; k < ways; ++k) {
-                    sum[k] = simd::fma(sum[k], x[k], V(powers_[p]));
-                }
-            }
-            KARASINSKI_UNROLL
-            for (std::size_t k = 0; k < ways; ++k) {
-                simd::store(&out[i + k * w], sum[k]);
-            }
-        }
+        const auto scaled = [&farthest, per_reach = V(per_reach_)](V y) {
+            farthest = simd::max(farthest, simd::abs(y * per_reach));
+            return y * per_reach;
+        };
+        assign_polynomial<V>(out, std::span(powers_).first(terms_), at, scaled,
+                             [](V value, V /*y*/) { return value; });
         if (simd::any(farthest > V(1.0))) {
             const auto mend = [this](V y, V value) {
                 const auto outside = simd::abs(y * V(per_reach_)) > V(1.0);

@@ -25,9 +25,8 @@ KARASINSKI_INLINE std::array<Bits, 2> threefry(Bits x, Bits y, std::uint64_t key
     y += Bits(key_y);
     KARASINSKI_UNROLL
     for (std::size_t round = 1; round <= 20; ++round) {
-        const int rotation = rotations[(round - 1) % 8];
         x += y;
-        y = ((y << rotation) | (y >> (64 - rotation))) ^ x;
+        y = simd::rotl(y, rotations[(round - 1) % 8]) ^ x;
         if (round % 4 == 0) {
             x += Bits(keys[round / 4 % 3]);
             y += Bits(keys[(round / 4 + 1) % 3] + round / 4);
@@ -36,22 +35,24 @@ KARASINSKI_INLINE std::array<Bits, 2> threefry(Bits x, Bits y, std::uint64_t key
     return {x, y};
 }
 
-/// Two independent normals from 64 bits, by Box and Muller's method, to within 1e-9.
-///
-/// From the top, 40 bits give the radius, which so reaches 7.5; 23 an angle within ±π/2; and the
-/// last the sign of the cosine.
+/// Box and Muller's method makes two independent normals of 64 bits, to within 1e-9. The top 40
+/// give the radius, which so reaches 7.5.
 template <class V, class Bits>
-KARASINSKI_INLINE std::array<V, 2> box_muller(Bits bits) {
+KARASINSKI_INLINE V normal_radius(Bits bits) {
+    const V uniform = simd::from_bits(simd::to_bits(V(1.0)) | (bits >> 24 << 12)) - V(1 - 0x1p-41);
+    return simd::sqrt(V(-2.0) * simd::log<6>(uniform));
+}
+
+/// The next 23 bits give an angle within ±π/2, and the last the sign of its cosine.
+template <class V, class Bits>
+KARASINSKI_INLINE std::array<V, 2> normal_direction(Bits bits) {
     static constexpr auto even = simd::inverse_factorials<8>(0, 2);
     static constexpr auto odd = simd::inverse_factorials<8>(1, 2);
-    const Bits one = simd::to_bits(V(1.0));
-    const V uniform = simd::from_bits(one | (bits >> 24 << 12)) - V(1 - 0x1p-41);
-    const V turn = simd::from_bits(one | (bits >> 1 << 41 >> 12)) - V(1.5 - 0x1p-24);
-    const V radius = simd::sqrt(V(-2.0) * simd::log<6>(uniform));
-    const V angle = turn * V(std::numbers::pi);
+    const V turn = simd::from_bits(simd::to_bits(V(1.0)) | (bits >> 1 << 41 >> 12));
+    const V angle = (turn - V(1.5 - 0x1p-24)) * V(std::numbers::pi);
     const V square = -angle * angle;
-    const V cosine = simd::from_bits(simd::to_bits(simd::polynomial(even, square)) ^ (bits << 63));
-    return {radius * cosine, radius * angle * simd::polynomial(odd, square)};
+    return {simd::from_bits(simd::to_bits(simd::polynomial(even, square)) ^ (bits << 63)),
+            angle * simd::polynomial(odd, square)};
 }
 
 /// The deviates of a block of paths.
@@ -81,7 +82,7 @@ private:
     void draw(std::uint64_t stream, std::uint64_t group) {
         using Bits = decltype(simd::to_bits(V()));
         const std::uint64_t seed = seed_;
-        // Two short loops overlap their iterations better than one long one.
+        // Short loops overlap their iterations better than one long one.
         for (std::size_t i = 0; i < row_size; i += simd::width<V>) {
             const auto words =
                 threefry(simd::to_bits(simd::load<V>(&counters_[i])), Bits(group), seed, stream);
@@ -89,11 +90,15 @@ private:
             simd::store(&rows_[2][i], simd::from_bits(words[1]));
         }
         for (std::size_t row = 0; row < 4; row += 2) {
+            assign<V>(
+                rows_[row + 1],
+                [](V word, V sign) { return sign * normal_radius<V>(simd::to_bits(word)); },
+                rows_[row], signs_);
             for (std::size_t i = 0; i < row_size; i += simd::width<V>) {
-                const auto pair = box_muller<V>(simd::to_bits(simd::load<V>(&rows_[row][i])));
-                const V sign = simd::load<V>(&signs_[i]);
-                simd::store(&rows_[row][i], sign * pair[0]);
-                simd::store(&rows_[row + 1][i], sign * pair[1]);
+                const auto pair = normal_direction<V>(simd::to_bits(simd::load<V>(&rows_[row][i])));
+                const V radius = simd::load<V>(&rows_[row + 1][i]);
+                simd::store(&rows_[row][i], radius * pair[0]);
+                simd::store(&rows_[row + 1][i], radius * pair[1]);
             }
         }
     }

@@ -59,6 +59,13 @@ KARASINSKI_INLINE V load(const double* from) {
     }
 }
 
+/// Starts to bring a line of memory into the second cache.
+KARASINSKI_INLINE void prefetch([[maybe_unused]] const double* address) {
+#if defined(__GNUC__)
+    __builtin_prefetch(address, 0, 2);
+#endif
+}
+
 KARASINSKI_INLINE void store(double* to, double x) { *to = x; }
 KARASINSKI_INLINE double fma(double a, double b, double c) { return a * b + c; }
 KARASINSKI_INLINE double select(bool which, double yes, double no) { return which ? yes : no; }
@@ -74,6 +81,7 @@ KARASINSKI_INLINE double cos(double x) { return std::cos(x); }
 KARASINSKI_INLINE double atan(double x) { return std::atan(x); }
 KARASINSKI_INLINE std::uint64_t to_bits(double x) { return std::bit_cast<std::uint64_t>(x); }
 KARASINSKI_INLINE double from_bits(std::uint64_t bits) { return std::bit_cast<double>(bits); }
+KARASINSKI_INLINE std::uint64_t rotl(std::uint64_t bits, int by) { return std::rotl(bits, by); }
 /// `table[index]`, for a whole number held as a double.
 KARASINSKI_INLINE double gather(const double* table, double index) {
     return table[static_cast<std::ptrdiff_t>(index)];
@@ -100,6 +108,7 @@ KARASINSKI_FORWARD(floor)
 KARASINSKI_FORWARD(fma)
 KARASINSKI_FORWARD(max)
 KARASINSKI_FORWARD(min)
+KARASINSKI_FORWARD(rotl)
 KARASINSKI_FORWARD(select)
 KARASINSKI_FORWARD(sin)
 KARASINSKI_FORWARD(sqrt)

@@ -38,6 +38,8 @@ struct StepLimits {
     double simpson;
 };
 
+inline constexpr StepLimits simulation_limits{0.1, 0.45};
+
 class Mesh {
 public:
     /// For paths that are at y = `state` at `start`.

@@ -35,17 +35,32 @@ public:
 
     void step(const Move& move, const Row& normals, double sign = 1) {
         advance<V>(state_, move, normals, state_, sign);
-        accrue(move.opening);
-        assign<V>(growth_, [](V y) { return simd::exp(y); }, state_);
-        accrue(move.closing);
+        arrive(move);
     }
 
-    /// exp(-∫ r dt) so far, where `shifted` is the shift times the years walked.
+    /// Makes a move whose end is already known.
+    void step_to(const Move& move, const Row& state) {
+        state_ = state;
+        arrive(move);
+    }
+
+    /// -∫ r dt so far, where `shifted` is the shift times the years walked.
+    void log_deflators(double shifted, Row& out) const {
+        assign<V>(out, [=](V integral) { return V(shifted) - integral; }, integral_);
+    }
+
     void deflators(double shifted, Row& out) const {
-        assign<V>(out, [=](V integral) { return simd::exp(V(shifted) - integral); }, integral_);
+        log_deflators(shifted, out);
+        exponentiate<V>(out, out);
     }
 
 private:
+    void arrive(const Move& move) {
+        accrue(move.opening);
+        exponentiate<V>(state_, growth_);
+        accrue(move.closing);
+    }
+
     void accrue(NodeWeight weight) {
         if (weight.linear == 0) {
             return;
