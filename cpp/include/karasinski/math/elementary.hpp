@@ -40,24 +40,53 @@ constexpr std::array<double, N> inverse_factorials(int first, int stride = 1) {
 /// Arguments of `exp` are clamped to ± this, so that it never gives zero or infinity.
 inline constexpr double exp_limit = 700;
 
-/// e^x for |x| ≤ `exp_limit`, as 2^k e^r with |r| ≤ ln(2)/2 and a Taylor polynomial for e^r.
-/// The relative error is 3e-16 at degree 12, and 3e-10 at degree 8.
+/// x = k ln 2 + r, with a whole k and |r| ≤ ln(2)/2. `exponent` is k, where a double keeps its own.
+template <int Degree, class V>
+struct Reduced {
+    V r;
+    decltype(to_bits(V())) exponent;
+
+    KARASINSKI_INLINE explicit Reduced(V x) {
+        const V magic(0x1.8p52);
+        const V rounded = fma(x, V(std::numbers::log2e), magic);
+        const V k = rounded - magic;
+        if constexpr (Degree < 12) {
+            r = fma(k, V(-std::numbers::ln2), x);
+        } else {
+            r = fma(k, V(-0x1.a39ef35793c76p-33), fma(k, V(-0x1.62e42feep-1), x));
+        }
+        exponent = to_bits(rounded) << 52;
+    }
+};
+
+/// e^x for |x| ≤ `exp_limit`, as 2^k times a Taylor polynomial for e^r.
+/// The relative error is 3e-16 at degree 12, 1e-11 at degree 9 and 3e-10 at degree 8.
 template <int Degree = 12, class V>
 KARASINSKI_INLINE V exp_in_range(V x) {
     if constexpr (std::same_as<V, double>) {
         return std::exp(x);
     } else {
         static constexpr auto taylor = inverse_factorials<Degree + 1>(0);
-        const V magic(0x1.8p52);
-        const V rounded = fma(x, V(std::numbers::log2e), magic);
-        const V k = rounded - magic;
-        V r;
-        if constexpr (Degree < 12) {
-            r = fma(k, V(-std::numbers::ln2), x);
-        } else {
-            r = fma(k, V(-0x1.a39ef35793c76p-33), fma(k, V(-0x1.62e42feep-1), x));
-        }
-        return from_bits(to_bits(polynomial(taylor, r)) + (to_bits(rounded) << 52));
+        const Reduced<Degree, V> reduced(x);
+        return from_bits(to_bits(polynomial(taylor, reduced.r)) + reduced.exponent);
+    }
+}
+
+/// e^x and e^-x, for little more than the cost of one.
+template <int Degree = 12, class V>
+KARASINSKI_INLINE std::array<V, 2> exp_pair(V x) {
+    if constexpr (std::same_as<V, double>) {
+        const double up = std::exp(x);
+        return {up, 1 / up};
+    } else {
+        static constexpr auto even = inverse_factorials<Degree / 2 + 1>(0, 2);
+        static constexpr auto odd = inverse_factorials<(Degree + 1) / 2>(1, 2);
+        const Reduced<Degree, V> reduced(x);
+        const V square = reduced.r * reduced.r;
+        const V cosh = polynomial(even, square);
+        const V sinhc = polynomial(odd, square);
+        return {from_bits(to_bits(fma(reduced.r, sinhc, cosh)) + reduced.exponent),
+                from_bits(to_bits(fma(-reduced.r, sinhc, cosh)) - reduced.exponent)};
     }
 }
 

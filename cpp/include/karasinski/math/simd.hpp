@@ -76,6 +76,9 @@ KARASINSKI_INLINE double abs(double x) { return std::abs(x); }
 KARASINSKI_INLINE double sqrt(double x) { return std::sqrt(x); }
 KARASINSKI_INLINE double floor(double x) { return std::floor(x); }
 KARASINSKI_INLINE double sum(double x) { return x; }
+KARASINSKI_INLINE double first(double x) { return x; }
+KARASINSKI_INLINE std::uint64_t to_bits(double x) { return std::bit_cast<std::uint64_t>(x); }
+KARASINSKI_INLINE double from_bits(std::uint64_t bits) { return std::bit_cast<double>(bits); }
 KARASINSKI_INLINE double sin(double x) { return std::sin(x); }
 KARASINSKI_INLINE double cos(double x) { return std::cos(x); }
 KARASINSKI_INLINE double atan(double x) { return std::atan(x); }
@@ -122,6 +125,11 @@ KARASINSKI_INLINE void store(double* to, Batch<Arch> x) {
 template <class Arch>
 KARASINSKI_INLINE double sum(Batch<Arch> x) {
     return xsimd::reduce_add(x);
+}
+
+template <class Arch>
+KARASINSKI_INLINE double first(Batch<Arch> x) {
+    return x.first();
 }
 
 template <class Arch>

@@ -5,7 +5,9 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "karasinski/math/check.hpp"
@@ -21,7 +23,6 @@ inline constexpr double max_horizon = 100;
 inline constexpr double max_variance = 100;
 
 /// A stretch of time in which nothing jumps. Polynomials are in the time since `start`.
-/// All members are doubles, so that vector kernels can gather them.
 struct Cell {
     double start = 0;
     double end = 0;
@@ -53,8 +54,6 @@ struct Cell {
     }
 };
 
-inline constexpr int cell_stride = sizeof(Cell) / sizeof(double);
-
 struct Dynamics {
     Process process;
     double shift = 0;
@@ -79,11 +78,11 @@ struct Dynamics {
 
     static constexpr double buckets_per_year = 16;
     /// The cell that holds the start of each bucket.
-    std::vector<double> buckets;
+    std::vector<std::uint32_t> buckets;
 
     /// The position of the cell that holds `t`, for 0 ≤ t ≤ `horizon`.
     [[nodiscard]] std::size_t locate(double t) const {
-        auto i = static_cast<std::size_t>(buckets[static_cast<std::size_t>(t * buckets_per_year)]);
+        std::size_t i = buckets[static_cast<std::uint32_t>(t * buckets_per_year)];
         while (t >= cells[i].end) {
             ++i;
         }
@@ -112,48 +111,58 @@ struct Dynamics {
     }
 };
 
-/// The cells that hold a vector of times.
-template <class V>
-class CellLanes {
-public:
-    KARASINSKI_INLINE CellLanes(const Dynamics& dynamics, V time) : cells_(dynamics.cells.data()) {
-        const V stride(static_cast<double>(cell_stride));
-        offset_ = stride * simd::gather(dynamics.buckets.data(),
-                                        simd::floor(time * V(Dynamics::buckets_per_year)));
-        for (auto late = time >= get(cells_->end); simd::any(late);
-             late = time >= get(cells_->end)) {
-            offset_ += simd::select(late, stride, V(0.0));
-        }
-        elapsed_ = time - get(cells_->start);
-    }
-
-    [[nodiscard]] V base() const { return get(cells_->base); }
-    [[nodiscard]] V next_jump() const { return get(cells_->next_jump); }
-    [[nodiscard]] V stiffness() const { return get(cells_->stiffness); }
-    [[nodiscard]] KARASINSKI_INLINE V c() const { return evaluate(cells_->c); }
-    [[nodiscard]] KARASINSKI_INLINE V log_discount() const {
-        return evaluate(cells_->log_discount);
-    }
-
-private:
-    /// `member` belongs to the first cell.
-    [[nodiscard]] KARASINSKI_INLINE V get(const double& member) const {
-        return simd::gather(&member, offset_);
-    }
-
-    template <std::size_t N>
-    [[nodiscard]] KARASINSKI_INLINE V evaluate(const std::array<double, N>& coefficients) const {
-        V total = get(coefficients[N - 1]);
+/// `read(cell)`, an array of numbers, from the cell that holds each lane's time. It is quickest if
+/// all are in the first lane's cell or the next.
+template <class V, class Read>
+KARASINSKI_INLINE auto read_cells(const Dynamics& dynamics, V time, Read read) {
+    constexpr std::size_t count = std::tuple_size_v<decltype(read(Cell()))>;
+    std::array<V, count> out;
+    const auto take = [&](simd::Mask<V> which, const Cell& cell) {
+        const auto values = read(cell);
         KARASINSKI_UNROLL
-        for (std::size_t i = 2; i <= N; ++i) {
-            total = simd::fma(total, elapsed_, get(coefficients[N - i]));
+        for (std::size_t i = 0; i < count; ++i) {
+            out[i] = simd::select(which, V(values[i]), out[i]);
         }
-        return total;
+    };
+    const Cell& first = dynamics.cell(simd::first(time));
+    std::ranges::transform(read(first), out.begin(), [](double x) { return V(x); });
+    if constexpr (simd::width<V> > 1) {
+        const Cell& next = &first == &dynamics.cells.back() ? first : (&first)[1];
+        take(time >= V(first.end), next);
+        if (simd::any((time < V(first.start)) || (time >= V(next.end)))) [[unlikely]] {
+            for (const double t : simd::lanes(time)) {
+                take(time == V(t), dynamics.cell(t));
+            }
+        }
     }
+    return out;
+}
 
-    const Cell* cells_;
-    V offset_;
-    V elapsed_;
-};
+/// One of the cells' polynomials, at each lane's time.
+template <class V, std::size_t N>
+KARASINSKI_INLINE V evaluate_at(const Dynamics& dynamics, std::array<double, N> Cell::* polynomial,
+                                V time) {
+    const auto terms = read_cells(dynamics, time, [polynomial](const Cell& cell) {
+        std::array<double, N + 1> out;
+        KARASINSKI_UNROLL
+        for (std::size_t i = 0; i < N; ++i) {
+            out[i] = (cell.*polynomial)[i];
+        }
+        out[N] = cell.start;
+        return out;
+    });
+    const V elapsed = time - terms[N];
+    V total = terms[N - 1];
+    KARASINSKI_UNROLL
+    for (std::size_t i = 2; i <= N; ++i) {
+        total = simd::fma(total, elapsed, terms[N - i]);
+    }
+    return total;
+}
+
+template <class V>
+KARASINSKI_INLINE V log_discount_at(const Dynamics& dynamics, V time) {
+    return evaluate_at(dynamics, &Cell::log_discount, time);
+}
 
 }  // namespace karasinski::detail

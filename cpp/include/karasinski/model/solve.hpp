@@ -11,6 +11,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <utility>
 #include <variant>
@@ -266,7 +267,7 @@ private:
             while (static_cast<double>(i) / Dynamics::buckets_per_year >= out_.cells[cell].end) {
                 ++cell;
             }
-            out_.buckets[i] = static_cast<double>(cell);
+            out_.buckets[i] = static_cast<std::uint32_t>(cell);
         }
     }
 

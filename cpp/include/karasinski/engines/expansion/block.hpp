@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -83,29 +84,33 @@ private:
     V last_;
 };
 
-/// Calls `f(part)` for runs of `which` that fill the lanes with claims of like length.
+/// A stable sort by a key of one byte.
+template <class Key>
+void sort_by_byte(std::span<const std::uint32_t> from, std::span<std::uint32_t> to,
+                  const Key& key) {
+    std::array<std::uint32_t, 257> starts{};
+    for (const std::uint32_t i : from) {
+        ++starts[key(i) + 1];
+    }
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    for (const std::uint32_t i : from) {
+        to[starts[key(i)]++] = i;
+    }
+}
+
+/// Calls `f(part)` for runs of `which` that fill the lanes with claims of like length and origin.
 template <class V, class F>
-void for_each_block(const Claims& claims, std::span<const std::uint32_t> which, Pulse& pulse,
-                    F&& f) {
+void for_each_block(const Claims& claims, std::span<std::uint32_t> which, Pulse& pulse, F&& f) {
     constexpr std::size_t lanes = simd::width<V>;
-    std::vector<std::uint32_t> sorted;
     if (which.size() > lanes) {
-        constexpr std::uint32_t longest = 255;
-        const auto length = [&](std::uint32_t i) {
-            return std::min(claims[i].flow_count, longest);
-        };
-        std::array<std::uint32_t, longest + 2> starts{};
-        for (const std::uint32_t i : which) {
-            ++starts[length(i) + 1];
-        }
-        for (std::size_t n = 1; n < starts.size(); ++n) {
-            starts[n] += starts[n - 1];
-        }
-        sorted.resize(which.size());
-        for (const std::uint32_t i : which) {
-            sorted[starts[length(i)]++] = i;
-        }
-        which = sorted;
+        std::vector<std::uint32_t> by_origin(which.size());
+        sort_by_byte(which, by_origin, [&](std::uint32_t i) {
+            // Sixteenths of a year for ten years, and then quarters.
+            const double origin = claims[i].origin;
+            return static_cast<std::uint32_t>(std::min({16 * origin, 120 + 4 * origin, 255.0}));
+        });
+        sort_by_byte(by_origin, which,
+                     [&](std::uint32_t i) { return std::min(claims[i].flow_count, 255U); });
     }
     for (std::size_t start = 0; start < which.size(); start += lanes) {
         if (start % (16 * lanes) == 15 * lanes) {

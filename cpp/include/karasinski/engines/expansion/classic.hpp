@@ -61,7 +61,8 @@ public:
 
     /// The value of the block's flows at their origin, where y is `state`.
     V flows(const Block<V>& block, V state, Pulse& pulse) {
-        states_.assign(1, state);
+        centre_ = state;
+        states_.assign(1, V(0.0));
         value_flows(block, pulse);
         return values_[0];
     }
@@ -72,6 +73,7 @@ public:
         const V expiry = block.origin();
         const V deviation = V(dynamics_->process.volatility(0)) *
                             simd::sqrt(unit_variance(V(dynamics_->process.mean_reversion), expiry));
+        centre_ = V(0.0);
         states_.clear();
         for (const double z : rule.nodes) {
             states_.push_back(deviation * V(z));
@@ -100,11 +102,12 @@ public:
 
 private:
     static constexpr std::size_t panel = ClassicRules::panel;
+    static constexpr int exp_degree = 9;
     using Sampler = LevelSampler<V, panel>;
 
     V forward_value(const Block<V>& block) const {
         const auto discount = [&](V time) {
-            return simd::exp_in_range(CellLanes<V>(*dynamics_, time).log_discount());
+            return simd::exp_in_range(log_discount_at(*dynamics_, time));
         };
         V value = block.immediate() * discount(block.origin());
         for (std::size_t k = 0; k < block.count(); ++k) {
@@ -143,17 +146,22 @@ private:
             } else {
                 Sampler(*dynamics_, start + part * V(static_cast<double>(p))).sample(part, level);
             }
-            for (std::size_t i = 0; i < states; ++i) {
-                for (std::size_t q = 0; q < panel; ++q) {
-                    const std::size_t node = p * panel + q;
-                    terms_[i * count + node] =
-                        level.weight[q] *
-                        simd::exp(simd::fma(shape[Expansion::loading() + node], states_[i],
-                                            level.c[q] + shape[e.half_variance() + node]));
+            for (std::size_t q = 0; q < panel; ++q) {
+                const std::size_t node = p * panel + q;
+                const V loading = shape[Expansion::loading() + node];
+                const V middle =
+                    level.weight[q] *
+                    simd::exp<exp_degree>(
+                        simd::fma(loading, centre_, level.c[q] + shape[e.half_variance() + node]));
+                terms_[states / 2 * count + node] = middle;
+                for (std::size_t i = 0; i < states / 2; ++i) {
+                    const auto [low, high] = simd::exp_pair<exp_degree>(loading * states_[i]);
+                    terms_[i * count + node] = middle * low;
+                    terms_[(states - 1 - i) * count + node] = middle * high;
                 }
             }
         }
-        const V unshift = simd::exp(V(dynamics_->shift) * length);
+        const V unshift = dynamics_->shift == 0 ? V(1.0) : simd::exp(V(dynamics_->shift) * length);
         for (std::size_t i = 0; i < states; ++i) {
             const V* terms = &terms_[i * count];
             factors_[i] =
@@ -178,7 +186,7 @@ private:
             growth += count;
             // A very jagged curve has negative weights, which must not make a negative integral.
             const V integral = simd::min(simd::max(halves[0] + halves[1], V(0.0)), V(200.0));
-            mean = simd::fma(V(weight), simd::exp_in_range(-integral), mean);
+            mean = simd::fma(V(weight), simd::exp_in_range<exp_degree>(-integral), mean);
         }
         return mean;
     }
@@ -241,6 +249,8 @@ private:
     const ClassicRules* rules_;
     Shapes<V> bonds_;
     Shapes<V> bridges_;
+    /// y at the origin is the centre plus each state. They come in pairs of opposite sign.
+    V centre_;
     std::vector<V> states_;
     std::vector<V> terms_;
     std::vector<V> factors_;

@@ -51,7 +51,7 @@ KARASINSKI_INLINE std::array<V, Q> c_at_nodes(const Dynamics& dynamics, const Ti
                                               V start, V length) {
     std::array<V, Q> c;
     for (std::size_t q = 0; q < Q; ++q) {
-        c[q] = CellLanes<V>(dynamics, simd::fma(length, V(rule.nodes[q]), start)).c();
+        c[q] = evaluate_at(dynamics, &Cell::c, simd::fma(length, V(rule.nodes[q]), start));
     }
     return c;
 }
@@ -61,9 +61,11 @@ template <class V, std::size_t Q>
 class LevelSampler {
 public:
     LevelSampler(const Dynamics& dynamics, V start) : dynamics_(&dynamics), start_(start) {
-        const CellLanes<V> cell(dynamics, start);
-        base_ = cell.base();
-        next_ = cell.next_jump();
+        const auto cells = read_cells(dynamics, start, [](const Cell& cell) {
+            return std::array{cell.base, cell.next_jump};
+        });
+        base_ = cells[0];
+        next_ = cells[1];
         ahead_ = simd::gather(dynamics.jump_times.data(), next_) - start_;
         sums_.fill(V(0.0));
     }

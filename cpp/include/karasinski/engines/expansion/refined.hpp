@@ -132,7 +132,7 @@ private:
         for (std::size_t g = 0; g < states; ++g) {
             mean = simd::fma(V(rules_->fit.rule.weights[g]), r.bridge.factor[g], mean);
         }
-        r.discount = simd::exp(CellLanes<V>(*dynamics_, expiry).log_discount());
+        r.discount = simd::exp(log_discount_at(*dynamics_, expiry));
         r.scale = r.discount / mean;
         for (std::size_t g = 0; g < states; ++g) {
             r.beta[g] = r.scale * r.bridge.factor[g];
@@ -154,8 +154,7 @@ private:
         const V shift = V(dynamics_->shift) * offset;
         payment.offset = offset;
         payment.amount = dynamics_->shift == 0 ? amount : amount * simd::exp_in_range(shift);
-        payment.target =
-            simd::exp_in_range(CellLanes<V>(*dynamics_, expiry + offset).log_discount() - shift);
+        payment.target = simd::exp_in_range(log_discount_at(*dynamics_, expiry + offset) - shift);
         payment.leverage = leverage;
         payment.stretch = (value - payment.target) / leverage;
         const V pull = -payment.amount * payment.stretch;

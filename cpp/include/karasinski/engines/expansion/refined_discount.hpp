@@ -122,8 +122,7 @@ void evaluate(const Rules& rules, const Expansion& e, const Shape<V>& shape, V d
     for (std::size_t q = 0; q < time_nodes; ++q) {
         const V middle =
             simd::exp_in_range<exp_degree>(out.level.c[q] + shape[e.half_variance() + q]);
-        const V up = simd::exp_in_range<exp_degree>(shape[Expansion::loading() + q] * step);
-        const V down = V(1.0) / up;
+        const auto [up, down] = simd::exp_pair<exp_degree>(shape[Expansion::loading() + q] * step);
         out.growth[0][q] = middle * down * down;
         out.growth[1][q] = middle * down;
         out.growth[2][q] = middle;

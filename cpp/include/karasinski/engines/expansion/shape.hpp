@@ -110,13 +110,21 @@ private:
     void add_growth(Shape<V>& shape) const {
         const Expansion& e = *expansion_;
         V* out = shape.data() + e.growth(0);
+        const std::size_t count = e.nodes.size();
+        const std::size_t nodes = e.hermite.nodes.size();
         for (std::size_t k = 0; k < e.integrated; ++k) {
-            for (const double h : e.hermite.nodes) {
-                for (std::size_t q = 0; q < e.nodes.size(); ++q) {
-                    const V u = shape[e.mode(k) + q];
-                    *out++ = simd::exp(u * simd::fma(u, V(-0.5), V(h)));
+            for (std::size_t q = 0; q < count; ++q) {
+                // Beyond this the growth vanishes at every node.
+                const V u = simd::min(simd::max(shape[e.mode(k) + q], V(-30.0)), V(30.0));
+                const V middle = simd::exp_in_range<exp_degree>(V(-0.5) * u * u);
+                out[nodes / 2 * count + q] = middle;
+                for (std::size_t j = 0; j < nodes / 2; ++j) {
+                    const auto [low, high] = simd::exp_pair<exp_degree>(u * V(e.hermite.nodes[j]));
+                    out[j * count + q] = middle * low;
+                    out[(nodes - 1 - j) * count + q] = middle * high;
                 }
             }
+            out += nodes * count;
         }
     }
 
@@ -126,8 +134,11 @@ private:
         const std::size_t rows = e.growth(0) - e.mode(0);
         const simd::Lanes<V> lengths = simd::lanes(length);
         lanes_.resize(rows * width);
+        std::span<const double> values;
         for (std::size_t lane = 0; lane < width; ++lane) {
-            const std::span<const double> values = modes_over(lengths[lane]);
+            if (lane == 0 || lengths[lane] != lengths[lane - 1]) {
+                values = modes_over(lengths[lane]);
+            }
             for (std::size_t row = 0; row < rows; ++row) {
                 lanes_[row * width + lane] = values[row];
             }
@@ -173,6 +184,7 @@ private:
     }
 
     static constexpr std::size_t remembered = 2039;
+    static constexpr int exp_degree = 9;
 
     const Expansion* expansion_;
     double b_;
