@@ -228,6 +228,16 @@ private:
     }
 
     void close_cell(const Cell& cell) {
+        if (!(moments_.mass > 0 && moments_.m > 0 && std::isfinite(moments_.excess + cell.c[3] + log_discount_))) {
+            time_ = cell.start;
+            stop(time_, "beyond which its rates are too extreme to follow");
+            if (time_ == 0) {
+                throw InputError("model", ": its rates are too extreme to follow");
+            }
+            out_.cells.pop_back();
+            out_.densities.pop_back();
+            return;
+        }
         std::swap(density_, trial_);
         Stepper<V>::normalise(density_);
         time_ = cell.end;
@@ -241,7 +251,7 @@ private:
             }
             stop(high + 1e-9, "where the variance of ln(r + shift) passes " + show(max_variance) +
                                   "; lower the volatility or raise the mean reversion");
-        } else if (log_discount_ - out_.shift * time_ < -200) {
+        } else if (log_discount_ - out_.shift * time_ < -40) {
             stop(time_, "where its discount factor vanishes");
         } else if (drift_ != nullptr && (log_level_ > 3 || log_level_ < -100)) {
             stop(time_, "where its drift has taken r + shift to " + show(std::exp(log_level_), 2) +

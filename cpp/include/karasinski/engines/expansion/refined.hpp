@@ -62,6 +62,7 @@ public:
           bridges_(rules_->bridge, dynamics.process) {}
 
     [[nodiscard]] const Record<V>& record() const { return record_; }
+    [[nodiscard]] const ErrorEstimate<V>& estimate() const { return estimate_; }
     [[nodiscard]] Shapes<V>& bonds() { return bonds_; }
     [[nodiscard]] Shapes<V>& bridges() { return bridges_; }
 
@@ -70,7 +71,6 @@ public:
         const V expiry = block.origin();
         r.deviation = deviation_at(dynamics_->process, expiry);
         discount_to_expiry(expiry);
-        ErrorEstimate<V> estimate(*dynamics_, expiry, r.deviation, r.bridge, r.scale);
         r.underlying.fill(block.immediate());
         r.payments.resize(std::max(r.payments.size(), keep_payments ? block.count() : 1));
         LevelSampler<V, time_nodes> sampler(*dynamics_, expiry);
@@ -81,8 +81,7 @@ public:
             sampler.sample(offset, payment.bond.level);
             evaluate<bond_nodes>(*rules_, rules_->bond, shape, r.deviation, payment.bond);
             add_payment(expiry, offset, amount, payment);
-            estimate.add(payment.bond, shape[rules_->bond.power(0)], offset,
-                         payment.amount * payment.leverage, payment.stretch);
+            estimate_.add(*rules_, payment.bond, shape, offset, payment.amount * payment.target, payment.amount * payment.leverage, payment.stretch, sampler.variation());
         }
         for (std::size_t g = 0; g < states; ++g) {
             r.payoff[g] = r.underlying[g] * r.beta[g];
@@ -94,10 +93,10 @@ public:
         for_each_root(rules_->fit.rule, payoff, coefficients, root_iterations,
                       [&](V z, V direction) {
                           price += direction * expectation_above(coefficients, z);
-                          estimate.add_root(z, direction);
+                          estimate_.add_root(z, direction);
                       });
         return {simd::max(price, simd::max(coefficients[0], V(0.0))),
-                estimate.finish(coefficients)};
+                estimate_.finish(coefficients)};
     }
 
     /// The value of each lane's one flow at its origin, where y is its strike.
@@ -125,8 +124,10 @@ public:
 private:
     void discount_to_expiry(V expiry) {
         Record<V>& r = record_;
-        LevelSampler<V, time_nodes>(*dynamics_, V(0.0)).sample(expiry, r.bridge.level);
-        evaluate<bridge_nodes>(*rules_, rules_->bridge, bridges_.bridge(expiry), r.deviation,
+        LevelSampler<V, time_nodes> sampler(*dynamics_, V(0.0));
+        sampler.sample(expiry, r.bridge.level);
+        const Shape<V>& shape = bridges_.bridge(expiry);
+        evaluate<bridge_nodes>(*rules_, rules_->bridge, shape, r.deviation,
                                r.bridge);
         V mean(0.0);
         for (std::size_t g = 0; g < states; ++g) {
@@ -134,6 +135,8 @@ private:
         }
         r.discount = simd::exp(log_discount_at(*dynamics_, expiry));
         r.scale = r.discount / mean;
+        const V unshift = dynamics_->shift == 0 ? V(1.0) : simd::exp(V(-dynamics_->shift) * expiry);
+        estimate_.start(*rules_, dynamics_->process.mean_reversion, expiry, r.deviation, r.bridge, shape, sampler.variation(), r.scale * unshift - V(1.0));
         for (std::size_t g = 0; g < states; ++g) {
             r.beta[g] = r.scale * r.bridge.factor[g];
             weighted_[g] = r.beta[g] * V(rules_->fit.rule.weights[g]);
@@ -169,6 +172,7 @@ private:
     Shapes<V> bonds_;
     Shapes<V> bridges_;
     Record<V> record_;
+    ErrorEstimate<V> estimate_;
     std::array<V, states> weighted_;
 };
 
