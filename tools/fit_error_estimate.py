@@ -79,8 +79,12 @@ def fit(symptoms: Array, scale: Array, errors: Array, usual: Array) -> Array:
             estimate, shares = log_sum(logs[rows], x.reshape(powers.shape))
             short = np.maximum(needed[rows] - estimate, 0)
             excess = estimate - wanted[rows]
-            value = w @ (np.logaddexp2(excess, 0) + 0.1 * np.logaddexp2(excess, -6)) + k * short @ short
-            slope = w * (1 / (1 + np.exp2(-excess)) + 0.1 / (1 + np.exp2(-6 - excess))) - 2 * k * short
+            value = (
+                w @ (np.logaddexp2(excess, 0) + 0.1 * np.logaddexp2(excess, -6)) + k * short @ short
+            )
+            slope = (
+                w * (1 / (1 + np.exp2(-excess)) + 0.1 / (1 + np.exp2(-6 - excess))) - 2 * k * short
+            )
             return value, ((shares * slope[:, None]).T @ logs[rows]).ravel()
 
         options = {"maxiter": 250, "maxcor": 30}

@@ -19,8 +19,12 @@ namespace {
 
 std::mt19937_64 generator;
 
-double uniform(double low, double high) { return std::uniform_real_distribution(low, high)(generator); }
-double log_uniform(double low, double high) { return std::exp(uniform(std::log(low), std::log(high))); }
+double uniform(double low, double high) {
+    return std::uniform_real_distribution(low, high)(generator);
+}
+double log_uniform(double low, double high) {
+    return std::exp(uniform(std::log(low), std::log(high)));
+}
 bool chance(double probability) { return uniform(0, 1) < probability; }
 
 /// Shifted forwards that are smooth, jagged or spiked, with few pillars or many.
@@ -45,21 +49,26 @@ Curve random_curve(double shift) {
 }
 
 Model random_model() {
-    const double b = chance(0.5) ? uniform(-0.12, 0.2) : chance(0.9) ? log_uniform(0.02, 5) : uniform(-1, 0);
+    const double b = chance(0.5)   ? uniform(-0.12, 0.2)
+                     : chance(0.9) ? log_uniform(0.02, 5)
+                                   : uniform(-1, 0);
     const double sigma = chance(0.5) ? uniform(0.05, 1.05) : log_uniform(0.01, 1.5);
     const double shift = chance(0.6) ? 0 : log_uniform(0.005, 0.1);
     if (chance(0.75)) {
         return Model::fit(random_curve(shift), b, sigma, shift);
     }
     const double r0 = log_uniform(0.002, 0.2);
-    const auto drift = [&] { return b * std::log(r0) + (chance(0.5) ? std::abs(b) : 0.1) * uniform(-1.5, 1.5); };
+    const auto drift = [&] {
+        return b * std::log(r0) + (chance(0.5) ? std::abs(b) : 0.1) * uniform(-1.5, 1.5);
+    };
     const double knot = log_uniform(0.1, 10);
     const Steps stepped({knot, knot * uniform(1.1, 4)}, {drift(), drift(), drift()});
     return Model::from_drift(r0 - shift, b, sigma, chance(0.5) ? stepped : Steps(drift()), shift);
 }
 
 /// The notional falls by `fall` over the swap's life.
-void add_swap(double expiry, double lead, double tenor, double frequency, double fall, Claims& claims) {
+void add_swap(double expiry, double lead, double tenor, double frequency, double fall,
+              Claims& claims) {
     const int count = static_cast<int>(std::ceil(tenor * frequency));
     claims.open(Kind::european, expiry, 1);
     for (int i = 0; i < count; ++i) {
@@ -72,7 +81,8 @@ void add_swap(double expiry, double lead, double tenor, double frequency, double
 /// A swap that may start late, amortise, or have one long period.
 void add_random_swap(double expiry, double room, Claims& claims) {
     const double lead = chance(0.15) ? std::min(log_uniform(0.005, 10), room / 2) : 0;
-    const double tenor = std::min(chance(0.6) ? log_uniform(0.05, 40) : uniform(1, 30), room - lead);
+    const double tenor =
+        std::min(chance(0.6) ? log_uniform(0.05, 40) : uniform(1, 30), room - lead);
     const double frequency = chance(0.1) ? 0.01 : chance(0.8) ? 1 : 4;
     add_swap(expiry, lead, tenor, frequency, chance(0.15) ? uniform(-1, 1) : 0, claims);
 }
@@ -83,13 +93,17 @@ Model usual_model() {
     const double near = uniform(0.01, 0.07);
     const double far = uniform(0.025, 0.06);
     const double scale = uniform(1, 8);
-    const std::vector<double> times{0.1, 0.25, 0.5, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 25, 30, 40, 50};
+    const std::vector<double> times{0.1, 0.25, 0.5, 1,  2,  3,  4,  5,  6,  7,
+                                    8,   9,    10,  12, 15, 20, 25, 30, 40, 50};
     std::vector<double> logs;
     for (std::size_t i = 0; i < times.size(); ++i) {
-        const double level = (far + (near - far) * std::exp(-times[i] / scale)) * std::exp(uniform(-0.1, 0.1) - times[i] / 90);
-        logs.push_back((i > 0 ? logs.back() : 0) - (level - shift) * (times[i] - (i > 0 ? times[i - 1] : 0)));
+        const double level = (far + (near - far) * std::exp(-times[i] / scale)) *
+                             std::exp(uniform(-0.1, 0.1) - times[i] / 90);
+        logs.push_back((i > 0 ? logs.back() : 0) -
+                       (level - shift) * (times[i] - (i > 0 ? times[i - 1] : 0)));
     }
-    return Model::fit(Curve::from_log_discounts(times, logs), uniform(-0.02, 0.12), uniform(0.12, 0.38), shift);
+    return Model::fit(Curve::from_log_discounts(times, logs), uniform(-0.02, 0.12),
+                      uniform(0.12, 0.38), shift);
 }
 
 void sample(bool usual, std::FILE* file) {
@@ -99,7 +113,9 @@ void sample(bool usual, std::FILE* file) {
     EuropeanGrid<V> grid(dynamics);
     refined::Kernel<V> kernel(dynamics);
     for (int trade = 0; trade < 12; ++trade) {
-        const double expiry = std::min(chance(usual ? 0.2 : 0.6) ? log_uniform(0.002, 35) : uniform(0.2, usual ? 12 : 20), horizon * 0.8);
+        const double expiry = std::min(chance(usual ? 0.2 : 0.6) ? log_uniform(0.002, 35)
+                                                                 : uniform(0.2, usual ? 12 : 20),
+                                       horizon * 0.8);
         Claims claims;
         if (usual) {
             add_swap(expiry, 0, std::ceil(uniform(0, chance(0.7) ? 10 : 30)), 1, 0, claims);
@@ -114,21 +130,27 @@ void sample(bool usual, std::FILE* file) {
         const std::uint32_t first = 0;
         const auto central = kernel.price(Block<V>(claims, {&first, 1}));
         const double at_the_money = simd::first(central.price) / annuity;
-        if (!(std::isfinite(simd::first(central.error)) && at_the_money < 0.99 * (forward + shift))) {
+        if (!(std::isfinite(simd::first(central.error)) &&
+              at_the_money < 0.99 * (forward + shift))) {
             continue;
         }
-        const double atm_vol = black_implied_vol(at_the_money, forward, forward, expiry, Side::payer, shift);
+        const double atm_vol =
+            black_implied_vol(at_the_money, forward, forward, expiry, Side::payer, shift);
         for (const double distance : {-3.0, uniform(-3, -1), uniform(-1, 1), uniform(1, 3), 3.0}) {
-            const double strike = (forward + shift) * std::exp(distance * atm_vol * std::sqrt(expiry)) - shift;
+            const double strike =
+                (forward + shift) * std::exp(distance * atm_vol * std::sqrt(expiry)) - shift;
             claims.set_strikes(0, strike);
             const double exact = grid.price(claims, claims[0]);
             if (exact / annuity >= 0.999 * (forward + shift)) {
                 continue;
             }
-            const double vol = black_implied_vol(exact / annuity, forward, strike, expiry, Side::payer, shift);
-            const double vega = annuity * black_vega(forward, strike, expiry, std::max(vol, 0.8 * atm_vol), shift);
+            const double vol =
+                black_implied_vol(exact / annuity, forward, strike, expiry, Side::payer, shift);
+            const double vega =
+                annuity * black_vega(forward, strike, expiry, std::max(vol, 0.8 * atm_vol), shift);
             const auto result = kernel.price(Block<V>(claims, {&first, 1}));
-            std::vector<double> row{std::abs(simd::first(result.price) - exact) / vega, simd::first(result.error),
+            std::vector<double> row{std::abs(simd::first(result.price) - exact) / vega,
+                                    simd::first(result.error),
                                     simd::first(kernel.estimate().scale()), usual ? 1.0 : 0.0};
             for (const V symptom : kernel.estimate().symptoms()) {
                 row.push_back(simd::first(symptom));

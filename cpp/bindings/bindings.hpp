@@ -17,6 +17,7 @@ void bind_instruments(py::module_& module);
 void bind_credit(py::module_& module);
 void bind_pricing(py::module_& module);
 void bind_simulation(py::module_& module);
+void bind_risk(py::module_& module);
 void bind_calibration(py::module_& module);
 void bind_early(py::module_& module);
 

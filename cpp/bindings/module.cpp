@@ -40,6 +40,7 @@ PYBIND11_MODULE(_core, module) {
     bind_credit(module);
     bind_pricing(module);
     bind_simulation(module);
+    bind_risk(module);
     bind_calibration(module);
     bind_early(module);
 }

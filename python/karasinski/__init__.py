@@ -39,6 +39,8 @@ _HOMES = {
     "Modes": "_modes",
     "MonteCarlo": "_engines",
     "Paths": "_simulation",
+    "Risk": "_risk",
+    "risk": "_risk",
     "Steps": "_steps",
     "Swap": "_instruments.swaps",
     "Swaption": "_instruments.swaps",
@@ -130,6 +132,8 @@ if TYPE_CHECKING:
     from ._pricing import valuation as valuation
     from ._quotes import CapQuotes as CapQuotes
     from ._quotes import SwaptionQuotes as SwaptionQuotes
+    from ._risk import Risk as Risk
+    from ._risk import risk as risk
     from ._simd import set_simd_path as set_simd_path
     from ._simd import simd_path as simd_path
     from ._simd import simd_paths as simd_paths

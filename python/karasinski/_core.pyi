@@ -184,3 +184,7 @@ class QuotedOptions:
     def evaluate(
         self, knots: FloatArray, rows: FloatArray, methods: bytes, threads: int, /
     ) -> FloatArray: ...
+
+def greeks(
+    book: Book, model: Model, engine: Engine, threads: int, gamma: bool, /
+) -> tuple[Floats, Floats, Floats, FloatArray, FloatArray, Floats, Floats]: ...

@@ -5,6 +5,7 @@
 #include "karasinski/batch/price.hpp"
 #include "karasinski/batch/residuals.hpp"
 #include "karasinski/batch/simulate.hpp"
+#include "karasinski/batch/risk.hpp"
 #include "karasinski/market/curve.hpp"
 #include "karasinski/market/volatility.hpp"
 #include "karasinski/model/model.hpp"

@@ -119,9 +119,9 @@ void sort_by(std::vector<std::uint32_t>& queue, const Key& key) {
 }
 
 /// The kernel, built when it is first needed.
-template <class Kernel>
-Kernel& ensure(std::optional<Kernel>& kernel, const Dynamics& dynamics) {
-    return kernel ? *kernel : kernel.emplace(dynamics);
+template <class Kernel, class From>
+Kernel& ensure(std::optional<Kernel>& kernel, const From& model) {
+    return kernel ? *kernel : kernel.emplace(model);
 }
 
 }  // namespace karasinski::detail

@@ -228,7 +228,8 @@ private:
     }
 
     void close_cell(const Cell& cell) {
-        if (!(moments_.mass > 0 && moments_.m > 0 && std::isfinite(moments_.excess + cell.c[3] + log_discount_))) {
+        if (!(moments_.mass > 0 && moments_.m > 0 &&
+              std::isfinite(moments_.excess + cell.c[3] + log_discount_))) {
             time_ = cell.start;
             stop(time_, "beyond which its rates are too extreme to follow");
             if (time_ == 0) {

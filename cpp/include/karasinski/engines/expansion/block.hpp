@@ -102,7 +102,7 @@ void sort_by_byte(std::span<const std::uint32_t> from, std::span<std::uint32_t> 
 template <class V, class F>
 void for_each_block(const Claims& claims, std::span<std::uint32_t> which, Pulse& pulse, F&& f) {
     constexpr std::size_t lanes = simd::width<V>;
-    if (which.size() > lanes) {
+    if (which.size() > 1) {
         std::vector<std::uint32_t> by_origin(which.size());
         sort_by_byte(which, by_origin, [&](std::uint32_t i) {
             // Sixteenths of a year for ten years, and then quarters.

@@ -81,7 +81,8 @@ public:
             sampler.sample(offset, payment.bond.level);
             evaluate<bond_nodes>(*rules_, rules_->bond, shape, r.deviation, payment.bond);
             add_payment(expiry, offset, amount, payment);
-            estimate_.add(*rules_, payment.bond, shape, offset, payment.amount * payment.target, payment.amount * payment.leverage, payment.stretch, sampler.variation());
+            estimate_.add(*rules_, payment.bond, shape, offset, payment.amount * payment.target,
+                          payment.amount * payment.leverage, payment.stretch, sampler.variation());
         }
         for (std::size_t g = 0; g < states; ++g) {
             r.payoff[g] = r.underlying[g] * r.beta[g];
@@ -127,8 +128,7 @@ private:
         LevelSampler<V, time_nodes> sampler(*dynamics_, V(0.0));
         sampler.sample(expiry, r.bridge.level);
         const Shape<V>& shape = bridges_.bridge(expiry);
-        evaluate<bridge_nodes>(*rules_, rules_->bridge, shape, r.deviation,
-                               r.bridge);
+        evaluate<bridge_nodes>(*rules_, rules_->bridge, shape, r.deviation, r.bridge);
         V mean(0.0);
         for (std::size_t g = 0; g < states; ++g) {
             mean = simd::fma(V(rules_->fit.rule.weights[g]), r.bridge.factor[g], mean);
@@ -136,7 +136,8 @@ private:
         r.discount = simd::exp(log_discount_at(*dynamics_, expiry));
         r.scale = r.discount / mean;
         const V unshift = dynamics_->shift == 0 ? V(1.0) : simd::exp(V(-dynamics_->shift) * expiry);
-        estimate_.start(*rules_, dynamics_->process.mean_reversion, expiry, r.deviation, r.bridge, shape, sampler.variation(), r.scale * unshift - V(1.0));
+        estimate_.start(*rules_, dynamics_->process.mean_reversion, expiry, r.deviation, r.bridge,
+                        shape, sampler.variation(), r.scale * unshift - V(1.0));
         for (std::size_t g = 0; g < states; ++g) {
             r.beta[g] = r.scale * r.bridge.factor[g];
             weighted_[g] = r.beta[g] * V(rules_->fit.rule.weights[g]);

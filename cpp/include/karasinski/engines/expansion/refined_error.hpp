@@ -25,8 +25,9 @@ class ErrorEstimate {
 public:
     /// `mismatch` is the relative error of the discount to the expiry, before it was scaled away.
     /// `variation` sums the jumps of the forward over the interval.
-    KARASINSKI_INLINE void start(const Rules& rules, double b, V expiry, V deviation, const Discount<V>& bridge,
-                                 const Shape<V>& shape, V variation, V mismatch) {
+    KARASINSKI_INLINE void start(const Rules& rules, double b, V expiry, V deviation,
+                                 const Discount<V>& bridge, const Shape<V>& shape, V variation,
+                                 V mismatch) {
         symptoms_.fill(V(0.0));
         leverage_ = net_leverage_ = size_ = roots_ = V(0.0);
         root_ = V(no_limit);
@@ -42,11 +43,13 @@ public:
     }
 
     /// One flow, worth `value` today. `leverage` is how that moves with ln(-ln B).
-    KARASINSKI_INLINE void add(const Rules& rules, const Discount<V>& bond, const Shape<V>& shape, V offset,
-                               V value, V leverage, V stretch, V variation) {
+    KARASINSKI_INLINE void add(const Rules& rules, const Discount<V>& bond, const Shape<V>& shape,
+                               V offset, V value, V leverage, V stretch, V variation) {
         const auto& l = bond.anchor_log;
         const V weight = simd::abs(leverage);
-        const auto grow = [&](Symptom symptom, V x) { symptoms_[symptom] = simd::fma(weight, x, symptoms_[symptom]); };
+        const auto grow = [&](Symptom symptom, V x) {
+            symptoms_[symptom] = simd::fma(weight, x, symptoms_[symptom]);
+        };
         leverage_ += weight;
         net_leverage_ += leverage;
         size_ += simd::abs(value);
@@ -85,7 +88,8 @@ public:
     KARASINSKI_INLINE V finish(std::span<const V, states> coefficients) {
         // √12! and √13! are the norms of the last two polynomials.
         static_assert(states == 14);
-        symptoms_[hermite_fit] = simd::abs(coefficients[12]) * V(2.19e4) + simd::abs(coefficients[13]) * V(7.89e4);
+        symptoms_[hermite_fit] =
+            simd::abs(coefficients[12]) * V(2.19e4) + simd::abs(coefficients[13]) * V(7.89e4);
         const V inverse = V(1.0) / leverage_;
         for (std::size_t i = slope; i <= hermite_fit; ++i) {
             symptoms_[i] *= inverse;
@@ -110,9 +114,12 @@ public:
             sum += simd::rough_exp2(simd::min(simd::max(log, V(-200.0)), V(200.0)));
         }
         const V rounding = V(1e-13) * size_ * unit;
-        return simd::select((roots_ <= V(1.0)) && (outside_ <= V(1.0)), simd::fma(sum, scale_, rounding), V(no_limit));
+        return simd::select((roots_ <= V(1.0)) && (outside_ <= V(1.0)),
+                            simd::fma(sum, scale_, rounding), V(no_limit));
     }
 
+    /// Roughly the Black volatility of the last block.
+    [[nodiscard]] V volatility() const { return symptoms_[slope] / simd::sqrt(expiry_); }
     /// Of the last estimate, and what its sum was multiplied by.
     [[nodiscard]] const auto& symptoms() const { return symptoms_; }
     [[nodiscard]] V scale() const { return scale_; }
@@ -142,9 +149,11 @@ private:
     static_assert(least_symptoms.size() == symptom_count);
 
     /// The integrand changes by about e to this power over the interval.
-    [[nodiscard]] KARASINSKI_INLINE V steepness_of(const Expansion& e, const Shape<V>& shape, const Discount<V>& discount, V length) const {
+    [[nodiscard]] KARASINSKI_INLINE V steepness_of(const Expansion& e, const Shape<V>& shape,
+                                                   const Discount<V>& discount, V length) const {
         constexpr std::size_t last = time_nodes - 1;
-        const V rise = discount.level.c[last] - discount.level.c[0] + shape[e.half_variance() + last];
+        const V rise =
+            discount.level.c[last] - discount.level.c[0] + shape[e.half_variance() + last];
         return simd::fma(reversion_, length, simd::abs(rise));
     }
 

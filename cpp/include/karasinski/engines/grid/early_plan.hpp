@@ -90,6 +90,14 @@ public:
         }
     }
 
+    /// Extends the last plan from its first right back to today.
+    void continue_to_today() {
+        if (time_ > 0) {
+            back_to(0, no_limit);
+            move_to(lattice_.at(0));
+        }
+    }
+
 private:
     static constexpr std::uint32_t none = Program::option;
 

@@ -1,0 +1,103 @@
+// Where derivatives go, and the adjoint code of one number type as other code sees it.
+//
+// Every derivative is with the curve refitted, and with the claims as they were lowered.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "karasinski/engines/routing.hpp"
+#include "karasinski/math/pulse.hpp"
+#include "karasinski/model/model.hpp"
+
+namespace karasinski::detail {
+
+/// One trade's derivatives. Kernels add to them.
+struct Gradient {
+    /// With respect to the forward rate up to each pillar. The last continues beyond its pillar.
+    std::span<double> forwards;
+    /// With respect to each step.
+    std::span<double> volatility;
+    double& mean_reversion;
+    /// Σ time × value, over the flows that are paid. With the forwards' it gives the shift's.
+    double& timed_value;
+};
+
+/// The gradients of a book, a row for each trade.
+struct Gradients {
+    std::size_t pillars;
+    std::size_t steps;
+    std::span<double> forwards;
+    std::span<double> volatility;
+    std::span<double> mean_reversion;
+    std::span<double> timed_value;
+
+    Gradient operator[](std::size_t trade) const {
+        return {forwards.subspan(trade * pillars, pillars),
+                volatility.subspan(trade * steps, steps), mean_reversion[trade],
+                timed_value[trade]};
+    }
+};
+
+/// The position of the forward that holds just before `time`.
+inline std::size_t piece_at(const std::vector<double>& pillars, double time) {
+    return static_cast<std::size_t>(std::lower_bound(pillars.begin(), pillars.end() - 1, time) -
+                                    pillars.begin());
+}
+
+/// Adds the derivatives of flows that are certain to be paid.
+inline void add_certain(const Dynamics& dynamics, const std::vector<double>& pillars,
+                        const Claims& claims, const Claim& claim, const Gradient& out) {
+    const auto flows = claims.flows(claim);
+    double later = 0;
+    std::size_t k = flows.size();
+    for (std::size_t j = piece_at(pillars, claims.maturity(claim)) + 1; j-- > 0;) {
+        const double start = j > 0 ? pillars[j - 1] : 0;
+        out.forwards[j] -= later * (pillars[j] - start);
+        for (; k > 0 && claim.origin + flows[k - 1].offset > start; --k) {
+            const double time = claim.origin + flows[k - 1].offset;
+            const double value =
+                claim.weight * claim.sign * flows[k - 1].at(claim.strike) * dynamics.discount(time);
+            out.forwards[j] -= value * (time - start);
+            out.timed_value += value * time;
+            later += value;
+        }
+    }
+}
+
+/// A fitted model, with the shared fit differentiated once for all trades.
+struct Linearised {
+    const Dynamics* base;
+    const std::vector<double>* pillars;
+    /// Refitted at a slightly lower volatility, and at a slightly higher mean reversion. Only the
+    /// expansion needs them, and without them the grid differentiates every option.
+    const Dynamics* calmer = nullptr;
+    const Dynamics* tighter = nullptr;
+};
+
+/// Holds one thread's adjoint kernels. The model must outlive it.
+class Differentiator {
+public:
+    Differentiator() = default;
+    Differentiator(const Differentiator&) = delete;
+    Differentiator& operator=(const Differentiator&) = delete;
+    virtual ~Differentiator() = default;
+
+    /// Adds each claim's derivatives, times its weight, to its trade's.
+    virtual void add(const Claims& claims, std::span<const Valued> valued, const Gradients& out,
+                     Pulse& pulse) = 0;
+};
+
+struct RiskKernels {
+    /// With `choosing`, the grid takes over where the expansion's derivatives cannot be trusted.
+    std::unique_ptr<Differentiator> (*make)(const Linearised&, bool choosing);
+
+    /// Defined in kernels.hpp, beside this file.
+    template <class V>
+    static RiskKernels on();
+};
+
+}  // namespace karasinski::detail

@@ -1,0 +1,238 @@
+// Derivatives on the grid, for European and early exercise alike.
+//
+// A sweep back to today and its replay forward give the derivative with respect to r̄ at every
+// discounting point, and to the variance of every move. The refit is differentiated by hedging: a
+// last sweep builds the portfolio of zero bonds that has the same derivative in r̄ everywhere. The
+// trade less the hedge does not feel the refit, and the hedge's value is known from the curve.
+// So the cost is that of a few sweeps, whatever the number of pillars and steps.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "karasinski/engines/adjoint/gradient.hpp"
+#include "karasinski/engines/grid/early_sweep.hpp"
+#include "karasinski/math/quadrature.hpp"
+
+namespace karasinski::detail {
+
+template <class V>
+class GridAdjoint {
+public:
+    explicit GridAdjoint(const Linearised& model)
+        : model_(model), planner_(*model.base), sweep_(*model.base) {}
+
+    void add(const Claims& claims, const Claim& claim, const Gradient& out, Pulse& pulse) {
+        plan(claims, claim);
+        weight_ = claim.weight;
+        kept_.clear();
+        sweep_.backward(program_, 0, [&](std::size_t i, std::span<const Field> values) {
+            if (is_probe(i)) {
+                pulse();
+                std::ranges::for_each(values, [&](const Field& field) { keep(field); });
+            }
+        });
+        exposures_.clear();
+        sweep_.forward(program_, Masses::prices, [&](std::size_t i, std::span<const Field> masses) {
+            const SweepStep& step = program_.steps[i];
+            if (step.op == Op::pay) {
+                out.timed_value += weight_ * step.time * step.paid(model_.base->shift) *
+                                   total<V>(masses[step.field]);
+            } else if (is_probe(i)) {
+                pulse();
+                probe_trade(step, masses, out);
+            }
+        });
+        hedge(out, pulse);
+    }
+
+private:
+    /// The derivative with respect to ln r̄ at a discounting point.
+    struct Exposure {
+        const Point* point;
+        double level;
+    };
+
+    /// Sums against the masses, of the value times r, of that times y, and of ½ ∂²value/∂y².
+    struct Probe {
+        double rate = 0;
+        double tilt = 0;
+        double curvature = 0;
+    };
+
+    void plan(const Claims& claims, const Claim& claim) {
+        if (claim.kind == Kind::early) {
+            planner_.plan(claims, claim, program_);
+        } else {
+            single_.clear();
+            single_.open(Kind::early, 0, 1, claim.sign);
+            single_.add_right(claim.origin, claim.origin);
+            for (const Flow& flow : claims.flows(claim)) {
+                single_.add_flow(claim.origin + flow.offset, flow.amount, flow.per_strike);
+            }
+            single_.close(claim.strike);
+            planner_.plan(single_, single_[0], program_);
+        }
+        planner_.continue_to_today();
+    }
+
+    /// Each move is probed at a discounting point, where no kink is fresh: before the move if it
+    /// starts at one, and else after it.
+    [[nodiscard]] bool is_probe(std::size_t i) const {
+        const SweepStep& step = program_.steps[i];
+        return step.op == Op::discount ||
+               (step.op == Op::move && program_.points[step.point].weight > 0 &&
+                program_.points[step.point - 1].weight == 0);
+    }
+
+    void keep(const Field& field) {
+        kept_.insert(kept_.end(), field.span().begin(), field.span().end());
+    }
+
+    /// The field that was kept last.
+    void recall(const Window& window, Content content, Field& field) {
+        const std::size_t rest = kept_.size() - static_cast<std::size_t>(window.size());
+        field.assign(window, content, kept_.data() + rest);
+        kept_.resize(rest);
+    }
+
+    void probe_trade(const SweepStep& step, std::span<const Field> masses, const Gradient& out) {
+        const Point* point = &program_.points[step.point];
+        Probe sum;
+        for (std::size_t f = masses.size(); f-- > 0;) {
+            if (masses[f].size() > 0) {
+                recall(point->window, Content::values, values_);
+                probe(*point, masses[f], values_, sum);
+            }
+        }
+        if (step.op == Op::discount) {
+            exposures_.push_back({point, sum.rate});
+            add_discount(*point, sum.tilt, out);
+            add_move(*point, point[1].time, point->time, sum.curvature, out);
+        } else {
+            add_move(*point, point->time, point[-1].time, sum.curvature, out);
+        }
+    }
+
+    /// Calls `f(j, x)`, where x is the derivative of the log discount factor in ln r̄.
+    template <class F>
+    static void for_each_rate(const Point& point, F&& f) {
+        const V linear(-point.weight);
+        const V quadratic(-2 * point.weight * point.corrector);
+        for_each_exponential<V>(point, point.log_rate, [&](int j, V rate) {
+            // Beyond this the factor is zero, to rounding.
+            f(j, simd::max(rate * simd::fma(rate, quadratic, linear), V(-100.0)));
+        });
+    }
+
+    void probe(const Point& point, const Field& masses, Field& values, Probe& sum) {
+        constexpr int reach = 8;
+        static constexpr auto taps = lagrange_basis(centred_nodes<2 * reach + 1>())[2];
+        const Window& window = point.window;
+        curved_.reset(window, Content::values);
+        correlate<V>(values.cover<V>(window.first - reach, window.last - 1 + reach), taps.data(),
+                     2 * reach + 1, curved_.data(), window.size());
+        sum.curvature += dot<V>(masses, curved_) / (point.spacing * point.spacing);
+        V rate(0.0);
+        V tilt(0.0);
+        for_each_rate(point, [&](int j, V x) {
+            const V term = x * simd::load<V>(masses.data() + j) * simd::load<V>(values.data() + j);
+            rate += term;
+            tilt =
+                simd::fma(term, simd::iota<V>() + V(static_cast<double>(window.first + j)), tilt);
+        });
+        sum.rate += simd::sum(rate);
+        sum.tilt += simd::sum(tilt) * point.spacing;
+    }
+
+    /// The nodes are fixed in y exp(bt), so the mean reversion moves y at a discounting point.
+    void add_discount(const Point& point, double tilt, const Gradient& out) const {
+        out.mean_reversion -= weight_ * point.time * tilt;
+    }
+
+    /// And a move adds the variance ∫ σ² exp(2bt) dt in that coordinate.
+    void add_move(const Point& point, double start, double end, double curvature,
+                  const Gradient& out) const {
+        static const Rule rule = gauss_legendre(3);
+        const Process& process = model_.base->process;
+        for_each_step(process.volatility, start, end, [&](std::size_t i, double from, double to) {
+            const double sigma = process.volatility.values()[i];
+            // Below this the curvature is rounding error, and the true derivatives vanish.
+            if (sigma < 1e-9) {
+                return;
+            }
+            for (int q = 0; q < rule.size(); ++q) {
+                const double t = from + (to - from) * rule.nodes[q];
+                const double slope = weight_ * curvature * 2 * sigma * (to - from) *
+                                     rule.weights[q] *
+                                     std::exp(2 * process.mean_reversion * (t - point.time));
+                out.volatility[i] += slope;
+                out.mean_reversion += slope * sigma * t;
+            }
+        });
+    }
+
+    void hedge(const Gradient& out, Pulse& pulse) {
+        Point at = program_.points.back();
+        start_today(at, prices_);
+        for (const Exposure& exposure : exposures_) {
+            pulse();
+            stepper_.aim(at, *exposure.point);
+            stepper_.move(prices_);
+            at = *exposure.point;
+            keep(prices_);
+            const Field& factors = stepper_.discount_factors(at);
+            keep(factors);
+            Stepper<V>::discount(prices_, factors);
+        }
+        values_.fill(at.window, Content::values, 0);
+        for (std::size_t k = exposures_.size(); k-- > 0;) {
+            pulse();
+            const Point& point = *exposures_[k].point;
+            stepper_.aim(at, point);
+            stepper_.move(values_);
+            at = point;
+            recall(point.window, Content::values, factors_);
+            recall(point.window, Content::masses, prices_);
+            V held(0.0);
+            V unit(0.0);
+            for_each_rate(point, [&](int j, V x) {
+                const V term =
+                    x * simd::load<V>(prices_.data() + j) * simd::load<V>(factors_.data() + j);
+                unit += term;
+                held = simd::fma(term, simd::load<V>(values_.data() + j), held);
+            });
+            Stepper<V>::discount(values_, factors_,
+                                 (exposures_[k].level - simd::sum(held)) / simd::sum(unit));
+            Probe sum;
+            probe(point, prices_, values_, sum);
+            add_discount(point, -sum.tilt, out);
+            add_move(point, k > 0 ? exposures_[k - 1].point->time : 0, point.time, -sum.curvature,
+                     out);
+            out.forwards[piece_at(*model_.pillars, point.time)] -=
+                weight_ * point.weight * dot<V>(prices_, values_);
+        }
+    }
+
+    Linearised model_;
+    SweepPlanner planner_;
+    Sweep<V> sweep_;
+    Stepper<V> stepper_;
+    Program program_;
+    Claims single_;
+    double weight_ = 1;
+    /// A stack of fields.
+    std::vector<double> kept_;
+    /// Earliest first.
+    std::vector<Exposure> exposures_;
+    Field values_;
+    Field curved_;
+    Field prices_;
+    Field factors_;
+};
+
+}  // namespace karasinski::detail

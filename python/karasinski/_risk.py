@@ -1,0 +1,120 @@
+"""Greeks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from . import _core
+from ._arrays import FloatArray, Floats, as_instance
+from ._engines import Engine
+from ._errors import InputError
+from ._instruments.book import BookLike
+from ._model import Model
+from ._pricing import job
+from ._steps import Steps
+
+if TYPE_CHECKING:
+    from ._calibration.result import Calibration
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Risk:
+    """Prices and their derivatives, each with the curve refitted. All start with the book's shape.
+
+    At-the-money strikes, and the basis to a projection curve, stay as they are in the base case.
+
+    Attributes:
+        price: What `price` gives.
+        delta: Per unit of each pillar's continuously compounded zero rate, along the last axis.
+        dv01: The change in price when all zero rates rise by a basis point, to first order.
+        gamma: The second derivative in that move, per unit of rate squared; or None.
+        vega: Per unit of the model's volatility. `Steps` add a last axis.
+        mean_reversion: Per unit of mean reversion.
+        pillars: The curve's times, in years.
+    """
+
+    __module__ = "karasinski"
+    price: Floats
+    delta: FloatArray
+    dv01: Floats
+    gamma: Floats | None
+    vega: Floats
+    mean_reversion: Floats
+    pillars: FloatArray
+    # Per unit of the model's shift.
+    _shift: Floats
+    _source: Model | Calibration
+
+    @property
+    def par_delta(self) -> FloatArray:
+        """Per unit of each par rate that built the curve, along the last axis."""
+        curve = model_of(self._source).curve
+        assert curve is not None
+        return _through(self.delta, curve._par_jacobian())
+
+    @property
+    def quote_vega(self) -> FloatArray:
+        """Per unit of each quote's own vol, with the model recalibrated, along the last axis."""
+        if isinstance(self._source, Model):
+            raise InputError("model", ": for quote_vega, give risk the result of calibrate")
+        slopes = self._source._sensitivity()
+        vega = np.reshape(self.vega, (*self.delta.shape[:-1], len(slopes.volatility)))
+        others = np.stack([self.mean_reversion, self._shift], axis=-1)
+        rows = np.vstack([slopes.volatility, slopes.mean_reversion, slopes.shift])
+        return _through(np.concatenate([vega, others], axis=-1), rows)
+
+    def __repr__(self) -> str:
+        count = np.size(self.price)
+        return (
+            f"<Risk of {count:,} trade{'s' * (count != 1)} on {len(self.pillars)} pillars: "
+            f"price {np.sum(self.price):.6g}, dv01 {np.sum(self.dv01):.6g}, "
+            f"vega {np.sum(self.vega):.6g}>"
+        )
+
+
+def _through(slopes: FloatArray, jacobian: FloatArray) -> FloatArray:
+    """The chain rule. Unlike a matrix product, it rounds a trade alike in any book."""
+    return np.asarray(np.einsum("...i,ij->...j", slopes, jacobian))
+
+
+def model_of(source: Model | Calibration) -> Model:
+    """Return a model, or a calibration's."""
+    return as_instance("model", getattr(source, "model", source), Model)
+
+
+def risk(
+    book: BookLike,
+    model: Model | Calibration,
+    engine: Engine = "auto",
+    threads: int | None = None,
+    *,
+    gamma: bool = True,
+) -> Risk:
+    """Return the Greeks of every trade. The arguments are as for `price`, but for these.
+
+    Args:
+        model: From `Model.fit`; or the result of `calibrate`, for vega to its quotes too.
+        engine: "auto", "kl" or "grid", or `Auto`. Each trade keeps the one that priced it.
+        gamma: False saves the two repricings that gamma takes.
+    """
+    fitted = model_of(model)
+    wanted = as_instance("gamma", gamma, bool)
+    price, parallel, second, delta, vega, reversion, shift = _core.greeks(
+        *job(book, fitted, engine, threads), wanted
+    )
+    assert fitted.curve is not None
+    stepped = isinstance(fitted.volatility, Steps)
+    return Risk(
+        price=price,
+        delta=delta,
+        dv01=1e-4 * parallel,
+        gamma=second if wanted else None,
+        vega=vega if stepped else vega[..., 0] if vega.ndim > 1 else float(vega[0]),
+        mean_reversion=reversion,
+        pillars=fitted.curve.times,
+        _shift=shift,
+        _source=model,
+    )
