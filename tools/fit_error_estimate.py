@@ -76,7 +76,7 @@ def fit(symptoms: Array, scale: Array, errors: Array, usual: Array) -> Array:
         weight = np.append(interest[common], np.zeros(len(hard))) / interest[common].sum()
 
         def loss(x: Array, rows: Array = rows, w: Array = weight, k: float = penalty) -> object:
-            estimate, shares = log_sum(logs[rows], x.reshape(powers.shape))
+            estimate, shares = log_sum(logs[rows], x.reshape(TERMS, -1))
             short = np.maximum(needed[rows] - estimate, 0)
             excess = estimate - wanted[rows]
             value = (

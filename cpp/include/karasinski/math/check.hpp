@@ -18,7 +18,7 @@ class InputError : public std::invalid_argument {
 public:
     /// `detail` is all that follows the argument and its index.
     InputError(std::string argument, std::string detail, std::optional<std::size_t> index = {})
-        : std::invalid_argument(argument + (index ? "[" + std::to_string(*index) + "]" : "") +
+        : std::invalid_argument((index ? argument + '[' + std::to_string(*index) + ']' : argument) +
                                 detail),
           argument_(std::move(argument)), detail_(std::move(detail)), index_(index) {}
 

@@ -1,0 +1,72 @@
+"""Seeded random models and trades from the whole documented domain."""
+
+import numpy as np
+
+import karasinski as bk
+
+TIMES = np.array([1 / 12, 0.25, 0.5, 1, 2, 3, 4, 5, 7, 10, 12, 15, 20, 25, 30, 40, 60])
+
+
+def curve_of(forwards, times=TIMES):
+    return bk.Curve.from_discount_factors(
+        times, np.exp(-np.cumsum(forwards * np.diff(times, prepend=0)))
+    )
+
+
+def inverted_curve():
+    return curve_of(0.035 + 0.018 * np.exp(-TIMES / 2))
+
+
+def random_model(seed, stepped=False):
+    """By turns on a steep, an inverted, a jagged and a negative curve."""
+    random = np.random.default_rng(seed)
+    decay = np.exp(-TIMES / random.uniform(1, 8))
+    forwards, shift = [
+        (0.06 - 0.058 * decay, 0.0),
+        (0.025 + 0.07 * decay, 0.0),
+        (random.uniform(0.005, 0.08, len(TIMES)), 0.0),
+        (0.012 - 0.02 * decay, random.uniform(0.012, 0.04)),
+    ][seed % 4]
+    b = random.uniform(-0.1, 0.15) if random.random() < 0.6 else random.uniform(0.15, 2)
+    sigma = random.uniform(0.03, 0.4) if random.random() < 0.6 else random.uniform(0.4, 1)
+    if stepped:
+        sigma = bk.Steps([0.7, 3, 8], sigma * random.uniform(0.5, 1, 4))
+    return bk.Model.fit(curve_of(forwards), b, sigma, shift)
+
+
+def random_terms(model, seed, size):
+    """Expiries from a day to 30 years and maturities to 60, as far as the model reaches."""
+    random = np.random.default_rng(seed + 1000)
+    end = min(model.horizon, 60)
+    expiry = np.exp(random.uniform(np.log(1 / 365), np.log(min(30, end / 2)), size))
+    tenor = np.minimum(random.choice([0.5, 1, 2, 5, 7.5, 10, 20, 30], size), end - expiry - 1e-6)
+    frequency = random.choice([1, 1, 2, 4], size)
+    return {"expiry": expiry[:, None], "tenor": tenor[:, None], "frequency": frequency[:, None]}
+
+
+def strikes_at(model, terms, deviations):
+    """Strikes so many deviations from the money, up to the greatest that is allowed."""
+    central = bk.Swaption(**terms)
+    vol = bk.implied_vol(central, model, "black", shift=model.shift, engine="grid")
+    shifted = bk.forward_rate(central, model) + model.shift
+    strike = shifted * np.exp(np.asarray(deviations) * vol * np.sqrt(terms["expiry"]))
+    return np.minimum(strike - model.shift, 0.99)
+
+
+def black_vega(book, model):
+    vol = bk.implied_vol(book, model, "black", shift=model.shift, engine="grid")
+    forward, strike = bk.forward_rate(book, model) + model.shift, book.strike + model.shift
+    deviation = vol * np.sqrt(book.expiry)
+    d1 = np.log(forward / strike) / deviation + deviation / 2
+    return (
+        bk.annuity(book, model)
+        * forward
+        * np.sqrt(book.expiry / (2 * np.pi))
+        * np.exp(-(d1**2) / 2)
+    )
+
+
+def groups(table, *names):
+    """The table's rows, grouped by their values in these columns."""
+    keys = list(zip(*(table[name].tolist() for name in names), strict=True))
+    return [(key, table[[k == key for k in keys]]) for key in dict.fromkeys(keys)]

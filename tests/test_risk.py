@@ -1,0 +1,162 @@
+"""Adjoint Greeks against central differences on the grid."""
+
+import numpy as np
+import pytest
+
+import karasinski as bk
+from domain import inverted_curve, random_model, random_terms, strikes_at
+
+MODEL = bk.Model.fit(inverted_curve(), 0.05, 0.25)
+MIXED = bk.Book([
+    bk.BermudanSwaption([1, 2.3], [9, 5], 0.04, ["payer", "receiver"]),
+    bk.CallableBond(10, 0.05, 2, np.arange(2, 10), np.ones(8)),
+    bk.Cap(5, 0.04),
+    bk.Floor(3, 0.05, start=0),
+    bk.FixedBond(7.3, 0.04),
+    bk.Swap(10, 0.03, notional=-3),
+    bk.Swaption(2, 6, 0.04, start=3, amortization=bk.Steps([3], [1, 0.4])),
+    bk.BondOption(2, 10, 0.72),
+    bk.ZeroBond(12),
+])  # fmt: skip
+
+
+def repriced(book, model, zero=0.0, sigma=0.0, b=0.0):
+    times, volatility = model.curve.times, model.volatility
+    curve = bk.Curve.from_zero_rates(times, model.curve.zero_rate(times) + zero)
+    if isinstance(volatility, bk.Steps):
+        volatility = bk.Steps(volatility.knots, volatility.values + sigma)
+    else:
+        volatility += float(np.sum(sigma))
+    return bk.price(
+        book, bk.Model.fit(curve, model.mean_reversion + b, volatility, model.shift), "grid"
+    )
+
+
+def differences(book, model, name, steps):
+    return np.stack(
+        [
+            (repriced(book, model, **{name: h}) - repriced(book, model, **{name: -h}))
+            / (2 * np.max(h))
+            for h in steps
+        ],
+        axis=-1,
+    )
+
+
+def check(book, model, engine):
+    risk = bk.risk(book, model, engine)
+    assert np.array_equal(risk.price, bk.price(book, model, engine))
+    delta = differences(book, model, "zero", 1e-6 * np.eye(len(model.curve.times)))
+    assert (np.abs(risk.delta - delta).max(-1) <= 0.002 * np.abs(delta).max(-1)).all()
+    np.testing.assert_allclose(risk.delta.sum(-1) * 1e-4, risk.dv01, rtol=1e-9, atol=1e-15)
+    steps = np.size(risk.vega) // np.size(risk.price)
+    vega = differences(book, model, "sigma", 2e-4 * np.eye(steps))
+    scale = np.abs(vega).max(-1)
+    assert (np.abs(np.reshape(risk.vega, vega.shape) - vega).max(-1) <= 0.002 * scale + 1e-9).all()
+    reversion = differences(book, model, "b", [1e-4])[..., 0]
+    assert (
+        np.abs(risk.mean_reversion - reversion)
+        <= 0.002 * np.maximum(np.abs(reversion), 0.1 * scale) + 1e-9
+    ).all()
+
+
+@pytest.mark.parametrize("engine", ["auto", "grid"])
+@pytest.mark.parametrize("seed", range(8))
+def test_swaptions_across_the_domain(seed, engine):
+    model = random_model(seed, stepped=seed % 3 == 2)
+    terms = random_terms(model, seed, 6)
+    terms["tenor"] = 0.95 * terms["tenor"]
+    strike = strikes_at(model, terms, [-2.5, -1, 0, 1, 2.5])
+    check(bk.Swaption(**terms, strike=strike, side=[-1, 1, 1, -1, 1]), model, engine)
+
+
+@pytest.mark.parametrize("volatility", [0.25, bk.Steps([1, 3, 7], [0.35, 0.28, 0.24, 0.2])])
+def test_every_instrument(volatility):
+    check(MIXED, bk.Model.fit(MODEL.curve, 0.05, volatility, shift=0.01), "auto")
+
+
+def test_the_expansion_alone():
+    check(bk.Swaption([[0.25], [3], [10]], [1, 5, 10], 0.04), MODEL, "kl")
+
+
+def test_gamma():
+    up, down = (repriced(MIXED, MODEL, zero=h) for h in (5e-5, -5e-5))
+    expected = (up + down - 2 * repriced(MIXED, MODEL)) / 5e-5**2
+    np.testing.assert_allclose(bk.risk(MIXED, MODEL).gamma, expected, rtol=0.005)
+    assert bk.risk(MIXED, MODEL, gamma=False).gamma is None
+    near_zero = bk.Model.fit(bk.Curve.flat(5e-5), 0.05, 0.25)
+    assert bk.risk(bk.ZeroBond(10), near_zero).gamma == pytest.approx(100, rel=0.002)
+
+
+def test_no_volatility():
+    model = bk.Model.fit(MODEL.curve, 0.05, 0)
+    risk = bk.risk(
+        [bk.BermudanSwaption(1, 5, 0.01), bk.Swaption(1, 5, 0.01), bk.Swap(5, 0.01, start=1)], model
+    )
+    np.testing.assert_allclose(risk.delta[:2], risk.delta[[2, 2]], atol=1e-3)
+    assert not np.any(risk.vega)
+
+
+def test_par_deltas():
+    times, rates = np.array([1, 2, 5, 10, 15]), np.array([0.05, 0.045, 0.04, 0.041, 0.042])
+
+    def model(move):
+        return bk.Model.fit(bk.Curve.from_par_rates(times, rates + move), 0.05, 0.25)
+
+    moved = [
+        bk.price(MIXED, model(h), "grid") - bk.price(MIXED, model(-h), "grid")
+        for h in 1e-6 * np.eye(5)
+    ]
+    expected = np.transpose(moved) / 2e-6
+    assert (
+        np.abs(bk.risk(MIXED, model(0)).par_delta - expected).max(1)
+        < 0.002 * np.abs(expected).max(1)
+    ).all()
+    with pytest.raises(ValueError, match="from_par_rates"):
+        _ = bk.risk(MIXED, MODEL).par_delta
+
+
+@pytest.mark.parametrize("shift", [0.0, (0.0, 0.1)])
+def test_vega_to_the_quotes(shift):
+    expiry, tenor = [1, 1, 5, 5, 5, 5], [2, 10, 2, 10, 5, 5]
+    strike = np.array([0.04, 0.04, 0.04, 0.04, 0.025, 0.06])
+    truth = bk.Model.fit(MODEL.curve, 0.04, 0.2, 0.02)
+    vol = bk.implied_vol(bk.Swaption(expiry, tenor, strike), truth) + 1e-4 * np.array(
+        [1, -1, -1, 1, 0, 0]
+    )
+
+    def fit(move):
+        quotes = bk.SwaptionQuotes(expiry, tenor, vol + move, vol_type="normal", strike=strike)
+        return bk.calibrate(MODEL.curve, quotes, shift=shift)
+
+    book = MIXED[:4]
+    moved = [
+        bk.price(book, fit(h).model, "grid") - bk.price(book, fit(-h).model, "grid")
+        for h in 2e-5 * np.eye(6)
+    ]
+    expected = np.transpose(moved) / 4e-5
+    assert (
+        np.abs(bk.risk(book, fit(0)).quote_vega - expected).max(1) < 0.01 * np.abs(expected).max(1)
+    ).all()
+
+
+def test_threads_and_neighbours_change_no_bit():
+    random = np.random.default_rng(0)
+    book = bk.Book([bk.Swaption(random.uniform(0, 15, 1500), random.integers(1, 15, 1500)), MIXED])
+    whole, other = bk.risk(book, MODEL, threads=1), bk.risk(book[::-7], MODEL, threads=3)
+    for name in "price", "delta", "dv01", "gamma", "vega", "mean_reversion":
+        assert np.array_equal(getattr(whole, name)[::-7], getattr(other, name))
+
+
+def test_one_trade_gives_floats_and_bad_calls_are_named():
+    risk = bk.risk(bk.Swaption(5, 5), MODEL)
+    assert {
+        type(x) for x in (risk.price, risk.dv01, risk.gamma, risk.vega, risk.mean_reversion)
+    } == {float}
+    assert risk.delta.shape == risk.pillars.shape
+    with pytest.raises(ValueError, match=r"Model\.fit"):
+        bk.risk(MIXED, bk.Model(0.03, 0.1, 0.2, 0.03))
+    with pytest.raises(ValueError, match="engine"):
+        bk.risk(MIXED, MODEL, "classic")
+    with pytest.raises(ValueError, match="calibrate"):
+        _ = risk.quote_vega
