@@ -82,8 +82,6 @@ KARASINSKI_INLINE double from_bits(std::uint64_t bits) { return std::bit_cast<do
 KARASINSKI_INLINE double sin(double x) { return std::sin(x); }
 KARASINSKI_INLINE double cos(double x) { return std::cos(x); }
 KARASINSKI_INLINE double atan(double x) { return std::atan(x); }
-KARASINSKI_INLINE std::uint64_t to_bits(double x) { return std::bit_cast<std::uint64_t>(x); }
-KARASINSKI_INLINE double from_bits(std::uint64_t bits) { return std::bit_cast<double>(bits); }
 KARASINSKI_INLINE std::uint64_t rotl(std::uint64_t bits, int by) { return std::rotl(bits, by); }
 /// `table[index]`, for a whole number held as a double.
 KARASINSKI_INLINE double gather(const double* table, double index) {
