@@ -4,6 +4,7 @@ One thread, one trade a call. Errors are against our own lattice at four times i
 """
 
 import time
+from functools import partial
 
 import numpy as np
 import QuantLib as ql
@@ -28,11 +29,14 @@ MATURITY, COUPON, QUOTE = 30, 0.05, 0.97
 CALLS = np.arange(2, 2 * MATURITY) / 2
 
 
-def timed(work, repeats=50):
-    return work(), seconds(work, repeats, time.thread_time)
+def timed(works, rounds=10):
+    """Each one's result and least time. They take turns, so that all meet the same load."""
+    times = [[seconds(work, 3, time.thread_time) for work in works] for _ in range(rounds)]
+    return [(work(), best) for work, best in zip(works, np.min(times, axis=0), strict=True)]
 
 
-def compare(title, exact, ours, theirs):
+def compare(title, exact, *works):
+    ours, theirs = timed(works)
     print(f"{title}: {theirs[1] / ours[1]:.0f} times QuantLib's rate")
     for name, (value, elapsed) in (("karasinski", ours), ("QuantLib", theirs)):
         error = 1e4 * abs(value - exact)
@@ -61,8 +65,8 @@ def bermudan(model, fine, handle):
     compare(
         "1 into 9 annual Bermudan",
         bk.price(trade, fine),
-        timed(lambda: bk.price(trade, model)),
-        timed(lambda: peer.recalculate() or peer.NPV(), 10),
+        lambda: bk.price(trade, model),
+        lambda: peer.recalculate() or peer.NPV(),
     )
 
 
@@ -72,8 +76,8 @@ def spread(model, fine, handle):
     compare(
         "OAS of a 30-year semiannual callable",
         bk.oas(bond, fine, QUOTE),
-        timed(lambda: bk.oas(bond, model, QUOTE)),
-        timed(lambda: peer.OAS(100 * QUOTE, handle, DAY_COUNT, ql.Continuous, ql.NoFrequency), 3),
+        lambda: bk.oas(bond, model, QUOTE),
+        lambda: peer.OAS(100 * QUOTE, handle, DAY_COUNT, ql.Continuous, ql.NoFrequency),
     )
 
 
@@ -85,8 +89,8 @@ def window(model, fine):
     }
     exact = bk.price(schedules["window"], fine)
     print("The same bond, callable at any time after a year")
-    for name, bond in schedules.items():
-        value, elapsed = timed(lambda bond=bond: bk.price(bond, model), 5)
+    results = timed([partial(bk.price, bond, model) for bond in schedules.values()], rounds=3)
+    for name, (value, elapsed) in zip(schedules, results, strict=True):
         print(f"  {name:<13}{1e3 * elapsed:8.3f} ms  error {1e4 * abs(value - exact):.2g} bp")
 
 

@@ -78,7 +78,7 @@ def test_agrees_with_quantlibs_tree(notice):
     peer = ql.Swaption(
         swap, ql.BermudanExercise([date - ql.Period(notice, ql.Months) for date in dates[:-1]])
     )
-    peer.setPricingEngine(ql.TreeSwaptionEngine(ql.BlackKarasinski(handle, 0.1, 0.3), 960))
+    peer.setPricingEngine(ql.TreeSwaptionEngine(ql.BlackKarasinski(handle, 0.1, 0.3), 720))
     model = bk.Model.fit(bk.Curve.flat(0.04), 0.1, 0.3)
     ours = bk.price(bk.BermudanSwaption(1, 5, 0.042, notice=notice / 12), model)
     assert ours == pytest.approx(peer.NPV(), abs=1.5e-5)

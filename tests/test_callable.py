@@ -114,6 +114,16 @@ def test_windows_are_converged_on_a_jagged_curve():
         assert bk.price(book, usual) == pytest.approx(bk.price(book, fine), abs=1e-5)
 
 
+@pytest.mark.parametrize("late", [0, 1e-4, 0.003, 0.01, 0.03])
+def test_many_dates_after_the_volatility_has_gone(late):
+    sigma = bk.Steps([2], [0.3, late])
+    usual, fine = (bk.Model._fit(CURVE, 0.05, sigma, 0, r) for r in (1, 2))
+    dates = bk.CallableBond(10, 0.047, 2, np.arange(80, 400) / 40)
+    window = bk.CallableBond(10, 0.047, 2, 2, call_until=10)
+    assert bk.price(dates, usual) == pytest.approx(bk.price(dates, fine), abs=1e-6)
+    assert bk.price(dates, usual) == pytest.approx(bk.price(window, usual), abs=2e-5)
+
+
 def test_agrees_with_quantlibs_tree():
     today, count = ql.Date(15, 1, 2024), ql.Thirty360(ql.Thirty360.BondBasis)
     ql.Settings.instance().evaluationDate = today
@@ -221,8 +231,7 @@ def test_probabilities_of_a_window_and_of_a_mixed_book():
     table, limit = (bk.exercise_probabilities(bond, MODEL) for bond in (window, daily))
     assert table.times.tolist() == [1.5, 2, 2.5, 2.7]
     expected = np.interp(table.times, limit.times, limit.issuer.cumsum())
-    assert table.issuer.cumsum()[:3] == pytest.approx(expected[:3], abs=2e-3)
-    assert table.issuer.sum() == pytest.approx(expected[3], abs=0.02)
+    assert table.issuer.cumsum() == pytest.approx(expected, abs=2e-3)
 
     mixed = bk.exercise_probabilities([window, bk.BermudanSwaption(1, 2), STRAIGHT], MODEL)
     assert mixed.times.tolist() == [[1.5, 2, 2.5, 2.7], [1, 2, 2, 2], [0, 0, 0, 0]]

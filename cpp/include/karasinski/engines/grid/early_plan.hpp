@@ -37,6 +37,8 @@ struct SweepStep {
     double amount = 0;
     /// For a decision, the right's `date`.
     double time = 0;
+    /// A decision whose weights are plain 0 and 1.
+    bool by_node = false;
 
     /// What a payment adds to its field, where `growth` is the model's shift less any spread.
     [[nodiscard]] double paid(double growth) const {
@@ -76,6 +78,7 @@ public:
         waiting_.assign(rights_.size(), none);
         emit(Op::open, Program::underlying);
         double finest = no_limit;
+        int unresolved = 0;
         for (std::size_t last = rights_.size(), first = 0; last > 0; last = first) {
             const double time = rights_[last - 1].time;
             for (first = last - 1; first > 0 && rights_[first - 1].time == time;) {
@@ -85,7 +88,10 @@ public:
             pay_down_to(last - 1, finest);
             back_to(time, finest);
             move_to(lattice_.at(time, std::min(finest, before)));
-            decide(first, last);
+            // Without volatility between rights, W keeps its kinks, and high-order weights would
+            // feed on their own ripples. The grid is then at its finest, so plain ones do.
+            unresolved = program.points.back().spacing > 1.5 * finest ? unresolved + 1 : 0;
+            decide(first, last, time == 0 || unresolved > 2);
             finest = before;
         }
     }
@@ -130,7 +136,10 @@ private:
     /// before the next boundary is looked for. Less is at stake in a short gap.
     [[nodiscard]] double spacing(double start, double end) const {
         const Process& process = dynamics_->process;
-        const double nodes = end - start > 0.3 ? 2 : 1.3;
+        if (dynamics_->cell(end).variance_at(process.mean_reversion, end) < 1e-26) {
+            return no_limit;
+        }
+        const double nodes = end - start > 0.6 ? 2 : 1.3;
         return std::sqrt(process.variance(start, end)) /
                (nodes * std::max(process.decay(start, end), 1.0));
     }
@@ -195,7 +204,7 @@ private:
     }
 
     /// Rights at one time all compare with the same W, which has no kink yet.
-    void decide(std::size_t first, std::size_t last) {
+    void decide(std::size_t first, std::size_t last, bool by_node) {
         if (last == rights_.size()) {
             emit(Op::open, Program::option);
         }
@@ -203,6 +212,7 @@ private:
         for (std::size_t i = last; i-- > first;) {
             pay_down_to(i, no_limit);
             emit(Op::decide, gains, rights_[i].chooser, rights_[i].date);
+            program_->steps.back().by_node = by_node;
             merge(i > 0 ? waiting_[i - 1] : none, Program::underlying);
         }
         merge(gains, Program::option);

@@ -59,7 +59,7 @@ public:
                 add<V>(field, step.paid(dynamics_->shift - spread));
                 break;
             case Op::decide:
-                decide(point, step.amount, field);
+                decide(point, step, field);
                 break;
             case Op::merge:
                 update<V>(fields_[step.into], [](V x, V y) { return x + y; }, field);
@@ -165,17 +165,17 @@ private:
         }
     }
 
-    void decide(const Point& point, double chooser, Field& gains) {
-        const V sign(chooser);
+    void decide(const Point& point, const SweepStep& step, Field& gains) {
+        const V sign(step.amount);
         scratch_.reset(point.window, Content::values);
         update<V>(
             scratch_, [sign](V, V u, V w) { return sign * (u - w); }, fields_[Program::underlying],
             fields_[Program::option]);
-        if (point.spread > 0) {
-            indicator<V>(scratch_, weights_);
+        if (step.by_node) {
+            weights_.assign(scratch_);
+            update<V>(weights_, [](V gain) { return simd::select(gain > V(0.0), V(1.0), V(0.0)); });
         } else {
-            const bool exercises = scratch_.data()[-point.window.first] > 0;
-            weights_.fill(point.window, Content::values, exercises ? 1 : 0);
+            indicator<V>(scratch_, weights_);
         }
         update<V>(
             gains, [sign](V x, V gain, V w) { return simd::fma(sign * gain, w, x); }, scratch_,
