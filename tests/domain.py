@@ -56,7 +56,8 @@ def strikes_at(model, terms, deviations):
 def black_vega(book, model):
     vol = bk.implied_vol(book, model, "black", shift=model.shift, engine="grid")
     forward, strike = bk.forward_rate(book, model) + model.shift, book.strike + model.shift
-    deviation = vol * np.sqrt(book.expiry)
+    # A strike just above minus the shift may be beyond the swap rate's reach, with no volatility.
+    deviation = np.where(vol > 0, vol, vol.max(axis=-1, keepdims=True)) * np.sqrt(book.expiry)
     d1 = np.log(forward / strike) / deviation + deviation / 2
     return (
         bk.annuity(book, model)

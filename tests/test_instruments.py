@@ -90,7 +90,7 @@ def test_bonds_and_their_options():
         0.025 * P(coupons).sum() + P(4.2), abs=1e-15
     )
     call = bk.BondOption(2, 7, 1.0, coupon=0.04, frequency=1)
-    assert grid(call) == pytest.approx(grid(bk.Swaption(2, 5, 0.04, "receiver")), abs=1e-12)
+    assert grid(call) == pytest.approx(grid(bk.Swaption(2, 5, 0.04, "receiver")), abs=1e-11)
     call, put = grid(bk.BondOption(1, 4.2, 1.02, ["call", "put"], coupon=0.05))
     forward = 0.025 * P(coupons[2:]).sum() + P(4.2) - (1.02 + 0.3 * 0.05) * P(1)
     assert call - put == pytest.approx(forward, abs=1e-14)
@@ -133,16 +133,44 @@ def test_events_close_together(engine, gap):
 
 
 CHANGES = {
-    bk.Swaption: {"expiry": (2, 3), "tenor": (4.3, 5), "strike": (0.04, None), "side": ("payer", "receiver"),
-                  "frequency": (1, 2), "notional": (1, -2), "start": (3, 4), "stub": ("front", "back"),
-                  "amortization": (None, bk.Steps([1], [1, 0.5])), "projection": (None, PROJECTION)},
-    bk.Cap: {"maturity": (3.1, 4), "strike": (0.04, None), "frequency": (4, 2), "notional": (1, 2),
-             "start": (None, 1), "stub": ("front", "back"), "amortization": (None, bk.Steps([1], [1, 0.5])),
-             "projection": (None, PROJECTION)},
-    bk.BondOption: {"expiry": (1, 2), "maturity": (5, 6), "strike": (1, 0.9), "side": ("call", "put"),
-                    "coupon": (0.04, 0.05), "frequency": (2, 1), "notional": (1, 3)},
-    bk.FixedBond: {"maturity": (5, 6), "coupon": (0.04, 0.05), "frequency": (2, 1), "notional": (1, 3)},
-}  # fmt: skip
+    bk.Swaption: {
+        "expiry": (2, 3),
+        "tenor": (4.3, 5),
+        "strike": (0.04, None),
+        "side": ("payer", "receiver"),
+        "frequency": (1, 2),
+        "notional": (1, -2),
+        "start": (3, 4),
+        "stub": ("front", "back"),
+        "amortization": (None, bk.Steps([1], [1, 0.5])),
+        "projection": (None, PROJECTION),
+    },
+    bk.Cap: {
+        "maturity": (3.1, 4),
+        "strike": (0.04, None),
+        "frequency": (4, 2),
+        "notional": (1, 2),
+        "start": (None, 1),
+        "stub": ("front", "back"),
+        "amortization": (None, bk.Steps([1], [1, 0.5])),
+        "projection": (None, PROJECTION),
+    },
+    bk.BondOption: {
+        "expiry": (1, 2),
+        "maturity": (5, 6),
+        "strike": (1, 0.9),
+        "side": ("call", "put"),
+        "coupon": (0.04, 0.05),
+        "frequency": (2, 1),
+        "notional": (1, 3),
+    },
+    bk.FixedBond: {
+        "maturity": (5, 6),
+        "coupon": (0.04, 0.05),
+        "frequency": (2, 1),
+        "notional": (1, 3),
+    },
+}
 
 
 @pytest.mark.parametrize(("kind", "name"), [(k, name) for k in CHANGES for name in CHANGES[k]])

@@ -9,7 +9,11 @@
 #include <random>
 #include <vector>
 
-#include <karasinski/karasinski.hpp>
+#include <karasinski/engines/expansion/refined.hpp>
+#include <karasinski/engines/grid/european.hpp>
+#include <karasinski/instruments/swap.hpp>
+#include <karasinski/market/volatility.hpp>
+#include <karasinski/model/model.hpp>
 
 using namespace karasinski;
 using namespace karasinski::detail;
