@@ -210,7 +210,7 @@ private:
 
     /// The fit cannot be trusted past its nodes. There the time value is that of a root at the last
     /// node, falling off as a normal option's does. The root is placed by continuing the payoff
-    /// linearly upward, and linearly in the rate downward, where it must level off.
+    /// linearly in the short rate.
     V time_value_beyond_nodes(V deviation) const {
         const std::vector<double>& nodes = rules_->states.rule.nodes;
         const std::span<const V> coefficients(coefficients_);
@@ -225,13 +225,10 @@ private:
             const V outer = upward ? values_.back() : values_[0];
             const V inner = upward ? values_[values_.size() - 2] : values_[1];
             const V gaps = outer / (inner - outer);
-            V distance = gaps * gap;
-            if (!upward) {
-                const V rate = simd::max(deviation, V(1e-6));
-                const V left = V(1.0) - gaps * (simd::exp(rate * gap) - V(1.0));
-                distance = simd::select(left > V(1e-300),
-                                        -simd::log(simd::max(left, V(1e-300))) / rate, far);
-            }
+            const V rate = V(upward ? 1.0 : -1.0) * simd::max(deviation, V(1e-6));
+            const V growth = V(1.0) + gaps * (V(1.0) - simd::exp(-rate * gap));
+            V distance = simd::select(growth > V(1e-300),
+                                      simd::log(simd::max(growth, V(1e-300))) / rate, far);
             distance = simd::select((gaps >= V(0.0)) && (distance < far), distance, far);
             const V tail =
                 hermite_at(coefficients, upward ? edge : -edge).tail * simd::gaussian(edge);
