@@ -1,0 +1,6 @@
+"""``python -m karasinski`` is the ``karasinski`` command."""
+
+from ._cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,115 @@
+"""A trades file: its bad trades, and the loop over its chunks."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import click
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._files.errors import FileError
+from .._files.trades import read_trade_file
+from .._instruments.book import Book
+from .._model import Model
+from .console import counted, progress, say, warn
+from .errors import in_flags
+from .options import Given
+
+_T = TypeVar("_T")
+_MOST_TRADES = 2**14
+_MOST_CELLS = 2**19
+
+
+def labels(book: Book) -> dict[str, NDArray[Any]]:
+    """Return the columns that tell trades apart: the id if there is one, the row and the type."""
+    assert book._rows is not None
+    kinds = np.array([type(part).__name__ for part in book._parts], str)
+    part = np.searchsorted(np.cumsum([p.size for p in book._parts]), book._order, side="right")
+    return ({} if book.ids is None else {"id": book.ids}) | {"row": book._rows, "type": kinds[part]}
+
+
+class Portfolio:
+    """The trades of a file that ``model`` can take. ``reading`` is from `trade_options`.
+
+    Attributes:
+        book: Those trades.
+        skipped: How many others have been named so far.
+    """
+
+    def __init__(self, path: str, reading: Given, model: Model) -> None:
+        options = dict(reading)
+        self._skips: bool = options.pop("skip_bad", False)
+        self.skipped = 0
+        source = sys.stdin.buffer if path == "-" else path
+        try:
+            self._file = read_trade_file(
+                source, on_error=self._skip if self._skips else None, **options
+            )
+        except FileError as error:
+            raise self._stop(error) from None
+        say(self._file.understood)
+        self.book = self._file.book
+        self._count = len(self.book) + self.skipped
+        if faults := self.book._faults(model):
+            for fault in faults:
+                self.refuse(fault, self.book)
+            bad = [fault.index or 0 for fault in faults]
+            self.book = self.book[np.delete(np.arange(len(self.book)), bad)]
+        self._require_any()
+
+    def refuse(self, error: InputError, book: Book) -> None:
+        """Stop at, or skip, the trade of ``book`` that ``error`` is about. It is from this file."""
+        if error.index is None:
+            raise error
+        located = self._file.locate(error, book)
+        if not self._skips:
+            raise self._stop(located) from None
+        self._skip(located)
+
+    def chunks(
+        self, label: str, work: Callable[[Book], _T], width: int = 1
+    ) -> Iterator[tuple[Book, _T]]:
+        """Yield each chunk and its ``work``, of ``width`` numbers a trade, in the file's order."""
+        size = min(max(_MOST_CELLS // width, 1), _MOST_TRADES)
+        with progress(label, len(self.book)) as advance:
+            for start in range(0, len(self.book), size):
+                chunk = self.book[start : start + size]
+                yield from self._around_faults(chunk, work)
+                advance(len(chunk))
+        self._require_any()
+
+    def report_skipped(self) -> None:
+        """Say how many trades the results lack. Call it last, so that it is seen."""
+        if self.skipped:
+            total = counted(self._count, "trade")
+            warn(f"skipped {self.skipped:,} of {total}; the results and totals leave them out.")
+
+    def _around_faults(self, chunk: Book, work: Callable[[Book], _T]) -> Iterator[tuple[Book, _T]]:
+        """An engine refuses one trade at a time. Halving keeps many refusals from costing n²."""
+        try:
+            result = work(chunk)
+        except InputError as error:
+            if len(chunk) == 1 or error.index is None or not self._skips:
+                self.refuse(error, chunk)
+            else:
+                yield from self._around_faults(chunk[: len(chunk) // 2], work)
+                yield from self._around_faults(chunk[len(chunk) // 2 :], work)
+        else:
+            yield chunk, result
+
+    def _skip(self, error: FileError) -> None:
+        self.skipped += 1
+        say(f"Skipped {in_flags(error)}")
+
+    def _stop(self, error: FileError) -> click.ClickException:
+        is_of_a_trade = error.row is not None and "valuation_date=" not in error.cause
+        hint = "\n--skip-bad names every bad trade, and goes on with the rest."
+        return click.ClickException(in_flags(error) + hint * (is_of_a_trade and not self._skips))
+
+    def _require_any(self) -> None:
+        if self.skipped == self._count:
+            raise FileError(self._file.source, "has no trade that can be valued")

@@ -1,0 +1,83 @@
+"""A user's mistake becomes one message and an exit code."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import click
+
+from .._errors import InputError
+from .console import printable, say
+
+# click exits with 1 for a ClickException, and with 2 for a UsageError.
+NOT_CONVERGED = 3
+INTERRUPTED = 130
+CLOSED_PIPE = 141
+
+# A user's quoted text, which is left alone, or a Python argument with perhaps its value.
+_ARGUMENT = re.compile(r"(?<!\w)'[^']*'|(?<![\w/.-])([a-z_]+)=(?:'(\w+)'|(-?[\d.]*\d))?")
+
+
+def in_flags(error: Exception, prefix: str = "") -> str:
+    """Return a library's message, with the running command's flags for its Python arguments.
+
+    With the ``prefix`` "curve", ``unit=`` becomes ``--curve-unit``.
+    """
+    context = click.get_current_context(silent=True)
+    options = () if context is None else context.command.params
+    flags = {p.name: max(p.opts, key=len) for p in options if isinstance(p, click.Option)}
+
+    def flag(name: str) -> str | None:
+        own = flags.get(f"{prefix}_{name.removeprefix(prefix + '_')}" if prefix else name)
+        if own and name == "day_first":
+            return f"{own} or {own.replace('day', 'month')}"
+        return own
+
+    def reword(match: re.Match[str]) -> str:
+        name, value = match[1] and flag(match[1]), match[2] or match[3]
+        return match[0] if not name else f"{name} {value}" if value else name
+
+    text = str(error)
+    if isinstance(error, InputError):
+        text = (flag(error.argument) or error.argument) + text.removeprefix(error.argument)
+    return printable(_ARGUMENT.sub(reword, text))
+
+
+@contextmanager
+def explained(prefix: str = "") -> Iterator[None]:
+    """End the command without a traceback, unless the fault is ours. See `in_flags`."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        say("Interrupted.")
+        sys.exit(INTERRUPTED)
+    except BrokenPipeError:
+        _drop_output()
+        sys.exit(CLOSED_PIPE)
+    except OSError as error:
+        _drop_output()
+        place = f"{error.filename}: " if error.filename else ""
+        raise click.ClickException(printable(f"{place}{error.strerror or error}")) from None
+    except MemoryError:
+        raise click.ClickException("out of memory; split the work into smaller runs") from None
+    except ImportError as error:
+        raise click.ClickException(str(error)) from None
+    except ValueError as error:
+        from .._files.errors import FileError
+
+        if not isinstance(error, InputError | FileError):
+            raise
+        raise click.ClickException(in_flags(error, prefix)) from None
+
+
+def _drop_output() -> None:
+    """Keep the interpreter from failing again when it flushes standard output at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

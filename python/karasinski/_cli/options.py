@@ -1,0 +1,121 @@
+"""Arguments and options that several commands share."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import click
+
+from .errors import explained
+
+if TYPE_CHECKING:
+    from .._engines import Engine
+
+Callback: TypeAlias = Callable[..., None]
+Decorator: TypeAlias = Callable[[Callback], Callback]
+# The keyword arguments of a library function that the user gave.
+Given: TypeAlias = dict[str, Any]
+
+INPUT = click.Path(exists=True, dir_okay=False)
+INPUT_OR_STDIN = click.Path(exists=True, dir_okay=False, allow_dash=True)
+OUTPUT = click.Path(dir_okay=False, readable=False)
+UNITS = click.Choice(["decimal", "percent", "bp"])
+
+
+def gathered(name: str, options: dict[str, dict[str, Any]], prefix: str = "") -> Decorator:
+    """Add ``options``, and hand those that were given to the command as one `Given`, ``name``.
+
+    Each key is a library's argument, and each value has the settings of its `click.option`. With
+    the ``prefix`` "curve", the argument ``unit`` has the flag ``--curve-unit``.
+    """
+    keys = {f"{prefix}_{key.removeprefix(prefix + '_')}".lstrip("_"): key for key in options}
+
+    def decorate(function: Callback) -> Callback:
+        @functools.wraps(function)
+        def gather(**values: Any) -> None:
+            own = {key: values.pop(parameter) for parameter, key in keys.items()}
+            given = {key: value for key, value in own.items() if value not in (None, ())}
+            with explained():
+                function(**values, **{name: given})
+
+        decorated: Callback = gather
+        for parameter, key in reversed(keys.items()):
+            flag = "--" + parameter.replace("_", "-")
+            if key == "day_first":
+                flag += "/" + flag.replace("day", "month")
+            decorated = click.option(flag, parameter, default=None, **options[key])(decorated)
+        return decorated
+
+    return decorate
+
+
+def _sheet(text: str) -> str | int:
+    """Digits are a position, unless there are so many that they must be a name, such as a year."""
+    return int(text) if text.isdecimal() and len(text) < 3 else text
+
+
+SPELLING: dict[str, dict[str, Any]] = {
+    "sheet": {"type": _sheet, "metavar": "NAME", "help": "A sheet, or its position from 0."},
+    "decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark."},
+    "day_first": {"help": "Whether 01/02/2024 is in February or in January."},
+}
+
+trade_options = gathered(
+    "reading",
+    {
+        "skip_bad": {"is_flag": True, "help": "Name each bad trade, and go on with the rest."},
+        "valuation_date": {"metavar": "DATE", "help": "Time 0, for trades with dates."},
+        "conventions": {"metavar": "NAME", "help": "For dated trades, such as 'USD SOFR'."},
+        "ignore": {"multiple": True, "metavar": "COLUMN", "help": "Leave it unread. Repeatable."},
+        "unit": {"type": UNITS, "help": "Of the trades' strike rates, coupons and fixings."},
+        **SPELLING,
+        "encoding": {"metavar": "NAME", "help": "If not Unicode or Windows-1252, such as cp1251."},
+    },
+)
+
+threads_option = click.option(
+    "--threads",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="At most so many.  [default: one for each processor]",
+)
+
+
+def engine_options(*names: str) -> Decorator:
+    """Add the choice of "auto" or one of ``names``, as ``engine`` for `chosen_engine`."""
+    options: dict[str, dict[str, Any]] = {
+        "engine": {"type": click.Choice(["auto", *names]), "help": "[default: auto]"},
+        "tolerance": {"type": float, "help": "Of auto, in Black vol.  [default: 0.0001, 1 bp]"},
+    }
+    if "mc" in names:
+        options["paths"] = {"type": int, "metavar": "N", "help": "Of mc.  [default: 100000]"}
+        options["seed"] = {"type": int, "metavar": "N", "help": "Of mc.  [default: 0]"}
+    return gathered("engine", options)
+
+
+def chosen_engine(given: Given) -> Engine:
+    """Return the engine that `engine_options` describe."""
+    from .._engines import Auto, MonteCarlo
+
+    settings = dict(given)
+    name: str = settings.pop("engine", "auto")
+    for key in settings:
+        if name != (owner := "auto" if key == "tolerance" else "mc"):
+            raise click.UsageError(f"--{key} applies only to --engine {owner}")
+    return Auto(**settings) if name == "auto" else MonteCarlo(**settings) if name == "mc" else name
+
+
+format_option = click.option(
+    "--format",
+    "form",
+    type=click.Choice(["table", "csv", "json"]),
+    help="[default: a table on a terminal, JSON in a .json file, else CSV]",
+)
+
+
+def output_options(function: Callback) -> Callback:
+    """Add ``output`` and ``form``, for `open_table`."""
+    text = "Write to this file.  [default: standard output]"
+    return click.option("-o", "--output", type=OUTPUT, help=text)(format_option(function))

@@ -1,0 +1,118 @@
+"""Where results go, and in which form."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
+
+import click
+
+from .._atomic import atomic_write
+from .console import counted, print_table, printable, say
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Columns: TypeAlias = "Mapping[str, NDArray[Any]]"
+
+_ROWS_SHOWN = 50
+_NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".parquet", ".feather", ".npy", ".npz", ".tsv", ".gz")
+
+
+def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
+    """Refuse an output that is an input or another output, under any name."""
+    taken = [(path, "the input") for path in inputs if path not in (None, "-")]
+    for path in outputs:
+        if path is None or path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
+            continue
+        for other, role in taken:
+            if other is not None and _is_same(path, other):
+                raise click.UsageError(printable(f"{path} would overwrite {role} {other}"))
+        taken.append((path, "the other output"))
+
+
+def _is_same(path: str, other: str) -> bool:
+    if os.path.exists(path) and os.path.exists(other):
+        return os.path.samefile(path, other)
+    return os.path.realpath(path) == os.path.realpath(other)
+
+
+class TableWriter:
+    """Takes a table in chunks of rows. CSV and JSON pass through, and people get the first rows.
+
+    Attributes:
+        total: Cells of a last row, which only people get.
+    """
+
+    def __init__(self, stream: IO[str], form: str) -> None:
+        self.stream, self.form = stream, form
+        self.total: Mapping[str, float] = {}
+        self.rows = 0
+        self._names: list[str] = []
+        self._head: dict[str, list[object]] = {}
+
+    @property
+    def is_for_people(self) -> bool:
+        """Whether numbers will be rounded, and rows left out."""
+        return self.form == "table"
+
+    def write(self, columns: Columns) -> None:
+        """Add rows. Every chunk has the same columns, of numbers or of text."""
+        from .rows import csv_header, csv_rows, json_rows
+
+        if self.is_for_people:
+            for name, column in columns.items():
+                shown = column[: max(_ROWS_SHOWN - self.rows, 0)]
+                self._head.setdefault(name, []).extend(shown.tolist())
+        elif self.form == "csv":
+            self._put(("" if self._names else csv_header(columns)) + csv_rows(columns))
+        elif text := json_rows(columns):
+            self._put(text if self.rows else "[" + text[1:])
+        self._names = list(columns)
+        self.rows += len(columns[self._names[0]])
+
+    def _put(self, text: str) -> None:
+        # UTF-8 and bare line feeds, whatever the locale.
+        buffer: IO[bytes] = self.stream.buffer  # type: ignore[attr-defined]
+        rest = memoryview(text.encode(errors="replace"))
+        while rest:
+            rest = rest[buffer.write(rest) :]
+
+    def _finish(self) -> None:
+        if self.form == "json":
+            self._put("\n]\n" if self.rows else "[]\n")
+        elif self.is_for_people:
+            hidden = self.rows - _ROWS_SHOWN
+            has_total = bool(self.total) and self.rows > 1
+            for i, (name, cells) in enumerate(self._head.items()):
+                cells += ["..."] * (hidden > 0)
+                cells += [self.total.get(name, "" if i else "total")] * has_total
+            print_table(self._head, self.stream, has_total=has_total)
+            if hidden > 0:
+                say(f"{counted(hidden, 'more row')} not shown; --format csv gives all.")
+        self.stream.flush()
+
+
+def _form_of(path: str | None) -> str:
+    if path is None:
+        return "table" if sys.stdout.isatty() else "csv"
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix in _NOT_WRITTEN:
+        raise click.UsageError(f"cannot write {suffix} files; name a .csv or .json file")
+    return "json" if suffix == ".json" else "csv"
+
+
+@contextmanager
+def open_table(path: str | None, form: str | None) -> Iterator[TableWriter]:
+    """Yield a writer to standard output, or to a file that appears only if the block succeeds."""
+    path = None if path == "-" else path
+    form = form or _form_of(path)
+    with nullcontext(sys.stdout) if path is None else atomic_write(path) as stream:
+        table = TableWriter(stream, form)
+        yield table
+        table._finish()
+    if path is not None:
+        say(f"Wrote {path}.")
