@@ -48,13 +48,14 @@ def main():
     def simulate():
         return bk.simulate(model, TIMES, PATHS, threads=1)
 
-    def seconds(work, repeats=7):
+    def seconds(work, repeats=1):
         return common.seconds(work, repeats, time.process_time)
 
     paths = simulate()
     levels = np.append(model.r0, np.median(paths.short_rate, axis=0))
-    peer, alone = seconds(lambda: numpy_paths(levels)), seconds(simulate)
-    both = seconds(lambda: simulate().yields(TENORS))
+    # They take turns, so that all meet the same state of the machine.
+    works = lambda: numpy_paths(levels), simulate, lambda: simulate().yields(TENORS)
+    peer, alone, both = np.min([[seconds(work) for work in works] for _ in range(7)], axis=0)
     worst = np.abs(paths.martingale_test().z_score).max()
     print(f"NumPy loop          {1e3 * peer:7.1f} ms")
     print(

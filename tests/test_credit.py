@@ -62,27 +62,25 @@ def test_values_agree_with_quantlib(name):
     ql = pytest.importorskip("QuantLib")
     today, count = ql.Date(15, ql.January, 2024), ql.Actual365Fixed()
     ql.Settings.instance().evaluationDate = today
-    days = np.array([0, 146, 365, 1095, 1825, 3650])
-    dates = [today + int(day) for day in days]
-    times = days[1:] / 365
-    discounting = bk.Curve.from_discount_factors(times, DISCOUNT.discount(times))
-    spreads = np.interp(times, TENORS, SPREADS[name])
-    curves = [bk.survival_curve(times, spreads, **TERMS), discounting]
-    hazards = curves[0].forward(np.append(0, days[:-1] / 365 + 1e-6)).tolist()
-    survival = ql.DefaultProbabilityTermStructureHandle(ql.HazardRateCurve(dates, hazards, count))
-    factors = curves[1].discount(days / 365).tolist()
-    discount = ql.YieldTermStructureHandle(ql.DiscountCurve(dates, factors, count))
-    schedule = ql.Schedule([today + 73 * i for i in range(26)])
+    # Its engine pays at the end of the day of default. So its clock runs 20 times slower than
+    # ours, with rates as much lower, which leaves a twentieth of half a day's interest.
+    slow, times = 20, np.array([0, 0.4, 1, 3, 5])
+    dates = [today + round(365 * slow * t) for t in times]
+    survival = bk.survival_curve(times[1:], np.interp(times[1:], TENORS, SPREADS[name]), **TERMS)
+    hazards = (survival.forward(np.append(0, times[:-1])) / slow).tolist()
+    default = ql.DefaultProbabilityTermStructureHandle(ql.HazardRateCurve(dates, hazards, count))
+    factors = DISCOUNT.discount(times)
+    discount = ql.YieldTermStructureHandle(ql.DiscountCurve(dates, factors.tolist(), count))
+    schedule = ql.Schedule([today + 365 * slow * i // 4 for i in range(21)])
     theirs = ql.CreditDefaultSwap(
-        ql.Protection.Buyer, 1.0, 0.05, schedule, ql.Unadjusted, count, True, True, today,
+        ql.Protection.Buyer, 1.0, 0.05 / slow, schedule, ql.Unadjusted, count, True, True, today,
         ql.FaceValueClaim(), count, False,
     )  # fmt: skip
-    theirs.setPricingEngine(ql.IntegralCdsEngine(ql.Period("1D"), survival, 0.4, discount))
-    ours = bk.CDS(5, 0.05, frequency=5, discount=curves[1], recovery=0.4)
-    model = bk.Model.fit(curves[0], 0.1, 1.0)
-    # Its engine pays at the end of the day of default: half a day of discounting and of premium.
-    half_a_day = (0.6 * 0.06 + 0.05) / 730 * (1 - model.discount(5))
-    assert bk.price(ours, model) == pytest.approx(theirs.NPV(), abs=half_a_day)
+    theirs.setPricingEngine(ql.IntegralCdsEngine(ql.Period("1D"), default, 0.4, discount))
+    ours = bk.CDS(5, 0.05, discount=bk.Curve.from_discount_factors(times, factors), recovery=0.4)
+    price = bk.price(ours, bk.Model.fit(survival, 0.1, 1.0))
+    delay = (0.6 * 0.06 + 0.05) / (730 * slow) * (1 - survival.discount(5))
+    assert price == pytest.approx(theirs.NPV(), abs=delay)
 
 
 @pytest.mark.parametrize("name", SPREADS)
@@ -148,7 +146,7 @@ def test_every_high_yield_name_reprices_or_is_refused_by_tenor(market):
             protection, premium = integrated_legs(safe, dates, discount)
             assert (1 - recoveries[name]) * protection / premium > spreads[i]
             continue
-        par = bk.forward_rate(bk.CDS(tenors, **terms), bk.Model.fit(curve, 0.1, 0.8))
+        par = bk.forward_rate(bk.CDS(tenors, **terms), bk.Model.fit(curve, 0.1, 0.3))
         assert par == pytest.approx(spreads, abs=1e-6)
         fitted += 1
     assert fitted > 90

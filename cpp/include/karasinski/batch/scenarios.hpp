@@ -76,17 +76,16 @@ public:
             Walk<V> walk;
             Row row;
             for (std::size_t d = 0, k = 0; d < times_.size(); ++d) {
-                announce(short_rates, d, first);
                 for (; k < mesh_.dates()[d]; ++k) {
-                    walk.step(mesh_.moves()[k], normals.at(mesh_stream, k));
+                    walk.step(mesh_.moves()[k], normals.at(mesh_stream, k), 1,
+                              place(short_rates, d, first));
                 }
                 const double t = times_[d];
                 const V level(simd::exp(dynamics_->cell(t).log_level(t)));
                 const V shift(dynamics_->shift);
                 assign<V>(row, [=](V growth) { return level * growth - shift; }, walk.growth());
                 put(row, short_rates, d, first);
-                announce(deflators, d, first);
-                walk.deflators(dynamics_->shift * t, row);
+                walk.deflators(dynamics_->shift * t, row, place(deflators, d, first));
                 put(row, deflators, d, first);
             }
         });
@@ -111,8 +110,8 @@ public:
                 Row row;
                 for (std::size_t i = 0; i < logs.size(); ++i) {
                     const double tenor = tenors[(begin + i) / dates];
-                    announce(out, begin + i, first);
-                    logs[i].read<V>(states.nodes[mesh_.dates()[(begin + i) % dates]], row);
+                    logs[i].read<V>(states.nodes[mesh_.dates()[(begin + i) % dates]], row,
+                                    place(out, begin + i, first));
                     const V most(dynamics_->shift * tenor);
                     const V scale(prices ? 1 : -1 / tenor);
                     assign<V>(row, [=](V log) { return scale * simd::min(log, most); }, row);
@@ -209,11 +208,10 @@ private:
         return std::min(row_size, simulation_.paths - first);
     }
 
-    /// Has the memory that `put` will write fetched while its values are computed.
-    void announce(const double* out, std::size_t position, std::size_t first) const {
-        for (std::size_t i = 0; i < count_from(first); i += simd::max_width) {
-            simd::prefetch(out + position * simulation_.paths + first + i);
-        }
+    /// Where `put` will write, if that is a whole row.
+    [[nodiscard]] const double* place(const double* out, std::size_t position,
+                                      std::size_t first) const {
+        return count_from(first) == row_size ? out + position * simulation_.paths + first : nullptr;
     }
 
     void put(const Row& row, double* out, std::size_t position, std::size_t first) const {

@@ -39,9 +39,9 @@ public:
         return out;
     }
 
-    /// `out` must be another row than `at`.
+    /// `out` must be another row than `at`. `needed` is as for `assign_polynomial`.
     template <class V>
-    void read(const Row& at, Row& out) const {
+    void read(const Row& at, Row& out, const double* needed = nullptr) const {
         if (terms_ == 0) {
             assign<V>(out, [this](V y) { return local(y); }, at);
             return;
@@ -51,7 +51,7 @@ public:
             farthest = simd::max(farthest, simd::abs(y * per_reach));
             return y * per_reach;
         };
-        assign_polynomial<V>(out, std::span(powers_).first(terms_), at, scaled,
+        assign_polynomial<V>(out, std::span(powers_).first(terms_), at, needed, scaled,
                              [](V value, V /*y*/) { return value; });
         if (simd::any(farthest > V(1.0))) {
             const auto mend = [this](V y, V value) {

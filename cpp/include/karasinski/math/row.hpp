@@ -24,13 +24,17 @@ KARASINSKI_INLINE void assign(Row& out, F f, const Rows&... rows) {
 }
 
 /// `out = finish(p(argument(x)), x)` for each x of `in`, where p has the coefficients `c`.
-/// Horner's rule is one long chain, so several run side by side to hide its latency.
+/// Horner's rule is one long chain, so several run side by side to hide its latency. They leave
+/// the memory idle, so a row's worth of it that is `needed` next, if any, is fetched meanwhile.
 template <class V, class Coefficients, class Argument, class Finish>
 KARASINSKI_INLINE void assign_polynomial(Row& out, const Coefficients& c, const Row& in,
-                                         Argument argument, Finish finish) {
+                                         const double* needed, Argument argument, Finish finish) {
     constexpr std::size_t w = simd::width<V>;
     constexpr std::size_t ways = w == simd::max_width ? 8 : 4;
     for (std::size_t i = 0; i < row_size; i += ways * w) {
+        for (std::size_t k = 0; needed != nullptr && k < ways * w; k += simd::max_width) {
+            simd::prefetch(needed + i + k);
+        }
         std::array<V, ways> x;
         std::array<V, ways> sum;
         KARASINSKI_UNROLL
@@ -53,7 +57,7 @@ KARASINSKI_INLINE void assign_polynomial(Row& out, const Coefficients& c, const 
 
 /// `simd::exp` of a row, to 1e-14. `out` may be `in`.
 template <class V>
-void exponentiate(const Row& in, Row& out) {
+void exponentiate(const Row& in, Row& out, const double* needed = nullptr) {
     if constexpr (std::same_as<V, double>) {
         assign<V>(out, [](V x) { return simd::exp(x); }, in);
     } else {
@@ -64,7 +68,7 @@ void exponentiate(const Row& in, Row& out) {
         };
         const auto halvings = [=](V x) { return simd::fma(x, V(std::numbers::log2e), magic); };
         assign_polynomial<V>(
-            out, taylor, in,
+            out, taylor, in, needed,
             [=](V x) {
                 return simd::fma(halvings(clamp(x)) - magic, V(-std::numbers::ln2), clamp(x));
             },

@@ -33,15 +33,17 @@ public:
     [[nodiscard]] const Row& state() const { return state_; }
     [[nodiscard]] const Row& growth() const { return growth_; }
 
-    void step(const Move& move, const Row& normals, double sign = 1) {
+    /// `needed` is as for `assign_polynomial`, here and below.
+    void step(const Move& move, const Row& normals, double sign = 1,
+              const double* needed = nullptr) {
         advance<V>(state_, move, normals, state_, sign);
-        arrive(move);
+        arrive(move, needed);
     }
 
     /// Makes a move whose end is already known.
     void step_to(const Move& move, const Row& state) {
         state_ = state;
-        arrive(move);
+        arrive(move, nullptr);
     }
 
     /// -∫ r dt so far, where `shifted` is the shift times the years walked.
@@ -49,15 +51,15 @@ public:
         assign<V>(out, [=](V integral) { return V(shifted) - integral; }, integral_);
     }
 
-    void deflators(double shifted, Row& out) const {
+    void deflators(double shifted, Row& out, const double* needed = nullptr) const {
         log_deflators(shifted, out);
-        exponentiate<V>(out, out);
+        exponentiate<V>(out, out, needed);
     }
 
 private:
-    void arrive(const Move& move) {
+    void arrive(const Move& move, const double* needed) {
         accrue(move.opening);
-        exponentiate<V>(state_, growth_);
+        exponentiate<V>(state_, growth_, needed);
         accrue(move.closing);
     }
 
