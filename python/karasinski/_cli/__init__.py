@@ -12,8 +12,12 @@ from typing import Any
 import click
 
 from .. import __version__
+from .calibrate import calibrate
 from .errors import explained
 from .price import price
+from .risk import risk
+from .samples import samples
+from .simulate import simulate
 
 
 class _Group(click.Group):
@@ -37,7 +41,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
 
 @click.group(
     cls=_Group,
-    commands=[price],
+    commands=[samples, calibrate, price, risk, simulate],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(

@@ -82,11 +82,17 @@ class Portfolio:
                 advance(len(chunk))
         self._require_any()
 
+    @property
+    def notes(self) -> list[str]:
+        """What was read and, if any, how many trades the results lack."""
+        count = f"{self.skipped:,} of {counted(self._count, 'trade')}"
+        skipped = f"Skipped {count}; the results and totals leave them out."
+        return [self._file.understood, skipped][: 1 + bool(self.skipped)]
+
     def report_skipped(self) -> None:
-        """Say how many trades the results lack. Call it last, so that it is seen."""
+        """Warn of the skipped trades. Call it last, so that it is seen."""
         if self.skipped:
-            total = counted(self._count, "trade")
-            warn(f"skipped {self.skipped:,} of {total}; the results and totals leave them out.")
+            warn(self.notes[-1])
 
     def _around_faults(self, chunk: Book, work: Callable[[Book], _T]) -> Iterator[tuple[Book, _T]]:
         """An engine refuses one trade at a time. Halving keeps many refusals from costing n²."""

@@ -13,6 +13,7 @@ from typing import IO
 import click
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_FIGURE = re.compile(r"[-+0-9.,%]*")
 _SECONDS_BETWEEN_LOG_LINES = 10
 
 
@@ -37,7 +38,7 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
+def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
     """Yield a function that counts finished items. A terminal gets a bar, and a log a few lines."""
     if sys.stderr.isatty():
         from rich.console import Console
@@ -61,10 +62,22 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
     yield advance
 
 
-def rounded(values: Sequence[object]) -> list[str]:
-    """Return a column's cells. Its numbers share their decimals, and the largest has six digits."""
+def spread(count: int, most: int) -> list[int]:
+    """Return at most so many positions, evenly spaced from the first to the last."""
+    taken = min(count, most)
+    return [round(i * (count - 1) / max(taken - 1, 1)) for i in range(taken)]
+
+
+def is_text(values: Sequence[object]) -> bool:
+    """Whether a column is set flush left."""
+    return not all(_FIGURE.fullmatch(value) for value in values if isinstance(value, str))
+
+
+def rounded(values: Sequence[object], decimals: int | None = None) -> list[str]:
+    """Return a column's cells. By default the largest of its numbers has six digits or more."""
     largest = max((abs(v) for v in values if isinstance(v, float) and math.isfinite(v)), default=0)
-    decimals = min(max(5 - math.floor(math.log10(largest or 1e3)), 2), 12)
+    if decimals is None:
+        decimals = min(max(5 - math.floor(math.log10(largest or 1e3)), 2), 12)
     return [
         f"{round(v, decimals) + 0.0:,.{decimals}f}" if isinstance(v, float) else printable(str(v))
         for v in values
@@ -72,7 +85,11 @@ def rounded(values: Sequence[object]) -> list[str]:
 
 
 def print_table(
-    columns: Mapping[str, Sequence[object]], stream: IO[str], *, has_total: bool = False
+    columns: Mapping[str, Sequence[object]],
+    stream: IO[str],
+    *,
+    has_total: bool = False,
+    decimals: int | None = None,
 ) -> None:
     """Draw a table, whose last row may be a total. No cell is cut short or read as markup."""
     from rich import box
@@ -82,14 +99,14 @@ def print_table(
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for name, values in columns.items():
-        is_text = all(isinstance(value, str) for value in values)
-        table.add_column(Text(printable(name)), justify="left" if is_text else "right")
-    rows = list(zip(*map(rounded, columns.values()), strict=True))
+        table.add_column(Text(printable(name)), justify="left" if is_text(values) else "right")
+    rows = list(zip(*(rounded(values, decimals) for values in columns.values()), strict=True))
     for i, row in enumerate(rows, 1):
         table.add_row(*map(Text, row), style="bold" if has_total and i == len(rows) else None)
     console = Console(file=stream, width=100_000)
     with console.capture() as captured:
         console.print(table)
+        console.line()
     encoding = console.encoding
     stream.write(captured.get().encode(encoding, "backslashreplace").decode(encoding))
     stream.flush()

@@ -51,6 +51,19 @@ def gathered(name: str, options: dict[str, dict[str, Any]], prefix: str = "") ->
     return decorate
 
 
+def require(flag: str, value: object, *groups: Given) -> None:
+    """Refuse options that would have no effect, because ``flag`` has no ``value``."""
+    if value is None and any(groups):
+        context = click.get_current_context()
+        keys = [key for group in groups for key in group]
+        given = next(
+            p.opts[0]
+            for p in context.command.params
+            if p.name and p.name.endswith(keys[0]) and context.params[p.name] not in (None, ())
+        )
+        raise click.UsageError(f"{given} applies only with {flag}")
+
+
 def _sheet(text: str) -> str | int:
     """Digits are a position, unless there are so many that they must be a name, such as a year."""
     return int(text) if text.isdecimal() and len(text) < 3 else text

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 import click
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 Columns: TypeAlias = "Mapping[str, NDArray[Any]]"
 
 _ROWS_SHOWN = 50
+# Ctrl-C waits for so many cells to be spelt.
+_CELLS_AT_ONCE = 2**16
 _NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".parquet", ".feather", ".npy", ".npz", ".tsv", ".gz")
 
 
@@ -51,7 +53,7 @@ class TableWriter:
         self.stream, self.form = stream, form
         self.total: Mapping[str, float] = {}
         self.rows = 0
-        self._names: list[str] = []
+        self._is_finished = False
         self._head: dict[str, list[object]] = {}
 
     @property
@@ -63,16 +65,20 @@ class TableWriter:
         """Add rows. Every chunk has the same columns, of numbers or of text."""
         from .rows import csv_header, csv_rows, json_rows
 
+        count, size = len(next(iter(columns.values()))), max(_CELLS_AT_ONCE // len(columns), 1)
         if self.is_for_people:
             for name, column in columns.items():
                 shown = column[: max(_ROWS_SHOWN - self.rows, 0)]
                 self._head.setdefault(name, []).extend(shown.tolist())
-        elif self.form == "csv":
-            self._put(("" if self._names else csv_header(columns)) + csv_rows(columns))
-        elif text := json_rows(columns):
-            self._put(text if self.rows else "[" + text[1:])
-        self._names = list(columns)
-        self.rows += len(columns[self._names[0]])
+        else:
+            for start in range(0, count, size):
+                part = {name: column[start : start + size] for name, column in columns.items()}
+                is_first = not self.rows + start
+                if self.form == "csv":
+                    self._put(csv_header(part) + csv_rows(part) if is_first else csv_rows(part))
+                else:
+                    self._put("[" + json_rows(part)[1:] if is_first else json_rows(part))
+        self.rows += count
 
     def _put(self, text: str) -> None:
         # UTF-8 and bare line feeds, whatever the locale.
@@ -81,10 +87,14 @@ class TableWriter:
         while rest:
             rest = rest[buffer.write(rest) :]
 
-    def _finish(self) -> None:
+    def finish(self) -> None:
+        """End the table, if more is to follow it on the stream."""
+        if self._is_finished:
+            return
+        self._is_finished = True
         if self.form == "json":
             self._put("\n]\n" if self.rows else "[]\n")
-        elif self.is_for_people:
+        elif self._head:
             hidden = self.rows - _ROWS_SHOWN
             has_total = bool(self.total) and self.rows > 1
             for i, (name, cells) in enumerate(self._head.items()):
@@ -106,13 +116,27 @@ def _form_of(path: str | None) -> str:
 
 
 @contextmanager
+def open_file(path: str | None) -> Iterator[IO[str] | None]:
+    """Yield a file that appears only if the block succeeds, or None without a ``path``.
+
+    Open it before the work, so that a wrong folder is found at once.
+    """
+    if path is None:
+        yield None
+        return
+    if path in ("", "-"):
+        raise click.UsageError(f"{path!r} is not a file's name")
+    with atomic_write(path) as stream:
+        yield stream
+    say(f"Wrote {path}.")
+
+
+@contextmanager
 def open_table(path: str | None, form: str | None) -> Iterator[TableWriter]:
     """Yield a writer to standard output, or to a file that appears only if the block succeeds."""
     path = None if path == "-" else path
     form = form or _form_of(path)
-    with nullcontext(sys.stdout) if path is None else atomic_write(path) as stream:
-        table = TableWriter(stream, form)
+    with open_file(path) as stream:
+        table = TableWriter(stream or sys.stdout, form)
         yield table
-        table._finish()
-    if path is not None:
-        say(f"Wrote {path}.")
+        table.finish()

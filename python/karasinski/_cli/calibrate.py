@@ -1,0 +1,111 @@
+"""``karasinski calibrate``."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING
+
+import click
+
+from . import options
+from .console import print_table, say, warn
+from .errors import NOT_CONVERGED, explained
+from .fit_options import curve_options, fit_options
+from .options import Given
+from .output import check_outputs, open_file, open_table
+
+if TYPE_CHECKING:
+    from .._calibration.result import Calibration
+
+_QUOTES_SHOWN = 10
+
+
+@click.command()
+@click.argument("curve_file", metavar="CURVE", type=options.INPUT)
+@click.argument("vols", type=options.INPUT)
+@click.option("-o", "--output", type=options.OUTPUT, help="Save the model, as JSON.")
+@click.option("--report", type=options.OUTPUT, help="Write the fit as an HTML page.")
+@options.format_option
+@fit_options
+@curve_options
+@options.engine_options("kl", "grid", "classic")
+@options.threads_option
+def calibrate(
+    curve_file: str,
+    vols: str,
+    output: str | None,
+    report: str | None,
+    form: str | None,
+    parameters: Given,
+    selection: Given,
+    quote_reading: Given,
+    curve_reading: Given,
+    engine: Given,
+    threads: int | None,
+) -> None:
+    """Fit the model to a curve and to swaption or cap quotes.
+
+    CURVE and VOLS are CSV, TSV, Excel or ORE files. A --curve- or --vol- option is needed only
+    where the file does not say. A number fixes a parameter, and LOW:HIGH bounds it. Standard
+    output gets market against model for each quote.
+
+    \b
+    Examples:
+      karasinski calibrate curve.csv vols.csv --vol-type normal -o model.json --report fit.html
+      karasinski calibrate curve.csv vols.csv --shift 0.02 --mean-reversion 0:0.1 --knots 1Y,3Y
+      karasinski calibrate curve.csv vols.csv --maturities 10Y --mean-reversion 0.03 --bootstrap
+    """
+    from .._files.curves import read_described_curve
+    from . import fitting
+    from .report.fit import fit_page
+
+    check_outputs([output, report], [curve_file, vols])
+    if output in ("", "-"):
+        raise click.UsageError("-o needs a file's name; standard output gets the quotes")
+    method = options.chosen_engine(engine)
+    notes: list[str] = []
+
+    def tell(note: str) -> None:
+        notes.append(note)
+        say(note)
+
+    with open_file(report) as page:
+        with explained("curve"):
+            curve, understood = read_described_curve(curve_file, **curve_reading)
+        tell(understood)
+        settings = parameters | {"engine": method, "threads": threads}
+        fit = fitting.fit_file(curve, vols, quote_reading, selection, settings, tell)
+        if page:
+            page.write(fit_page(fit, notes))
+        if output:
+            fit.model.save(output)
+            say(f"Wrote {output}.")
+    _show(fit, form)
+    if not output:
+        say("The model is not saved; -o FILE saves it.")
+    if not fit.converged:
+        sys.exit(NOT_CONVERGED)
+
+
+def _show(fit: Calibration, form: str | None) -> None:
+    import numpy as np
+
+    from . import fitting
+
+    print_table(fitting.parameter_table(fit), sys.stderr)
+    try:
+        with open_table(None, form) as table:
+            if not table.is_for_people:
+                table.write(fit.table)
+                return
+            count = len(fit.residuals)
+            rows = np.argsort(-np.abs(fit.residuals), kind="stable")[:_QUOTES_SHOWN]
+            if count > _QUOTES_SHOWN:
+                say(f"The {len(rows)} largest residuals of {count:,}; --format csv gives all.")
+            shown = fitting.quote_table(fit, rows if count > _QUOTES_SHOWN else slice(None))
+            print_table(shown, table.stream, decimals=2)
+    finally:
+        # Last, so that it is seen; and even if the reader of the table has gone.
+        (say if fit.converged else warn)(fit.message)
+        if poor := fitting.poor_fit(fit):
+            warn(poor)

@@ -1,0 +1,146 @@
+"""From a file of quotes to a calibration, and how to speak of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+import numpy as np
+
+from .._arrays import FloatArray
+from .._calibration.calibrate import calibrate
+from .._calibration.result import Calibration
+from .._calibration.targets import Targets
+from .._curve import Curve
+from .._files.errors import listed
+from .._files.quotes import read_described_quotes
+from .._model import Model
+from .._quotes import CapQuotes, SwaptionQuotes
+from .._steps import Steps
+from .console import counted, progress, say
+from .errors import explained
+from .options import Given
+from .times import label, unique
+
+# An RMSE above this share of the mean quote is called poor.
+_POOR = 0.1
+
+
+def fit_file(
+    curve: Curve,
+    path: str,
+    reading: Given,
+    selection: Given,
+    settings: Given,
+    tell: Callable[[str], None] = say,
+) -> Calibration:
+    """Read quotes, `tell` what was understood, and calibrate with ``settings``."""
+    with explained("vol"):
+        quotes, understood = read_described_quotes(path, **reading)
+    tell(understood)
+    if selection:
+        quotes, count = _selected(curve, quotes, selection), len(quotes)
+        tell(f"Selected {len(quotes):,} of {counted(count, 'quote')}.")
+    with progress("Calibrating", None):
+        return calibrate(curve, quotes, **settings)
+
+
+def _selected(
+    curve: Curve, quotes: SwaptionQuotes | CapQuotes, selection: Given
+) -> SwaptionQuotes | CapQuotes:
+    if isinstance(quotes, SwaptionQuotes):
+        axes = {"expiries": quotes.expiry, "tenors": quotes.tenor}
+        axes["maturities"] = quotes.expiry + quotes.tenor
+    else:
+        axes = {"maturities": quotes.maturity}
+    if "offsets" in selection:
+        targets = Targets.of_quotes(curve, [quotes], "auto")
+        axes["offsets"] = 1e4 * (targets.strike - targets.forward)
+    chosen = np.ones(len(quotes), bool)
+    for name, ranges in selection.items():
+        if name not in axes:
+            raise click.UsageError(f"--{name} is for swaptions; select caps by --maturities")
+        values, matches = axes[name], []
+        for text, (low, high) in ranges.items():
+            matches.append((values > low - 1e-3) & (values < high + 1e-3))
+            if not matches[-1].any():
+                show = "{:.4g}".format if name == "offsets" else label
+                known = listed(dict.fromkeys(map(show, np.unique(values.round(6) + 0.0))), 30)
+                raise click.ClickException(f"--{name} {text} matches no quote; there are {known}")
+        chosen &= np.any(matches, axis=0)
+    if not chosen.any():
+        raise click.ClickException(f"no quote meets all of --{', --'.join(selection)}")
+    return quotes[chosen]
+
+
+def vol_unit(fit: Calibration) -> tuple[float, str]:
+    """Return the factor from decimals to the unit in which the vols are quoted, and its name."""
+    return (100.0, "%") if fit.table["vol_type"][0] == "black" else (1e4, "bp")
+
+
+def quote_names(fit: Calibration) -> list[str]:
+    """Return a short name for each quote: 1Yx5Y, 1Yx5Y+25bp, cap5Y, cap5Y+25bp."""
+    table = fit.table
+    offsets = np.rint(1e4 * (table["strike"] - table["forward"]))
+    return unique(
+        (f"{label(start)}x{label(tenor)}" if kind == "swaption" else kind + label(start + tenor))
+        + (f"{offset:+.0f}bp" if offset else "")
+        for kind, start, tenor, offset in zip(
+            table["kind"], table["expiry"], table["tenor"], offsets, strict=True
+        )
+    )
+
+
+def volatility_steps(model: Model) -> tuple[FloatArray, FloatArray]:
+    """Return the time at which each step starts, and its value. A constant is one step."""
+    sigma = model.volatility
+    steps = sigma if isinstance(sigma, Steps) else Steps([], [sigma])
+    return np.append(0.0, steps.knots), steps.values
+
+
+def parameter_table(fit: Calibration) -> dict[str, list[Any]]:
+    """Return each parameter's value, and how it came about."""
+    model, settings = fit.model, fit._settings
+    starts, values = volatility_steps(model)
+    rows = [("mean_reversion", "mean_reversion", model.mean_reversion, settings.mean_reversion)]
+    for i, (start, value) in enumerate(zip(starts, values.tolist(), strict=True)):
+        key = "volatility" + f"[{i}]" * (len(starts) > 1)
+        name = key + f" from {label(start)}" * (len(starts) > 1)
+        allowed = (value, value) if isinstance(settings.volatility, Steps) else settings.volatility
+        rows.append((key, name, value, allowed))
+    rows.append(("shift", "shift", model.shift, settings.shift))
+
+    def status(key: str, low: float, high: float) -> str:
+        doubts = ["at a bound"] * (key in fit.bounds_reached)
+        doubts += ["not determined"] * (key in fit.undetermined)
+        return "fixed" if low == high else ", ".join(doubts) or "fitted"
+
+    return {
+        "parameter": [row[1] for row in rows],
+        "value": [row[2] for row in rows],
+        "status": [status(row[0], *row[3]) for row in rows],
+    }
+
+
+def quote_table(fit: Calibration, rows: Any = slice(None)) -> dict[str, list[Any]]:
+    """Return some of the quotes, in the units that people use."""
+    table, (scale, unit) = fit.table, vol_unit(fit)
+    columns = {"quote": np.array(quote_names(fit)), "strike (%)": 100 * table["strike"]}
+    if np.ptp(table["weight"]):
+        columns["weight"] = table["weight"]
+    for name, key in ("market", "market_vol"), ("model", "model_vol"), ("residual", "residual"):
+        columns[f"{name} ({unit})"] = scale * table[key]
+    return {name: column[rows].tolist() for name, column in columns.items()}
+
+
+def poor_fit(fit: Calibration) -> str:
+    """Return a warning if the fit is far from the quotes, converged or not."""
+    table = fit.table
+    share = fit.rmse / np.average(table["market_vol"], weights=table["weight"])
+    if share < _POOR:
+        return ""
+    return (
+        f"The fit is poor: its RMSE is {share:.0%} of the mean quote. Try a free shift, a stepped "
+        "volatility, or only the quotes near your trades."
+    )

@@ -1,0 +1,103 @@
+"""Greeks as columns, and their totals."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from typing import IO
+
+import click
+import numpy as np
+
+from .._arrays import FloatArray
+from .._calibration.result import Calibration
+from .._engines import Engine
+from .._instruments.book import Book
+from .._model import Model
+from .._risk import model_of, risk
+from .console import print_table
+from .fitting import quote_names, vol_unit, volatility_steps
+from .times import label, unique
+
+# How far a repeated calibration may land from the saved parameters.
+_SAME_PARAMETERS = 1e-3
+_QUOTES_SHOWN = 10
+
+
+class _Repeated(Calibration):
+    """A calibration that is differentiated once, and not for each chunk."""
+
+    _sensitivity = functools.lru_cache(maxsize=1)(Calibration._sensitivity)
+
+
+def as_calibration_of(model: Model, fit: Calibration) -> Calibration:
+    """Return ``fit`` with the saved ``model`` in it, or refuse it if it leads to another."""
+    saved, found = (
+        np.hstack([m.mean_reversion, m.shift, *volatility_steps(m)]) for m in (model, fit.model)
+    )
+    if saved.shape != found.shape or np.abs(saved - found).max() > _SAME_PARAMETERS:
+        raise click.ClickException(
+            "--vols: these quotes and options do not lead to the saved model; repeat the options "
+            f"that calibrate had.\n  saved: {model!r}\n  found: {fit.model!r}"
+        )
+    return dataclasses.replace(_Repeated(**vars(fit)), model=model)
+
+
+class Greeks:
+    """Works out a row of numbers for each trade.
+
+    Attributes:
+        headline: The names of the first columns, which have no buckets.
+        names: Those of all columns.
+    """
+
+    def __init__(
+        self, source: Model | Calibration, engine: Engine, threads: int | None, gamma: bool
+    ) -> None:
+        self._source, self._engine, self._threads, self._gamma = source, engine, threads, gamma
+        model = model_of(source)
+        assert model.curve is not None
+        pillars = unique(map(label, model.curve.times))
+        starts = volatility_steps(model)[0]
+        self._buckets = {"delta": pillars}
+        if model.curve._native.par_frequency():
+            self._buckets["par_delta"] = pillars
+        if len(starts) > 1:
+            self._buckets["vega"] = unique(f"from_{label(start)}" for start in starts)
+        if isinstance(source, Calibration):
+            self._buckets["quote_vega"] = quote_names(source)
+        self.headline = ["price", "dv01", *["gamma"] * gamma, "vega", "mean_reversion"]
+        self.names = self.headline + [
+            f"{greek}_{bucket}" for greek, buckets in self._buckets.items() for bucket in buckets
+        ]
+
+    def __call__(self, book: Book) -> FloatArray:
+        """Return ``[trade, column]``."""
+        found = risk(book, self._source, self._engine, self._threads, gamma=self._gamma)
+        vega = np.reshape(found.vega, (len(book), -1)).sum(axis=1)
+        columns = [vega if name == "vega" else getattr(found, name) for name in self.headline]
+        return np.column_stack(columns + [getattr(found, greek) for greek in self._buckets])
+
+    def print_buckets(self, totals: FloatArray, stream: IO[str]) -> None:
+        """Show people the buckets of a row, scaled to the usual moves."""
+        ends = np.cumsum([len(self.headline), *map(len, self._buckets.values())])
+        values = dict(zip(self._buckets, np.split(totals, ends)[1:-1], strict=True))
+        deltas = {
+            f"{greek} per bp": (1e-4 * values[greek]).tolist()
+            for greek in ("delta", "par_delta")
+            if greek in values
+        }
+        print_table({"pillar": self._buckets["delta"]} | deltas, stream)
+        if "vega" in values:
+            steps = [name.replace("_", " ") for name in self._buckets["vega"]]
+            print_table({"step": steps, "vega per 0.01": (0.01 * values["vega"]).tolist()}, stream)
+        if isinstance(self._source, Calibration):
+            scale, unit = vol_unit(self._source)
+            vega, names = values["quote_vega"] / scale, self._buckets["quote_vega"]
+            top = np.argsort(-np.abs(vega), kind="stable")[:_QUOTES_SHOWN]
+            heading = "quote" + f" ({len(top)} largest of {len(vega):,})" * (len(top) < len(vega))
+            table = {
+                heading: [*(names[i] for i in top), "all quotes"],
+                f"vega per {unit}": [*vega[top].tolist(), float(vega.sum())],
+            }
+            print_table(table, stream, has_total=True)

@@ -1,0 +1,95 @@
+"""Statistics by date of paths that come in chunks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._arrays import FloatArray
+from .._path_statistics import MartingaleTest, Moments
+from .._simulation import Paths
+from .times import label
+
+# Quantiles need their samples, so they are of the first paths: this many numbers of each kind.
+_MOST_KEPT = 2**24
+# The dates share their paths, so even the largest of many scores seldom passes this by chance.
+_Z_LIMIT = 4.0
+_FEWEST_SAMPLES = 100
+LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+
+
+class PathSummary:
+    """Gathers the martingale test, the fan of the short rate and a book's exposure.
+
+    Attributes:
+        kept: How many paths the quantiles are of.
+    """
+
+    def __init__(self, times: FloatArray, count: int, tenors: Sequence[float]) -> None:
+        self.times, self.count, self._tenors = times, count, np.array(tenors, float)
+        self.kept = min(count, _MOST_KEPT // len(times))
+        self._seen = 0
+        self._moments: dict[str, Moments] = {}
+        self._samples: dict[str, FloatArray] = {}
+
+    def add(self, paths: Paths, yields: FloatArray, values: FloatArray | None) -> None:
+        """Take a chunk, with its ``yields[path, time, tenor]`` and ``values[path, time]``."""
+        samples = {"short_rate": paths.short_rate}
+        discounts = np.exp(-yields * self._tenors)
+        bonds = np.dstack([np.ones_like(paths.deflator), discounts]) * paths.deflator[..., None]
+        averaged = {"short_rate": paths.short_rate, "bonds": bonds}
+        if values is not None:
+            samples["exposure"] = averaged["exposure"] = np.maximum(values, 0)
+            averaged["discounted"] = samples["exposure"] * paths.deflator
+        for name, array in averaged.items():
+            new = Moments.of(array.T, paths._paired)
+            self._moments[name] = self._moments[name] + new if self._seen else new
+        for name, array in samples.items():
+            if not self._seen:
+                self._samples[name] = np.empty((len(self.times), self.kept))
+            room = self._samples[name][:, self._seen : self._seen + len(paths)]
+            room[:] = array[: room.shape[1]].T
+        self._today = paths._today(np.append(0.0, self._tenors))
+        self._seen += len(paths)
+
+    def _test(self) -> MartingaleTest:
+        """``[time, tenor]``, with the deflator itself first."""
+        return self._moments["bonds"].test(self.times, self._today)
+
+    def _quantiles(self, name: str, levels: Sequence[float]) -> dict[str, FloatArray]:
+        found = np.array([np.quantile(row, levels) for row in self._samples[name]])
+        return {f"{name}_p{100 * level:g}": found[:, j] for j, level in enumerate(levels)}
+
+    def table(self) -> dict[str, FloatArray]:
+        """Return the columns, with a row for each date."""
+        test, moments = self._test(), self._moments
+        columns = {"time": self.times, "short_rate_mean": moments["short_rate"].mean}
+        columns |= self._quantiles("short_rate", LEVELS)
+        columns |= {
+            "discount_factor": test.expected[:, 0],
+            "deflator_mean": test.mean[:, 0],
+            "deflator_standard_error": test.standard_error[:, 0],
+            "z_score": test.z_score[:, 0],
+        }
+        if "exposure" in moments:
+            columns["exposure_mean"] = moments["exposure"].mean
+            columns |= self._quantiles("exposure", LEVELS[-2:])
+            columns["discounted_exposure_mean"] = moments["discounted"].mean
+            columns["discounted_exposure_standard_error"] = moments["discounted"].standard_error
+        return columns
+
+    def verdict(self) -> tuple[bool, str]:
+        """Return whether the martingale test gives no cause for concern, and its outcome."""
+        scores = np.abs(self._test().z_score)
+        date, bond = np.unravel_index(scores.argmax(), scores.shape)
+        what = f"deflated {label(self._tenors[bond - 1])} bond" if bond else "deflator"
+        finding = (
+            f"at worst, the mean {what} is {scores.max():.2f} standard errors from today's curve, "
+            f"at {label(self.times[date])}."
+        )
+        if self._moments["bonds"].count < _FEWEST_SAMPLES:
+            return True, f"Too few paths to judge the martingale test: {finding}"
+        if scores.max() < _Z_LIMIT:
+            return True, f"The martingale test passed: {finding}"
+        return False, f"The martingale test failed: {finding} Try more paths, or another seed."

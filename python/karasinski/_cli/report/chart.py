@@ -1,0 +1,130 @@
+"""Lines, bands and dots on linear axes, as inline SVG."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._arrays import FloatArray
+from ..console import spread
+from .page import text
+
+BLUE, ORANGE, GREY = "#1f5fa8", "#c2570c", "#8792a2"
+_RIGHT, _BOTTOM = 16, 36
+_LETTER_WIDTH = 6.5
+_MOST_POINTS = 2000
+
+
+class _Mark(NamedTuple):
+    # "line", "band" or "dots".
+    shape: str
+    x: FloatArray
+    y: FloatArray
+    colour: str
+    name: str
+
+
+class _Axis:
+    """Round ticks that span some values."""
+
+    def __init__(self, values: FloatArray, most_ticks: int) -> None:
+        low, high = float(values.min()), float(values.max())
+        if high - low <= 1e-6 * max(abs(low), abs(high)):
+            margin = 0.1 * abs(low) or 1.0
+            low, high = low - margin, high + margin
+        rough = (high - low) / most_ticks
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = next(power * m for m in (1, 2, 5, 10) if power * m >= rough * (1 - 1e-9))
+        first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+        self.ticks: FloatArray = step * np.arange(first, last + 1, dtype=np.float64)
+        decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
+        style = f",.{decimals}f" if decimals < 8 and max(-low, high) < 1e12 else ".6g"
+        self.labels = [format(tick, style) for tick in self.ticks]
+
+    def place(self, values: FloatArray, start: float, end: float) -> FloatArray:
+        share = (values - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
+        return np.asarray(start + share * (end - start))
+
+
+class Chart:
+    """Add marks, then take its ``str``. Marks that have a name are in the legend."""
+
+    def __init__(self, title: str, x_label: str, size: tuple[int, int] = (540, 300)) -> None:
+        self._title, self._x_label, self._size = title, x_label, size
+        self._marks: list[_Mark] = []
+
+    def _add(self, shape: str, x: ArrayLike, y: ArrayLike, colour: str, name: str) -> Chart:
+        self._marks.append(_Mark(shape, np.asarray(x, float), np.asarray(y, float), colour, name))
+        return self
+
+    def dots(self, x: ArrayLike, y: ArrayLike, colour: str, name: str = "") -> Chart:
+        """Mark each point."""
+        return self._add("dots", x, y, colour, name)
+
+    def line(self, x: ArrayLike, y: ArrayLike, colour: str, name: str = "") -> Chart:
+        """Join the points. One alone becomes a dot."""
+        return self._add("line" if np.ptp(x) else "dots", _thinned(x), _thinned(y), colour, name)
+
+    def steps(self, edges: ArrayLike, levels: ArrayLike, colour: str, name: str = "") -> Chart:
+        """Draw a level between each two edges."""
+        return self.line(np.repeat(edges, 2)[1:-1], np.repeat(levels, 2), colour, name)
+
+    def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, name: str) -> Chart:
+        """Fill between two lines."""
+        x, low, high = _thinned(x), _thinned(low), _thinned(high)
+        return self._add("band", np.append(x, x[::-1]), np.append(low, high[::-1]), colour, name)
+
+    def __str__(self) -> str:
+        width, height = self._size
+        named = [mark for mark in self._marks if mark.name]
+        across = _Axis(np.concatenate([mark.x for mark in self._marks]), width // 60)
+        up = _Axis(np.concatenate([mark.y for mark in self._marks]), height // 45)
+        left, right = 12 + _LETTER_WIDTH * max(map(len, up.labels)), width - _RIGHT
+        top, bottom = 46 if named else 28, height - _BOTTOM
+        parts = [f'<text class="title" x="0" y="14">{text(self._title)}</text>']
+        for y, tick in zip(up.place(up.ticks, bottom, top), up.labels, strict=True):
+            parts.append(f'<path d="M{left},{y:.1f}H{right}" stroke="#e4e8ee"/>')
+            parts.append(_label(left - 6, y + 4, tick, "end"))
+        for x, tick in zip(across.place(across.ticks, left, right), across.labels, strict=True):
+            parts.append(f'<path d="M{x:.1f},{bottom}v4" stroke="{GREY}"/>')
+            parts.append(_label(x, bottom + 16, tick))
+        parts.append(_label((left + right) / 2, height - 4, self._x_label))
+        for mark in self._marks:
+            xs, ys = across.place(mark.x, left, right), up.place(mark.y, bottom, top)
+            parts.append(_drawn(mark, xs, ys))
+        x = 4.0
+        for mark in named:
+            xs = np.array([x + 7] if mark.shape == "dots" else [x, x + 14, x + 14, x])
+            ys = 30 + np.array([-4, -4, 4, 4])[: len(xs)] * (mark.shape == "band")
+            parts += [_drawn(mark, xs, ys), _label(x + 19, 34, mark.name, "start")]
+            x += 32 + _LETTER_WIDTH * len(mark.name)
+        return (
+            f'<svg viewBox="0 0 {width} {height}" width="{width}" height="{height}" role="img" '
+            f'aria-label="{text(self._title)}">{"".join(parts)}</svg>'
+        )
+
+
+def _thinned(values: ArrayLike) -> FloatArray:
+    array = np.asarray(values, float)
+    return np.asarray(array[spread(len(array), _MOST_POINTS)])
+
+
+def _label(x: float, y: float, content: str, anchor: str = "middle") -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}">{text(content)}</text>'
+
+
+def _drawn(mark: _Mark, xs: FloatArray, ys: FloatArray) -> str:
+    points = [f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True)]
+    if mark.shape == "dots":
+        path, fill, width = "".join(f"M{p}h0" for p in points), "none", 3 if len(xs) > 300 else 6
+    elif mark.shape == "band":
+        path, fill, width = f"M{' '.join(points)}z", mark.colour, 1
+    else:
+        path, fill, width = f"M{' '.join(points)}", "none", 2
+    return (
+        f'<path d="{path}" fill="{fill}" stroke="{mark.colour}" stroke-width="{width}" '
+        'stroke-linecap="round" stroke-linejoin="round"/>'
+    )

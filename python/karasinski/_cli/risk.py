@@ -1,0 +1,98 @@
+"""``karasinski risk``."""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+from . import options
+from .console import counted, print_table, say
+from .fit_options import fit_options
+from .options import Given
+from .output import check_outputs, open_table
+
+
+@click.command()
+@click.argument("model_file", metavar="MODEL", type=options.INPUT)
+@click.argument("trades", type=options.INPUT_OR_STDIN)
+@options.output_options
+@click.option("--total", is_flag=True, help="Write one row for the whole book.")
+@click.option("--no-gamma", is_flag=True, help="Save the two repricings that gamma takes.")
+@options.engine_options("kl", "grid")
+@options.threads_option
+@options.trade_options
+@click.option(
+    "--vols",
+    type=options.INPUT,
+    help="Add vega to these quotes. Repeat those of the options below that calibrate had.",
+)
+@fit_options
+def risk(
+    model_file: str,
+    trades: str,
+    output: str | None,
+    form: str | None,
+    total: bool,
+    no_gamma: bool,
+    engine: Given,
+    threads: int | None,
+    reading: Given,
+    vols: str | None,
+    parameters: Given,
+    selection: Given,
+    quote_reading: Given,
+) -> None:
+    """Give the Greeks of each trade, and of the book.
+
+    They are price, dv01, gamma, vega, the slope in mean reversion, and delta to each pillar's zero
+    rate and, if par rates built the curve, to each of those. dv01 is for a rise of 1 bp. The other
+    columns are per unit, so a delta times 0.0001 is for 1 bp.
+
+    \b
+    Examples:
+      karasinski risk model.json trades.csv
+      karasinski risk model.json trades.csv --skip-bad -o risk.csv
+      karasinski risk model.json trades.csv --total --vols vols.csv --vol-type normal
+    """
+    import numpy as np
+
+    from .._model import Model
+    from .books import Portfolio, labels
+    from .fitting import fit_file
+    from .greeks import Greeks, as_calibration_of
+
+    check_outputs([output], [model_file, trades, vols])
+    options.require("--vols", vols, parameters, selection, quote_reading)
+    method = options.chosen_engine(engine)
+    with open_table(output, form) as table:
+        model = Model.load(model_file)
+        if model.curve is None:
+            raise click.ClickException("risk needs a model that was fitted to a curve")
+        fit = None
+        if vols:
+            settings = parameters | {"start": model, "engine": method, "threads": threads}
+            fit = fit_file(model.curve, vols, quote_reading, selection, settings)
+            fit = as_calibration_of(model, fit)
+        greeks = Greeks(fit or model, method, threads, not no_gamma)
+        portfolio = Portfolio(trades, reading, model)
+        names = greeks.headline if table.is_for_people else greeks.names
+        sums, count = np.zeros(len(greeks.names)), 0
+        for book, numbers in portfolio.chunks("Risk", greeks, len(greeks.names)):
+            sums += numbers.sum(axis=0)
+            count += len(book)
+            if not total:
+                table.write(labels(book) | dict(zip(names, numbers.T, strict=False)))
+        table.total = dict(zip(names, sums.tolist(), strict=False))
+        if total:
+            table.write(
+                {"trades": np.array([count])} | dict(zip(names, sums[:, None], strict=False))
+            )
+        if table.is_for_people:
+            table.finish()
+            greeks.print_buckets(sums, table.stream)
+    if not table.is_for_people:
+        say(f"In total, for {counted(count, 'trade')}:")
+        print_table({name: [table.total[name]] for name in greeks.headline}, sys.stderr)
+        greeks.print_buckets(sums, sys.stderr)
+    portfolio.report_skipped()
