@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "karasinski/math/simd.hpp"
+
 namespace karasinski::detail {
 
 /// Pays `amount + strike * per_strike`, `offset` years after its claim's origin. Keeping the strike
@@ -169,6 +171,14 @@ public:
             floating_.resize(claims_.size());
             floating_.back().push_back(payment);
         }
+    }
+
+    /// As `add_flow`, for one that is known to come after the others.
+    KARASINSKI_INLINE Flow& append(const Flow& flow) {
+        if (flows_.size() == flows_.capacity()) [[unlikely]] {
+            flows_.reserve(2 * flows_.size() + 32);
+        }
+        return flows_.emplace_back() = flow;
     }
 
     /// The flows of the open claim so far.

@@ -208,19 +208,18 @@ inline void lower(const Swaption& option, const Dynamics& reference, Claims& cla
     const SwapLegs both = legs_of(option);
     reference.require_within_horizon("expiry + tenor", both.maturity());
     claims.open(Kind::european, option.expiry, option.notional, sign(option.side));
-    // A plain floating leg is worth par.
-    const double lead = both.schedule.start - option.expiry;
-    const bool at_par = !option.legs && !claims.follows_paths();
-    if (at_par) {
-        claims.add_flow(lead, 1);
-    }
-    both.for_each_fixed([&](const Period& period) { add_fixed_flow(period, claims); });
-    if (!at_par) {
+    if (option.legs) {
+        both.for_each_fixed([&](const Period& period) { add_fixed_flow(period, claims); });
         both.for_each_floating([&](const Period& period) {
             add_floating_flows(period, *both.legs, option.expiry, reference, claims);
         });
     } else {
-        claims.add_flow(lead + option.tenor, -1);
+        // A plain floating leg is worth par.
+        Flow* last = &claims.append({both.schedule.start - option.expiry, 1, 0});
+        both.for_each_fixed([&](const Period& period) {
+            last = &claims.append({period.payment, 0, -period.accrual});
+        });
+        last->amount = -1;
     }
     close_at(option.strike, option.expiry, reference, claims);
 }

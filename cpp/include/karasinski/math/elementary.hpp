@@ -1,6 +1,7 @@
 // exp, log and their relatives on any number type. The scalar path uses the C library's.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <concepts>
@@ -46,6 +47,7 @@ struct Reduced {
     V r;
     decltype(to_bits(V())) exponent;
 
+    Reduced() = default;
     KARASINSKI_INLINE explicit Reduced(V x) {
         const V magic(0x1.8p52);
         const V rounded = fma(x, V(std::numbers::log2e), magic);
@@ -69,6 +71,50 @@ KARASINSKI_INLINE V exp_in_range(V x) {
         static constexpr auto taylor = inverse_factorials<Degree + 1>(0);
         const Reduced<Degree, V> reduced(x);
         return from_bits(to_bits(polynomial(taylor, reduced.r)) + reduced.exponent);
+    }
+}
+
+/// `exp_in_range` of N numbers, in place. Their polynomials advance in step, since one alone keeps
+/// the processor waiting for each multiply-add.
+template <int Degree, std::size_t N, class V>
+KARASINSKI_INLINE void exp_together(V* x) {
+    if constexpr (std::same_as<V, double>) {
+        std::transform(x, x + N, x, [](double y) { return std::exp(y); });
+    } else if constexpr (N > 8) {
+        exp_together<Degree, N / 2>(x);
+        exp_together<Degree, N - N / 2>(x + N / 2);
+    } else {
+        static constexpr auto taylor = inverse_factorials<Degree + 1>(0);
+        std::array<Reduced<Degree, V>, N> reduced;
+        std::array<V, N> total;
+        KARASINSKI_UNROLL
+        for (std::size_t i = 0; i < N; ++i) {
+            reduced[i] = Reduced<Degree, V>(x[i]);
+            total[i] = V(taylor[Degree]);
+        }
+        KARASINSKI_UNROLL
+        for (int p = 1; p <= Degree; ++p) {
+            KARASINSKI_UNROLL
+            for (std::size_t i = 0; i < N; ++i) {
+                total[i] = fma(total[i], reduced[i].r, V(taylor[Degree - p]));
+            }
+        }
+        KARASINSKI_UNROLL
+        for (std::size_t i = 0; i < N; ++i) {
+            x[i] = from_bits(to_bits(total[i]) + reduced[i].exponent);
+        }
+    }
+}
+
+/// The same, for any count.
+template <int Degree, class V>
+void exp_each(V* x, std::size_t count) {
+    constexpr std::size_t group = 5;
+    for (; count >= group; count -= group, x += group) {
+        exp_together<Degree, group>(x);
+    }
+    for (; count > 0; --count, ++x) {
+        exp_together<Degree, 1>(x);
     }
 }
 
@@ -134,9 +180,11 @@ KARASINSKI_INLINE V rough_exp2(V x) {
 /// (e^x - 1)/x, smooth through zero.
 template <class V>
 KARASINSKI_INLINE V exprel(V x) {
-    static constexpr auto taylor = inverse_factorials<13>(1);
+    static constexpr auto even = inverse_factorials<7>(1, 2);
+    static constexpr auto odd = inverse_factorials<6>(2, 2);
     const auto far = abs(x) > V(0.35);
-    const V near_zero = polynomial(taylor, select(far, V(0.0), x));
+    const V near = select(far, V(0.0), x);
+    const V near_zero = fma(near, polynomial(odd, near * near), polynomial(even, near * near));
     if (!any(far)) {
         return near_zero;
     }

@@ -79,7 +79,7 @@ public:
         const V quadratic(-point.weight * point.corrector);
         for_each_exponential<V>(point, point.log_rate, [&](int j, V rate) {
             const V exponent = rate * simd::fma(rate, quadratic, linear);
-            simd::store(out + j, simd::exp_in_range(simd::max(exponent, V(-100.0))));
+            simd::store(out + j, simd::exp_in_range<10>(simd::max(exponent, V(-100.0))));
         });
         return factors_;
     }

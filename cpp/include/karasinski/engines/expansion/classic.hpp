@@ -146,13 +146,17 @@ private:
             } else {
                 Sampler(*dynamics_, start + part * V(static_cast<double>(p))).sample(part, level);
             }
+            const V* const loadings = &shape[Expansion::loading() + p * panel];
+            for (std::size_t q = 0; q < panel; ++q) {
+                const V log = simd::fma(loadings[q], centre_,
+                                        level.c[q] + shape[e.half_variance() + p * panel + q]);
+                level.c[q] = simd::min(simd::max(log, V(-400.0)), V(400.0));
+            }
+            simd::exp_together<exp_degree, panel>(level.c.data());
             for (std::size_t q = 0; q < panel; ++q) {
                 const std::size_t node = p * panel + q;
-                const V loading = shape[Expansion::loading() + node];
-                const V middle =
-                    level.weight[q] *
-                    simd::exp<exp_degree>(
-                        simd::fma(loading, centre_, level.c[q] + shape[e.half_variance() + node]));
+                const V loading = loadings[q];
+                const V middle = level.weight[q] * level.c[q];
                 terms_[states / 2 * count + node] = middle;
                 for (std::size_t i = 0; i < states / 2; ++i) {
                     const auto [low, high] = simd::exp_pair<exp_degree>(loading * states_[i]);
@@ -176,17 +180,21 @@ private:
                                               const V* terms) {
         const std::size_t count = Count > 0 ? Count : e.nodes.size();
         const V* growth = &shape[e.growth(e.modes - 1)];
-        V mean(0.0);
-        for (const double weight : e.hermite.weights) {
-            std::array<V, 2> halves{V(0.0), V(0.0)};
-            for (std::size_t q = 0; q < count; q += 2) {
+        const std::size_t nodes = e.hermite.weights.size();
+        std::array<V, 64> factors;
+        for (std::size_t j = 0; j < nodes; ++j, growth += count) {
+            std::array<V, 2> halves{terms[0] * growth[0], terms[1] * growth[1]};
+            for (std::size_t q = 2; q < count; q += 2) {
                 halves[0] = simd::fma(terms[q], growth[q], halves[0]);
                 halves[1] = simd::fma(terms[q + 1], growth[q + 1], halves[1]);
             }
-            growth += count;
             // A very jagged curve has negative weights, which must not make a negative integral.
-            const V integral = simd::min(simd::max(halves[0] + halves[1], V(0.0)), V(200.0));
-            mean = simd::fma(V(weight), simd::exp_in_range<exp_degree>(-integral), mean);
+            factors[j] = simd::max(simd::min(-halves[0] - halves[1], V(0.0)), V(-200.0));
+        }
+        simd::exp_each<exp_degree>(factors.data(), nodes);
+        V mean(0.0);
+        for (std::size_t j = 0; j < nodes; ++j) {
+            mean = simd::fma(V(e.hermite.weights[j]), factors[j], mean);
         }
         return mean;
     }

@@ -74,14 +74,17 @@ struct Discount {
 template <class V>
 struct Integral {
     std::array<V, time_nodes> terms;
-    V total = V(0.0);
-    V second = V(0.0);
-    V third = V(0.0);
+    V total;
+    V second;
+    V third;
 
     KARASINSKI_INLINE Integral(const std::array<V, time_nodes>& mean, const V* growth,
                                const V* modes) {
+        total = terms[0] = mean[0] * growth[0];
+        second = total * modes[0];
+        third = total * modes[time_nodes];
         KARASINSKI_UNROLL
-        for (std::size_t q = 0; q < time_nodes; ++q) {
+        for (std::size_t q = 1; q < time_nodes; ++q) {
             terms[q] = mean[q] * growth[q];
             total += terms[q];
             second = simd::fma(terms[q], modes[q], second);
@@ -119,28 +122,39 @@ void evaluate(const Rules& rules, const Expansion& e, const Shape<V>& shape, V d
               Discount<V>& out) {
     static_assert(anchors == 5);
     const V step = deviation * V(anchor_spacing);
+    auto& middle = out.growth[2];
     for (std::size_t q = 0; q < time_nodes; ++q) {
-        const V middle =
-            simd::exp_in_range<exp_degree>(out.level.c[q] + shape[e.half_variance() + q]);
+        middle[q] = out.level.c[q] + shape[e.half_variance() + q];
+    }
+    simd::exp_together<exp_degree, time_nodes>(middle.data());
+    KARASINSKI_UNROLL
+    for (std::size_t q = 0; q < time_nodes; ++q) {
         const auto [up, down] = simd::exp_pair<exp_degree>(shape[Expansion::loading() + q] * step);
-        out.growth[0][q] = middle * down * down;
-        out.growth[1][q] = middle * down;
-        out.growth[2][q] = middle;
-        out.growth[3][q] = middle * up;
-        out.growth[4][q] = middle * up * up;
+        out.growth[0][q] = middle[q] * down * down;
+        out.growth[1][q] = middle[q] * down;
+        out.growth[3][q] = middle[q] * up;
+        out.growth[4][q] = middle[q] * up * up;
     }
     const V squares = squares_of(e, shape);
     const V* const growth = &shape[e.growth(0)];
     const V* const modes = &shape[e.mode(1)];
-    const double* const weights = e.hermite.weights.data();
+    std::array<V, anchors * Nodes> factors;
+    std::array<V, anchors * Nodes> weights;
     for (std::size_t i = 0; i < anchors; ++i) {
         const auto mean = means_at(out, i);
-        V factor(0.0);
         KARASINSKI_UNROLL
         for (std::size_t j = 0; j < Nodes; ++j) {
             const Integral<V> integral(mean, growth + j * time_nodes, modes);
-            factor = simd::fma(simd::exp_in_range<exp_degree>(-integral.total),
-                               V(weights[j]) * integral.correction(squares), factor);
+            factors[i * Nodes + j] = -integral.total;
+            weights[i * Nodes + j] = V(e.hermite.weights[j]) * integral.correction(squares);
+        }
+    }
+    simd::exp_together<exp_degree, anchors * Nodes>(factors.data());
+    KARASINSKI_UNROLL
+    for (std::size_t i = 0; i < anchors; ++i) {
+        V factor(0.0);
+        for (std::size_t j = 0; j < Nodes; ++j) {
+            factor = simd::fma(factors[i * Nodes + j], weights[i * Nodes + j], factor);
         }
         out.anchor_factor[i] = simd::min(factor, V(1 - 1e-15));
     }
@@ -155,12 +169,13 @@ void evaluate(const Rules& rules, const Expansion& e, const Shape<V>& shape, V d
         for (std::size_t i = 1; i < anchors; ++i) {
             log = simd::fma(V(rules.spread[g][i]), out.anchor_log[i], log);
         }
-        out.exponent[g] =
-            simd::exp_in_range<exp_degree>(simd::min(simd::max(log, V(-100.0)), V(5.0)));
+        out.exponent[g] = simd::min(simd::max(log, V(-100.0)), V(5.0));
     }
+    simd::exp_together<exp_degree, states>(out.exponent.data());
     for (std::size_t g = 0; g < states; ++g) {
-        out.factor[g] = simd::exp_in_range<exp_degree>(-out.exponent[g]);
+        out.factor[g] = -out.exponent[g];
     }
+    simd::exp_together<exp_degree, states>(out.factor.data());
 }
 
 }  // namespace karasinski::detail::refined
