@@ -23,15 +23,14 @@ namespace detail {
 
 /// The shared terms are checked here, since a book from Python has them checked once for all.
 template <class Trade>
-const Trade& with_checked_legs(const Trade& trade) {
+void check_legs(const Trade& trade) {
     if constexpr (requires { trade.legs; }) {
         if (trade.legs) {
             check(*trade.legs);
         }
     } else if constexpr (requires { trade.index(); }) {
-        std::visit([](const auto& held) { with_checked_legs(held); }, trade);
+        std::visit([](const auto& held) { check_legs(held); }, trade);
     }
-    return trade;
 }
 
 template <class Trades>
@@ -39,12 +38,13 @@ auto book_of(const Trades& trades) {
     if constexpr (std::ranges::random_access_range<const Trades>) {
         return BookOf(std::size(trades), true, [&trades](std::size_t i) -> decltype(auto) {
             decltype(auto) trade = std::begin(trades)[static_cast<std::ptrdiff_t>(i)];
-            with_checked_legs(trade);
+            check_legs(trade);
             return trade;
         });
     } else {
         return BookOf(1, false, [&trades](std::size_t) -> const Trades& {
-            return with_checked_legs(trades);
+            check_legs(trades);
+            return trades;
         });
     }
 }

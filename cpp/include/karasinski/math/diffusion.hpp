@@ -24,12 +24,12 @@ void correlate(const double* in, const double* taps, int count, double* out, int
         for (int k = 0; k < count; ++k) {
             const V tap(taps[k]);
             KARASINSKI_UNROLL
-            for (int r = 0; r < Rows; ++r) {
+            for (std::ptrdiff_t r = 0; r < Rows; ++r) {
                 sums[r] = simd::fma(tap, simd::load<V>(in + j + k + r * w), sums[r]);
             }
         }
         KARASINSKI_UNROLL
-        for (int r = 0; r < Rows; ++r) {
+        for (std::ptrdiff_t r = 0; r < Rows; ++r) {
             simd::store(out + j + r * w, sums[r]);
         }
     };
@@ -124,7 +124,7 @@ private:
     }
 
     void sample_gaussian(double variance) {
-        reach_ = static_cast<int>(gaussian_reach * std::sqrt(variance) + 0.5);
+        reach_ = static_cast<int>(std::lround(gaussian_reach * std::sqrt(variance)));
         const int count = 2 * reach_ + 1;
         taps_.resize(std::max(taps_.size(), static_cast<std::size_t>(count) + simd::max_width));
         const V exponent(-0.5 / variance);
@@ -165,7 +165,7 @@ private:
     void refine(Field& in, Field& out, Window window) {
         constexpr int lead = midpoint_size / 2 - 1;
         const int pairs = window.size() / 2;
-        const int padded = (pairs + simd::max_width - 1) & -simd::max_width;
+        const int padded = Window::round_down(pairs + simd::max_width - 1);
         const int low = window.first / 2 - lead;
         const double* source = in.cover<V>(low, low + padded + midpoint_size);
         odd_.resize(std::max(odd_.size(), static_cast<std::size_t>(padded)));

@@ -19,9 +19,14 @@ struct Window {
 
     [[nodiscard]] int size() const { return last - first; }
 
+    /// To a multiple of `simd::max_width`.
+    static int round_down(int node) {
+        return static_cast<int>(static_cast<unsigned>(node) & ~(unsigned{simd::max_width} - 1));
+    }
+
     /// The least window that holds the nodes `low` to `high`.
     static Window around(int level, int low, int high) {
-        return {level, low & -simd::max_width, (high + simd::max_width) & -simd::max_width};
+        return {level, round_down(low), round_down(high + simd::max_width)};
     }
 };
 

@@ -158,7 +158,7 @@ private:
     /// One lane's modes and powers. Dated schedules repeat a few hundred lengths, to within a day.
     std::span<const double> modes_over(double length) {
         const Expansion& e = *expansion_;
-        const auto day = static_cast<std::size_t>(length * 365 + 0.5) % remembered;
+        const auto day = static_cast<std::size_t>(length * 365 + 0.1) % remembered;
         if (places_.empty()) {
             places_.resize(remembered);
         }
