@@ -67,8 +67,9 @@ class Cells:
 
     def text_array(self, index: Index) -> NDArray[Any]:
         """The cells as an array of text: of objects, if any is long."""
-        starts = self.offsets.take(index)
-        lengths = self.offsets[1:].take(index) - starts
+        places = index.astype(np.intp)
+        starts = self.offsets.take(places)
+        lengths = self.offsets[1:].take(places) - starts
         width = max(int(lengths.max(initial=0)), 1)
         if self.stored is None and starts.max(initial=0) + width <= len(self.text) and width <= 40:
             shape = (len(self.text) - width + 1,)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from .._dates import axis
 from .._dates.arguments import moments_of
 from . import trade_words as vocabulary
-from .cells import Floats, Mask
+from .cells import Floats, Index, Mask
 from .column import Column, convert_together, date_readings, shows_day_first
 from .errors import Faults, FileError
 from .headings import stated_unit
@@ -96,6 +97,26 @@ def _days(column: Column, faults: Faults) -> Floats:
     return np.where(outside, np.nan, days)
 
 
+def _reader(name: str, column: Column) -> Callable[[Faults | None], Any] | None:
+    """How to read a whole column, on any thread; None for one of conventions."""
+    if name in MOMENTS or name == "valuation_date":
+        return partial(_periods, column)
+    if name in ("notional", "amounts", *_QUANTITIES):
+        return column.quantities
+    not_a_frequency = "is not a frequency; write payments a year (2) or a period (6M)"
+    readers: dict[str, Callable[[Faults | None], Any]] = {
+        "id": lambda _: column.cells.text_array(column.index),
+        "type": lambda _: column.distinct(),
+        "strike": column.styled(is_missing=_is_no_strike).quantities,
+        # Other sides are left for when the rows' types are known.
+        "side": lambda _: signs(column, vocabulary.RATE_SIDES, Faults()),
+        "position": partial(signs, column, vocabulary.POSITIONS),
+        "frequency": partial(looked_up, column, frequency_of, not_a_frequency),
+        "notice": column.tenors,
+    }
+    return readers.get(name)
+
+
 @dataclass(eq=False)
 class TradeCells:
     """Converts the columns, and notes the bad cells in `faults`.
@@ -103,6 +124,7 @@ class TradeCells:
     Attributes:
         values: By term: one for each row or, for one of `lists`, for each item. A time is a
             moment, as in `axis`. Rates and prices are as written until `in_decimals`.
+        types: A code for each row, and the text of each code.
         units: What was understood of each column with a unit.
     """
 
@@ -111,6 +133,8 @@ class TradeCells:
     unit: str | None
     values: dict[str, Floats] = field(default_factory=dict)
     lists: dict[str, Lists] = field(default_factory=dict)
+    ids: NDArray[Any] | None = None
+    types: tuple[Index, list[str]] | None = None
     units: list[str] = field(default_factory=list)
     _marked: dict[str, Mask] = field(default_factory=dict)
     _unit_was_used: bool = False
@@ -120,24 +144,12 @@ class TradeCells:
         self.lists = {n: Lists.of(c, self.faults) for n, c in self.columns.items() if n in LISTS}
         cells = self.columns | {name: lists.items for name, lists in self.lists.items()}
         of_items = {name: Faults() for name in self.lists}
-        readers: dict[str, Callable[[Faults | None], object]] = {}
-        for name, column in cells.items():
-            if name in MOMENTS or name == "valuation_date":
-                readers[name] = partial(_periods, column)
-            elif name == "notice":
-                readers[name] = column.tenors
-            elif name == "frequency":
-                cause = "is not a frequency; write payments a year (2) or a period (6M)"
-                readers[name] = partial(looked_up, column, frequency_of, cause)
-            elif name == "position":
-                readers[name] = partial(signs, column, vocabulary.POSITIONS)
-            elif name == "strike":
-                readers[name] = column.styled(is_missing=_is_no_strike).quantities
-            elif name in ("notional", "amounts", *_QUANTITIES):
-                readers[name] = column.quantities
+        readers = {name: read for name, column in cells.items() if (read := _reader(name, column))}
         found = {name: readers.pop(name)(faults) for name, faults in of_items.items()}
+        found |= convert_together(readers, self.faults)
+        self.ids, self.types = found.pop("id", None), found.pop("type", None)
         dates: dict[str, Rows] = {}
-        for name, result in (found | convert_together(readers, self.faults)).items():
+        for name, result in found.items():
             self.values[name], extra = result if isinstance(result, tuple) else (result, None)
             if extra is not None:
                 (self._marked if extra.dtype == bool else dates)[name] = extra
@@ -177,8 +189,8 @@ class TradeCells:
 
     def _scale(self, name: str, quantity: Quantity, rows: Mask | np.bool_) -> None:
         values, lists = self.values[name], self.lists.get(name)
-        plain = np.flatnonzero(rows & ~self._marked[name] & ~np.isnan(values))
-        if not len(plain):
+        plain = rows & ~self._marked[name] & ~np.isnan(values)
+        if not plain.any():
             return
         column = lists.items if lists else self.columns[name]
         is_rate = quantity is _RATES
@@ -187,13 +199,15 @@ class TradeCells:
         stated = stated_unit(column.name)
         faults = Faults() if lists else self.faults
         try:
-            unit = unit_of_most(column[plain], values[plain], quantity, stated, given, faults)
+            unit = unit_of_most(
+                column, np.where(plain, values, 0.0), quantity, stated, given, faults
+            )
         except FileError as error:
             raise (lists.first_with(error) if lists else error) from None
         if lists:
             lists.pass_on(faults, self.faults)
         if unit != "decimal":
-            values[plain] /= DIVISORS[unit]
+            np.divide(values, DIVISORS[unit], out=values, where=plain)
         label = name if is_rate or name != "strike" else "bond strike"
         self.units.append(f"{label} in {unit}" + " (inferred)" * (not (given or stated)))
 

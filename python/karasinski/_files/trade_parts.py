@@ -81,22 +81,23 @@ class TradeParts:
 
     def _types(self) -> tuple[NDArray[np.int8], NDArray[np.int8]]:
         """Each row's position in `_KINDS` or -1, and the side that its type names or 0."""
-        column = self.cells.columns.get("type")
-        if column is None:
+        if self.cells.types is None:
             return np.zeros(len(self._any), np.int8), np.zeros(len(self._any), np.int8)
-        codes, texts = column.distinct()
+        codes, texts = self.cells.types
         found = [vocabulary.type_and_side(text) for text in texts]
-        kinds = np.array([_KINDS.index(kind) if kind else -1 for kind, _ in found], np.int8)[codes]
+        kinds = np.array([_KINDS.index(kind) if kind else -1 for kind, _ in found], np.int8).take(
+            codes
+        )
         cause = f"is not a type of trade: {', '.join(kind.__name__ for kind in _KINDS)}"
-        column.refuse(kinds < 0, cause, self.cells.faults)
-        return kinds, np.array([side for _, side in found], np.int8)[codes]
+        self.cells.columns["type"].refuse(kinds < 0, cause, self.cells.faults)
+        return kinds, np.array([side for _, side in found], np.int8).take(codes)
 
     def build(self) -> Iterator[tuple[Instrument, Rows]]:
         """Each instrument, and the positions of its trades in the table."""
         cells = self.cells
         kinds, self._named_sides = self._types()
         on_a_rate = np.array([kind._ON_A_RATE for kind in _KINDS] + [False])
-        cells.in_decimals(on_a_rate[kinds], kinds == _KINDS.index(BondOption))
+        cells.in_decimals(on_a_rate.take(kinds), kinds == _KINDS.index(BondOption))
         has_date = np.zeros(len(kinds), bool)
         for name in cells.values.keys() & MOMENTS:
             has_date |= cells.is_date(name)
@@ -155,7 +156,7 @@ class TradeParts:
         cells = self.cells
         spans = ("tenor", "maturity") * (kind in LAYOUTS) + ("expiry",) * (kind in (Cap, Floor))
         found = {name: cells.of(name, rows) for name in {*defaults, *spans} & cells.values.keys()}
-        for name in cells.columns.keys() - {*defaults, *spans, *terms, *_ANY_TRADE}:
+        for name in sorted(cells.columns.keys() - {*defaults, *spans, *terms, *_ANY_TRADE}):
             remedy = "give it conventions" if name in dated_fields_of(kind) else "leave it blank"
             cause = f"does not apply to a {kind.__name__}; {remedy}"
             filled = ~cells.columns[name][rows].blank()
@@ -167,7 +168,7 @@ class TradeParts:
             detail = ": is needed for a CallableBond, unless it has put_times"
             self.refuse(rows[np.all([rows >= 0, *none], axis=0)], InputError("call_times", detail))
         if "side" in defaults:
-            found["side"] = self._sides(kind, rows)
+            found["side"] = self._sides(kind, rows, found.get("side"))
         if "strike" in found:
             self._check_unread_strikes(kind, rows[np.isnan(found["strike"])])
         fields = {n: self._filled(kind, rows, n, found.get(n), v) for n, v in defaults.items()}
@@ -204,12 +205,13 @@ class TradeParts:
             first[blank] = np.nan if default is REQUIRED else default
         return values
 
-    def _sides(self, kind: type[Instrument], rows: Rows) -> Floats:
+    def _sides(self, kind: type[Instrument], rows: Rows, sides: Floats | None) -> Floats:
         named = self._named_sides[rows]
-        if "side" not in self.cells.columns:
+        if sides is None:
             return np.where(named == 0, 1.0, named)
         words = vocabulary.RATE_SIDES if kind._ON_A_RATE else vocabulary.OPTION_SIDES
-        sides = signs(self.cells.columns["side"][rows], words, self.cells.faults)
+        unread = np.flatnonzero(np.isnan(sides) | (not kind._ON_A_RATE))
+        sides[unread] = signs(self.cells.columns["side"][rows[unread]], words, self.cells.faults)
         if named.any():
             self._refuse_cells("side", rows, sides * named < 0, "contradicts the type")
             sides = np.where(named == 0, sides, named)

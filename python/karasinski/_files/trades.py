@@ -82,7 +82,7 @@ def _valuation_day(cells: TradeCells, given: int | None) -> int | None:
     return today
 
 
-def _checked_book(parts: TradeParts, column: Column, ids: Column | None) -> Book:
+def _checked_book(parts: TradeParts, column: Column) -> Book:
     """The trades of all the rows without a fault."""
     instruments, order, count = [], np.zeros(len(column), np.int64), 0
     faults = parts.cells.faults
@@ -92,8 +92,9 @@ def _checked_book(parts: TradeParts, column: Column, ids: Column | None) -> Book
         order[rows] = np.arange(count, count + len(rows))
         instruments.append(trades)
         count += len(rows)
-    names = None if ids is None else ids.cells.text_array(ids.index)
-    book = Book._from_parts(tuple(instruments), order, names, column.rows.astype(np.int64))
+    book = Book._from_parts(
+        tuple(instruments), order, parts.cells.ids, column.rows.astype(np.int64)
+    )
     return book[~np.isin(column.rows, faults.rows)] if faults else book
 
 
@@ -140,7 +141,7 @@ def read_trade_file(
     cells = TradeCells(columns, faults, unit)
     cells.convert()
     parts = TradeParts(cells, _valuation_day(cells, today), rules)
-    book = _checked_book(parts, next(iter(columns.values())), columns.get("id"))
+    book = _checked_book(parts, next(iter(columns.values())))
     _report(faults, columns.get("id"), table, on_error)
     if rules is not None and not parts.conventions_were_used:
         raise table.error(

@@ -116,7 +116,7 @@ def unit_of_most(
 ) -> str:
     """The unit of a column's plain `values`, so chosen that one bad cell cannot change the rest.
 
-    Where it is inferred, the cells that do not fit it are faults.
+    Zeros fit any unit. Where it is inferred, the cells that do not fit it are faults.
     """
     sizes = abs(values)
     largest = int(sizes.argmax())
