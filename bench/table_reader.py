@@ -60,6 +60,12 @@ def read_pandas(path):
     return cost, frame["strike"].sum()
 
 
+def read_pandas_serially(path):
+    """Given an open file, pandas uses one thread; given a path, recent versions use all."""
+    with open(path, "rb") as file:
+        return read_pandas(file)
+
+
 def read_and_price(path, model, engine):
     return timed(lambda: bk.price(bk.read_trades(path), model, engine))[1]
 
@@ -78,21 +84,23 @@ def compare(path, rows, model, options):
     with process() as writer:
         writer.submit(write_trades, path, rows, options.caps).result()
     print(f"{rows:,} rows, {path.stat().st_size / 1e6:.0f} MB, best of {options.repeats}")
-    with process() as one, process() as other:
-        turns = [(one, read_ours), (other, read_pandas)] * options.repeats
-        runs = [pool.submit(read, path).result() for pool, read in turns]
-    ours, theirs = np.array([cost for cost, _ in runs]).reshape(-1, 2, 3).min(axis=0)
+    with process() as one, process() as other, process() as third:
+        turns = [(one, read_ours), (other, read_pandas), (third, read_pandas_serially)]
+        runs = [pool.submit(read, path).result() for pool, read in turns * options.repeats]
+    ours, theirs, serial = np.array([cost for cost, _ in runs]).reshape(-1, 3, 3).min(axis=0)
     show("read_trades", ours, rows)
     show("pandas' read_csv", theirs, rows)
+    show("  on one thread", serial, rows)
     with process() as pricer:
         show(
             "read and priced",
             pricer.submit(read_and_price, path, model, options.engine).result(),
             rows,
         )
-    wall, cpu, _ = ours / theirs
-    error = abs(runs[0][1] / runs[1][1] - 1)
-    print(f"  time ratio {wall:.2f}, CPU ratio {cpu:.2f}; the strikes' sums differ by {error:.1g}")
+    for name, peer in (("pandas", theirs), ("pandas on one thread", serial)):
+        wall, cpu, _ = ours / peer
+        print(f"  to {name}: time ratio {wall:.2f}, CPU ratio {cpu:.2f}")
+    print(f"  the strikes' sums differ by {abs(runs[0][1] / runs[1][1] - 1):.1g}")
 
 
 def main():

@@ -234,6 +234,24 @@ def test_ids_are_kept_as_written(names):
     assert read(text).ids.tolist() == names
 
 
+def test_a_file_that_is_read_in_pieces_keeps_its_rows():
+    count = 300_000
+    lines = [f"T{i},{i % 7},5,{i}.5\r\n" + "\r\n" * (i % 3 == 0) for i in range(count)]
+    bad = [1, 131_072, 299_999]
+    for i in bad:
+        lines[i] = lines[i].replace(",5,", ",0,")
+    errors = []
+    book = read("id,expiry,tenor,notional\r\n" + "".join(lines), on_error=errors.append)
+    rows, good = (
+        2 + np.arange(count) + (np.arange(count) + 2) // 3,
+        np.delete(np.arange(count), bad),
+    )
+    assert [(error.row, error.id) for error in errors] == [(rows[i], f"T{i}") for i in bad]
+    np.testing.assert_array_equal(book._rows, rows[good])
+    np.testing.assert_array_equal(book.ids, np.char.add("T", good.astype(str)))
+    np.testing.assert_array_equal(book._parts[0].notional, good + 0.5)
+
+
 def test_another_code_page():
     data = "id,expiry,tenor\nсделка,1,5\n".encode("cp1251")
     assert bk.read_trades(io.BytesIO(data), encoding="cp1251").ids.tolist() == ["сделка"]

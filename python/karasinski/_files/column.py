@@ -7,9 +7,7 @@ out as a blank.
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,13 +17,12 @@ from numpy.typing import NDArray
 from . import spelling
 from .cells import Cells, Floats, Index, Mask
 from .errors import Faults, FileError, listed, quoted, report
+from .threads import on_threads
 
 Dates = NDArray[np.datetime64]
 _DIVISORS = np.array([1.0, 100.0, 10_000.0])
 _LABEL = 3  # Follows the suffixes of `Cells.parse`.
 _PER_YEAR = {"month": 12.0, "week": 365 / 7, "day": 365.0}
-# Memory bandwidth sets the pace beyond a few threads, and each holds its own temporaries.
-_MAX_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -243,8 +240,7 @@ def convert_together(
 ) -> dict[str, Any]:
     """Call readers such as `column.numbers` on threads. Errors are as if they ran in order."""
     own = {name: None if faults is None else Faults() for name in readers}
-    with ThreadPoolExecutor(min(_MAX_THREADS, os.cpu_count() or 1)) as pool:
-        results = list(pool.map(lambda name: readers[name](own[name]), readers))
+    results = on_threads(lambda name: readers[name](own[name]), readers)
     for found in own.values():
         if faults is not None and found is not None:
             faults.extend(found)

@@ -5,17 +5,21 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
 from .. import _core
-from .cells import Bytes, Cells, Grid
+from .cells import Bytes, Cells, Grid, Index
 from .errors import FileError, too_large
+from .threads import on_threads
 
 MAX_BYTES = 2000 * 2**20
 MAX_CELLS = 250_000_000
 MAX_COLUMNS = 16_384
 _SAMPLE = 2**17
+_PIECES, _LEAST_PIECE = 4, 2**20
+_FULL_ROW = re.compile(rb"\n\w[^\r\n]*\r?\n")
 # Runs of high bytes, as in Cyrillic or Chinese, or UTF-8 among bytes that are not.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]")
 _MARKS = (
@@ -77,13 +81,44 @@ def _to_utf8(source: str, data: Bytes, encoding: str | None, keeps_text: bool) -
     return data
 
 
+def _has_quotes(data: Bytes) -> bool:
+    return any(b'"' in data[i : i + _SAMPLE].tobytes() for i in range(0, len(data), _SAMPLE))
+
+
+def _cuts(data: Bytes, separator: str) -> list[int]:
+    """Where large text can be split in pieces: after rows that are sure to be whole and kept."""
+    cuts = [0]
+    if len(data) > _PIECES * _LEAST_PIECE and separator in "\t;|," and not _has_quotes(data):
+        for k in range(1, _PIECES):
+            start = k * len(data) // _PIECES
+            if row := _FULL_ROW.search(data.data, start, start + _SAMPLE):
+                cuts.append(row.end())
+    return [*cuts, len(data)]
+
+
 def _split(source: str, data: Bytes, separator: str) -> tuple[Grid, int]:
     """The grid, made in place of `data`, and the line of an unclosed quote, or 0."""
-    offsets, first, lines, unclosed = _core.split_cells(data, separator, MAX_CELLS)
-    if len(offsets) > MAX_CELLS + 2:
+    cuts = _cuts(data, separator)
+    pieces = on_threads(
+        lambda span: _core.split_cells(data[slice(*span)], separator, MAX_CELLS), pairwise(cuts)
+    )
+    if sum(len(piece[0]) - 2 for piece in pieces) > MAX_CELLS:
         raise FileError(source, f"has more than the limit of {MAX_CELLS:,} cells; split it")
-    rows, widths = lines.view(np.int32), np.diff(first)
-    return Grid(source, Cells(data, offsets), first[:-1], widths, rows, 1, separator), unclosed
+    # What lies between two pieces' packed cells becomes one more cell, which is in no row.
+    cells = np.cumsum([0, *(len(piece[0]) - 1 for piece in pieces)]).tolist()
+    lines = np.cumsum([0, *(piece[2][-1] for piece in pieces[:-1])]).tolist()
+    offsets = np.zeros(cells[-1] + 1, np.uint32)
+
+    def place(k: int) -> tuple[Index, Index, Index]:
+        ends, first, starts, _ = pieces[k]
+        np.add(ends[1:], cuts[k], out=offsets[cells[k] + 1 : cells[k + 1] + 1])
+        return first[:-1] + cells[k], np.diff(first), starts + lines[k]
+
+    first, widths, rows = map(
+        np.concatenate, zip(*on_threads(place, range(len(pieces))), strict=True)
+    )
+    grid = Grid(source, Cells(data, offsets), first, widths, rows.view(np.int32), 1, separator)
+    return grid, pieces[-1][3]
 
 
 def _separator(source: str, data: Bytes, has_header: Callable[[Grid], object]) -> str:

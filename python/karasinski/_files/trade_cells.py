@@ -18,6 +18,7 @@ from .column import Column, convert_together, date_readings, shows_day_first
 from .errors import Faults, FileError
 from .headings import stated_unit
 from .spelling import fold, parse_tenor
+from .threads import BLOCK, on_threads
 from .trade_lists import Lists
 from .units import BOND_PRICES, DIVISORS, OFFSETS, RATES, Quantity, unit_of_most
 
@@ -211,11 +212,15 @@ class TradeCells:
         label = name if is_rate or name != "strike" else "bond strike"
         self.units.append(f"{label} in {unit}" + " (inferred)" * (not (given or stated)))
 
-    def of(self, name: str, rows: Rows) -> Floats:
-        """The values of some rows, with lists along a second axis."""
-        if name in self.lists:
-            return self.lists[name].matrix(self.values[name], rows)
-        return self.values[name].take(rows)
+    def of(self, names: set[str], rows: Rows) -> dict[str, Floats]:
+        """The values of some rows in those of `names` that the file has."""
+
+        def gather(name: str) -> tuple[str, Floats]:
+            lists, values = self.lists.get(name), self.values[name]
+            return name, lists.matrix(values, rows) if lists else values.take(rows)
+
+        spread = on_threads if len(rows) > BLOCK else map
+        return dict(spread(gather, names & self.values.keys()))
 
     def is_date(self, name: str) -> Mask:
         """The rows that have a date in one of `MOMENTS`."""

@@ -155,7 +155,7 @@ class TradeParts:
         """The arguments of `kind`. A cell that it does not use is a fault."""
         cells = self.cells
         spans = ("tenor", "maturity") * (kind in LAYOUTS) + ("expiry",) * (kind in (Cap, Floor))
-        found = {name: cells.of(name, rows) for name in {*defaults, *spans} & cells.values.keys()}
+        found = cells.of({*defaults, *spans, "position"}, rows)
         for name in sorted(cells.columns.keys() - {*defaults, *spans, *terms, *_ANY_TRADE}):
             remedy = "give it conventions" if name in dated_fields_of(kind) else "leave it blank"
             cause = f"does not apply to a {kind.__name__}; {remedy}"
@@ -172,8 +172,8 @@ class TradeParts:
         if "strike" in found:
             self._check_unread_strikes(kind, rows[np.isnan(found["strike"])])
         fields = {n: self._filled(kind, rows, n, found.get(n), v) for n, v in defaults.items()}
-        if "position" in cells.values:
-            position = self._filled(kind, rows, "position", cells.of("position", rows), 1.0)
+        if "position" in found:
+            position = self._filled(kind, rows, "position", found["position"], 1.0)
             fields["notional"] = fields["notional"] * position
             both = (position < 0) & (fields["notional"] > 0)
             self._refuse_cells(

@@ -13,12 +13,14 @@ from .._arrays import refusal
 from .._dates.axis import FIRST_DAY, as_day, iso
 from .._dates.conventions import Conventions
 from .._errors import InputError
+from .._instruments.base import Trades
 from .._instruments.book import Book
 from .column import Column, Style
 from .errors import Faults, FileError, listed
 from .market import check_choice
 from .source import read_table
 from .table import Table
+from .threads import BLOCK, on_threads
 from .trade_cells import TradeCells
 from .trade_parts import TradeParts, blame
 from .trade_words import POSITIONS, find_columns, is_blank, is_trades_header, key
@@ -58,7 +60,7 @@ def _columns(table: Table, ignore: Iterable[str]) -> tuple[dict[str, Column], li
             positions["side"] = positions.pop("position")
     if "type" not in positions and "expiry" not in positions:
         raise table.error("has no type column, and no expiry as swaptions would have")
-    columns = {name: table.column(j) for name, j in positions.items()}
+    columns = dict(zip(positions, on_threads(table.column, positions.values()), strict=True))
     if "currency" in columns:
         texts = columns["currency"].distinct()[1]
         currencies = sorted({text.upper() for text in texts if not is_blank(text)})
@@ -87,8 +89,12 @@ def _checked_book(parts: TradeParts, column: Column) -> Book:
     instruments, order, count = [], np.zeros(len(column), np.int64), 0
     faults = parts.cells.faults
     for trades, rows in parts.build():
-        if errors := trades._faults():
-            parts.refuse_each(rows[[error.index or 0 for error in errors]], errors.__getitem__)
+        starts = range(0, len(rows), BLOCK)
+        blocks = [trades[i : i + BLOCK] for i in starts] if len(starts) > 1 else [trades]
+        for start, errors in zip(starts, on_threads(Trades._faults, blocks), strict=True):
+            if errors:
+                bad = rows[[start + (error.index or 0) for error in errors]]
+                parts.refuse_each(bad, errors.__getitem__)
         order[rows] = np.arange(count, count + len(rows))
         instruments.append(trades)
         count += len(rows)
