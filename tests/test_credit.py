@@ -23,18 +23,18 @@ def intensity_model(name="wide", b=0.1, sigma=1.0):
     return bk.Model.fit(bk.survival_curve(TENORS, SPREADS[name], **TERMS), b, sigma)
 
 
-def integrated_legs(survival, dates, discount=DISCOUNT):
+def integrated_legs(survival, dates):
     """Protection per unit of loss and premium per unit of spread, from the density of default."""
 
     def default(t):
-        return discount.discount(t) * survival.discount(t) * survival.forward(t)
+        return DISCOUNT.discount(t) * survival.discount(t) * survival.forward(t)
 
-    jumps, protection, premium = [*survival.times, *discount.times], 0, 0
+    jumps, protection, premium = [*survival.times, *DISCOUNT.times], 0, 0
     for start, end in pairwise(dates):
         span = {"a": max(start, 0), "b": end, "points": [t for t in jumps if start < t < end]}
         protection += quad(default, **span)[0]
         premium += quad(lambda t, start=start: (t - start) * default(t), **span)[0]
-        premium += (end - start) * discount.discount(end) * survival.discount(end)
+        premium += (end - start) * DISCOUNT.discount(end) * survival.discount(end)
     return protection, premium
 
 
@@ -115,9 +115,11 @@ def test_a_refusal_gives_the_least_spread_that_works():
     least = float(re.search(r"at least ([\d.]+)", str(caught.value))[1])
     curve = bk.survival_curve([1, 3, 5], [0.05, 0.05, least + 1e-7], **TERMS)
     assert 0 < curve.forward(4) < 1e-6
+    protection, premium = integrated_legs(curve, np.arange(21) / 4)
+    assert 0.6 * protection / premium == pytest.approx(least, abs=2e-7)
 
 
-def test_every_high_yield_name_reprices_or_is_refused_by_tenor(market):
+def test_every_high_yield_name_reprices_its_spreads(market):
     path = market / "as_downloaded" / "ore_cds_high_yield_2021-04-22.txt"
     discount = bk.read_curve(path, column="1D")
     recoveries, quotes = {}, defaultdict(dict)
@@ -130,26 +132,11 @@ def test_every_high_yield_name_reprices_or_is_refused_by_tenor(market):
             years = int(name[-1][:-1]) / (12 if name[-1][-1] == "M" else 1)
             quotes[tuple(name[:-1])][years + 59 / 365] = float(value)
     assert len(quotes) == 101
-    fitted = 0
     for name, points in quotes.items():
         tenors, spreads = np.array(sorted(points.items())).T
         terms = {"discount": discount, "recovery": recoveries[name]}
-        try:
-            curve = bk.survival_curve(tenors, spreads, **terms)
-        except bk.InputError as error:
-            i = error.index
-            assert f"the {tenors[i]:.4g} year spread implies a negative hazard" in str(error)
-            # Even with no default after the tenor before, the par spread is above the quote.
-            known = bk.survival_curve(tenors[:i], spreads[:i], **terms).discount(tenors[:i])
-            safe = bk.Curve.from_discount_factors(tenors[: i + 1], [*known, known[-1]])
-            dates = np.arange(tenors[i], -0.25, -0.25).clip(0)[::-1]
-            protection, premium = integrated_legs(safe, dates, discount)
-            assert (1 - recoveries[name]) * protection / premium > spreads[i]
-            continue
-        par = bk.forward_rate(bk.CDS(tenors, **terms), bk.Model.fit(curve, 0.1, 0.3))
-        assert par == pytest.approx(spreads, abs=1e-6)
-        fitted += 1
-    assert fitted > 90
+        model = bk.Model.fit(bk.survival_curve(tenors, spreads, **terms), 0.1, 0.3)
+        assert bk.forward_rate(bk.CDS(tenors, **terms), model) == pytest.approx(spreads, abs=1e-8)
 
 
 @pytest.mark.parametrize("name", SPREADS)
