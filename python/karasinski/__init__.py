@@ -38,9 +38,11 @@ _HOMES = {
     "Model": "_model",
     "Modes": "_modes",
     "MonteCarlo": "_engines",
+    "Moves": "_scenarios.moves",
     "Paths": "_simulation",
     "Risk": "_risk",
     "risk": "_risk",
+    "Scenarios": "_scenarios.result",
     "Steps": "_steps",
     "Swap": "_instruments.swaps",
     "Swaption": "_instruments.swaps",
@@ -68,6 +70,7 @@ _HOMES = {
     "read_curve": "_files.curves",
     "read_quotes": "_files.quotes",
     "read_trades": "_files.trades",
+    "scenarios": "_scenarios.run",
     "set_simd_path": "_simd",
     "simd_path": "_simd",
     "simd_paths": "_simd",
@@ -134,6 +137,9 @@ if TYPE_CHECKING:
     from ._quotes import SwaptionQuotes as SwaptionQuotes
     from ._risk import Risk as Risk
     from ._risk import risk as risk
+    from ._scenarios.moves import Moves as Moves
+    from ._scenarios.result import Scenarios as Scenarios
+    from ._scenarios.run import scenarios as scenarios
     from ._simd import set_simd_path as set_simd_path
     from ._simd import simd_path as simd_path
     from ._simd import simd_paths as simd_paths

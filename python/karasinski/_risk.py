@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,9 +14,11 @@ from . import _core
 from ._arrays import FloatArray, Floats, as_instance
 from ._engines import Engine
 from ._errors import InputError
-from ._instruments.book import BookLike
+from ._instruments.base import Trades
+from ._instruments.book import BookLike, as_trades
 from ._model import Model
 from ._pricing import job
+from ._runner import ClientLike, map_trades, open_runner
 from ._steps import Steps
 
 if TYPE_CHECKING:
@@ -85,6 +90,29 @@ def model_of(source: Model | Calibration) -> Model:
     return as_instance("model", getattr(source, "model", source), Model)
 
 
+def _greeks(
+    book: BookLike, model: Model, engine: Engine, gamma: bool, threads: int | None
+) -> tuple[Any, ...]:
+    return _core.greeks(*job(book, model, engine, threads), gamma)
+
+
+def _on_cluster(
+    work: Callable[..., tuple[Any, ...]], trades: Trades, threads: int | None, client: ClientLike
+) -> tuple[Any, ...]:
+    """Return what ``work(trades)`` would."""
+    # No trades show the results' shapes, and any fault in the model or the engine.
+    empty = work(trades._take(np.arange(0)), threads=1)
+    results = [np.empty((trades.size, *array.shape[1:])) for array in empty]
+    most = min(2**14, 2**20 // sum(math.prod(array.shape[1:]) for array in empty) + 1)
+    with open_runner(threads, client) as runner:
+        for place, parts in map_trades(runner, work, trades, most):
+            for result, part in zip(results, parts, strict=True):
+                if np.size(part):
+                    result[place] = np.reshape(part, result[place].shape)
+    shaped = (result.reshape(trades.shape + result.shape[1:]) for result in results)
+    return tuple(array if array.ndim else array.item() for array in shaped)
+
+
 def risk(
     book: BookLike,
     model: Model | Calibration,
@@ -92,6 +120,7 @@ def risk(
     threads: int | None = None,
     *,
     gamma: bool = True,
+    client: ClientLike = None,
 ) -> Risk:
     """Return the Greeks of every trade. The arguments are as for `price`, but for these.
 
@@ -99,11 +128,16 @@ def risk(
         model: From `Model.fit`; or the result of `calibrate`, for vega to its quotes too.
         engine: "auto", "kl" or "grid", or `Auto`. Each trade keeps the one that priced it.
         gamma: False saves the two repricings that gamma takes.
+        client: A ``distributed.Client``, or a scheduler's address, whose workers do the work.
+            ``threads`` is then for each of their tasks, and 1 by default.
     """
     fitted = model_of(model)
     wanted = as_instance("gamma", gamma, bool)
-    price, parallel, second, delta, vega, reversion, shift = _core.greeks(
-        *job(book, fitted, engine, threads), wanted
+    work = partial(_greeks, model=fitted, engine=engine, gamma=wanted)
+    price, parallel, second, delta, vega, reversion, shift = (
+        work(book, threads=threads)
+        if client is None
+        else _on_cluster(work, as_trades(book), threads, client)
     )
     assert fitted.curve is not None
     stepped = isinstance(fitted.volatility, Steps)

@@ -1,0 +1,1 @@
+"""Revaluing a book under moves of the market."""
