@@ -17,6 +17,7 @@ from .errors import explained
 from .price import price
 from .risk import risk
 from .samples import samples
+from .scenarios import scenarios
 from .simulate import simulate
 
 
@@ -41,7 +42,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
 
 @click.group(
     cls=_Group,
-    commands=[samples, calibrate, price, risk, simulate],
+    commands=[samples, calibrate, price, risk, scenarios, simulate],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option(

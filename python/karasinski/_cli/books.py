@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, TypeVar
 
 import click
@@ -15,6 +16,7 @@ from .._files.errors import FileError
 from .._files.trades import read_trade_file
 from .._instruments.book import Book
 from .._model import Model
+from .._runner import Runner, map_trades
 from .console import counted, progress, say, warn
 from .errors import in_flags
 from .options import Given
@@ -30,6 +32,22 @@ def labels(book: Book) -> dict[str, NDArray[Any]]:
     kinds = np.array([type(part).__name__ for part in book._parts], str)
     part = np.searchsorted(np.cumsum([p.size for p in book._parts]), book._order, side="right")
     return ({} if book.ids is None else {"id": book.ids}) | {"row": book._rows, "type": kinds[part]}
+
+
+def _around_faults(
+    work: Callable[..., _T], skips: bool, chunk: Book, threads: int
+) -> list[tuple[int, _T | InputError]]:
+    """Return the length and the outcome of each piece of ``chunk``.
+
+    An engine refuses one trade at a time. Halving keeps many refusals from costing n².
+    """
+    try:
+        return [(len(chunk), work(chunk, threads=threads))]
+    except InputError as error:
+        if len(chunk) == 1 or error.index is None or not skips:
+            return [(len(chunk), error)]
+    halves = chunk[: len(chunk) // 2], chunk[len(chunk) // 2 :]
+    return [piece for half in halves for piece in _around_faults(work, skips, half, threads)]
 
 
 class Portfolio:
@@ -71,16 +89,31 @@ class Portfolio:
         self._skip(located)
 
     def chunks(
-        self, label: str, work: Callable[[Book], _T], width: int = 1
+        self, label: str, work: Callable[..., _T], runner: Runner, width: int = 1
     ) -> Iterator[tuple[Book, _T]]:
-        """Yield each chunk and its ``work``, of ``width`` numbers a trade, in the file's order."""
+        """Yield each chunk and its ``work``, of ``width`` numbers a trade, in the file's order.
+
+        ``work(chunk, threads=...)`` must pickle. The chunks' sizes depend on the ``runner``.
+        """
         size = min(max(_MOST_CELLS // width, 1), _MOST_TRADES)
+        careful = partial(_around_faults, work, self._skips)
         with progress(label, len(self.book)) as advance:
-            for start in range(0, len(self.book), size):
-                chunk = self.book[start : start + size]
-                yield from self._around_faults(chunk, work)
-                advance(len(chunk))
+            for place, outcomes in map_trades(runner, careful, self.book, size):
+                start = place.start
+                for count, outcome in outcomes:
+                    chunk = self.book[start : start + count]
+                    if isinstance(outcome, InputError):
+                        self.refuse(outcome, chunk)
+                    else:
+                        yield chunk, outcome
+                    start += count
+                advance(place.stop - place.start)
         self._require_any()
+
+    def sift(self, work: Callable[..., object], runner: Runner) -> None:
+        """Stop at, or take out of `book`, the trades that ``work`` refuses."""
+        rows = [labels(chunk)["row"] for chunk, _ in self.chunks("Checking", work, runner)]
+        self.book = self.book[np.isin(np.asarray(self.book._rows), np.hstack(rows))]
 
     @property
     def notes(self) -> list[str]:
@@ -93,19 +126,6 @@ class Portfolio:
         """Warn of the skipped trades. Call it last, so that it is seen."""
         if self.skipped:
             warn(self.notes[-1])
-
-    def _around_faults(self, chunk: Book, work: Callable[[Book], _T]) -> Iterator[tuple[Book, _T]]:
-        """An engine refuses one trade at a time. Halving keeps many refusals from costing n²."""
-        try:
-            result = work(chunk)
-        except InputError as error:
-            if len(chunk) == 1 or error.index is None or not self._skips:
-                self.refuse(error, chunk)
-            else:
-                yield from self._around_faults(chunk[: len(chunk) // 2], work)
-                yield from self._around_faults(chunk[len(chunk) // 2 :], work)
-        else:
-            yield chunk, result
 
     def _skip(self, error: FileError) -> None:
         self.skipped += 1

@@ -19,16 +19,13 @@ _MARKET: dict[str, dict[str, Any]] = {
 }
 _COMPOUNDING = ["continuous", "simple", "annual", "semiannual", "quarterly", "monthly"]
 
-curve_options = gathered(
-    "curve_reading",
-    {
-        "kind": {"type": click.Choice(["discount", "zero", "par", "forward"])},
-        "compounding": {"type": click.Choice(_COMPOUNDING), "help": "Of zero rates."},
-        "frequency": {"type": int, "metavar": "N", "help": "Coupons a year, of par rates."},
-        **_MARKET,
-    },
-    "curve",
-)
+CURVE_READING: dict[str, dict[str, Any]] = {
+    "kind": {"type": click.Choice(["discount", "zero", "par", "forward"])},
+    "compounding": {"type": click.Choice(_COMPOUNDING), "help": "Of zero rates."},
+    "frequency": {"type": int, "metavar": "N", "help": "Coupons a year, of par rates."},
+    **_MARKET,
+}
+curve_options = gathered("curve_reading", CURVE_READING, "curve")
 
 _quote_options = gathered(
     "quote_reading",

@@ -12,9 +12,8 @@ import numpy as np
 from .._arrays import FloatArray
 from .._calibration.result import Calibration
 from .._engines import Engine
-from .._instruments.book import Book
 from .._model import Model
-from .._risk import model_of, risk
+from .._risk import Risk, model_of, risk
 from .console import print_table
 from .fitting import quote_names, vol_unit, volatility_steps
 from .times import label, unique
@@ -47,15 +46,14 @@ class Greeks:
     """Works out a row of numbers for each trade.
 
     Attributes:
+        work: Gives a book's `Risk`. It leaves the calibration here, so that it can travel.
         headline: The names of the first columns, which have no buckets.
         names: Those of all columns.
     """
 
-    def __init__(
-        self, source: Model | Calibration, engine: Engine, threads: int | None, gamma: bool
-    ) -> None:
-        self._source, self._engine, self._threads, self._gamma = source, engine, threads, gamma
-        model = model_of(source)
+    def __init__(self, source: Model | Calibration, engine: Engine, gamma: bool) -> None:
+        self._source, model = source, model_of(source)
+        self.work = functools.partial(risk, model=model, engine=engine, gamma=gamma)
         assert model.curve is not None
         pillars = unique(map(label, model.curve.times))
         starts = volatility_steps(model)[0]
@@ -71,10 +69,10 @@ class Greeks:
             f"{greek}_{bucket}" for greek, buckets in self._buckets.items() for bucket in buckets
         ]
 
-    def __call__(self, book: Book) -> FloatArray:
-        """Return ``[trade, column]``."""
-        found = risk(book, self._source, self._engine, self._threads, gamma=self._gamma)
-        vega = np.reshape(found.vega, (len(book), -1)).sum(axis=1)
+    def columns(self, found: Risk) -> FloatArray:
+        """Return ``[trade, column]``, from what `work` gave."""
+        found = dataclasses.replace(found, _source=self._source)
+        vega = np.reshape(found.vega, (len(found.delta), -1)).sum(axis=1)
         columns = [vega if name == "vega" else getattr(found, name) for name in self.headline]
         return np.column_stack(columns + [getattr(found, greek) for greek in self._buckets])
 

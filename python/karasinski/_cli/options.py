@@ -95,6 +95,13 @@ threads_option = click.option(
     help="At most so many.  [default: one for each processor]",
 )
 
+scheduler_option = click.option(
+    "--scheduler",
+    "client",
+    metavar="ADDRESS",
+    help="Work on this Dask cluster, such as tcp://host:8786. --threads is then for each task.",
+)
+
 
 def engine_options(*names: str) -> Decorator:
     """Add the choice of "auto" or one of ``names``, as ``engine`` for `chosen_engine`."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from functools import partial
 
 import click
 
@@ -19,6 +20,7 @@ from .output import check_outputs, open_table
 @options.output_options
 @options.engine_options("kl", "grid", "classic", "mc")
 @options.threads_option
+@options.scheduler_option
 @options.trade_options
 def price(
     model_file: str,
@@ -27,6 +29,7 @@ def price(
     form: str | None,
     engine: Given,
     threads: int | None,
+    client: str | None,
     reading: Given,
 ) -> None:
     """Price a file of trades with a saved model.
@@ -45,16 +48,17 @@ def price(
 
     from .._model import Model
     from .._pricing import valuation
+    from .._runner import open_runner
     from .books import Portfolio, labels
 
     check_outputs([output], [model_file, trades])
     method = options.chosen_engine(engine)
     used: Counter[str] = Counter()
     sums: list[float] = []
-    with open_table(output, form) as table:
+    with open_table(output, form) as table, open_runner(threads, client) as runner:
         model = Model.load(model_file)
         portfolio = Portfolio(trades, reading, model)
-        chunks = portfolio.chunks("Pricing", lambda book: valuation(book, model, method, threads))
+        chunks = portfolio.chunks("Pricing", partial(valuation, model=model, engine=method), runner)
         for book, values in chunks:
             columns = {"price": np.asarray(values.price), "engine": np.asarray(values.engine)}
             if engine.get("engine") == "mc":

@@ -21,6 +21,7 @@ from .output import check_outputs, open_table
 @click.option("--no-gamma", is_flag=True, help="Save the two repricings that gamma takes.")
 @options.engine_options("kl", "grid")
 @options.threads_option
+@options.scheduler_option
 @options.trade_options
 @click.option(
     "--vols",
@@ -37,6 +38,7 @@ def risk(
     no_gamma: bool,
     engine: Given,
     threads: int | None,
+    client: str | None,
     reading: Given,
     vols: str | None,
     parameters: Given,
@@ -58,6 +60,7 @@ def risk(
     import numpy as np
 
     from .._model import Model
+    from .._runner import open_runner
     from .books import Portfolio, labels
     from .fitting import fit_file
     from .greeks import Greeks, as_calibration_of
@@ -65,7 +68,7 @@ def risk(
     check_outputs([output], [model_file, trades, vols])
     options.require("--vols", vols, parameters, selection, quote_reading)
     method = options.chosen_engine(engine)
-    with open_table(output, form) as table:
+    with open_table(output, form) as table, open_runner(threads, client) as runner:
         model = Model.load(model_file)
         if model.curve is None:
             raise click.ClickException("risk needs a model that was fitted to a curve")
@@ -74,12 +77,14 @@ def risk(
             settings = parameters | {"start": model, "engine": method, "threads": threads}
             fit = fit_file(model.curve, vols, quote_reading, selection, settings)
             fit = as_calibration_of(model, fit)
-        greeks = Greeks(fit or model, method, threads, not no_gamma)
+        greeks = Greeks(fit or model, method, not no_gamma)
         portfolio = Portfolio(trades, reading, model)
         names = greeks.headline if table.is_for_people else greeks.names
         sums, count = np.zeros(len(greeks.names)), 0
-        for book, numbers in portfolio.chunks("Risk", greeks, len(greeks.names)):
-            sums += numbers.sum(axis=0)
+        for book, found in portfolio.chunks("Risk", greeks.work, runner, len(greeks.names)):
+            numbers = greeks.columns(found)
+            # Trade by trade, so that the chunks' sizes change no bit.
+            sums = np.vstack([sums, numbers]).cumsum(axis=0)[-1]
             count += len(book)
             if not total:
                 table.write(labels(book) | dict(zip(names, numbers.T, strict=False)))

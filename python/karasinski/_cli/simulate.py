@@ -163,10 +163,12 @@ def _check_reach(model: Model, last: float, tenors: list[float]) -> None:
 
 def _along_paths(portfolio: Portfolio, model: Model) -> Book:
     """The trades that paths can value. The others are refused before any path is written."""
-    from .._instruments.book import Book
+    from .._runner import Runner
     from .._simulation import simulate as draw
 
-    return Book([book for book, _ in portfolio.chunks("Checking", draw(model, [0], 1).values)])
+    path = draw(model, [0], 1)
+    portfolio.sift(lambda book, threads: path.values(book), Runner(1))
+    return portfolio.book
 
 
 def _rows(

@@ -1,0 +1,153 @@
+"""``karasinski scenarios``."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from typing import Any
+
+import click
+
+from . import options
+from .console import say, warn
+from .errors import NOT_CONVERGED
+from .fit_options import CURVE_READING, fit_options
+from .options import Given, gathered
+from .output import check_outputs, open_table
+
+_DIVISORS = {"bp": 1e4, "%": 100, "": 1}
+
+
+def _decimals(text: str) -> list[float]:
+    """Numbers with commas between. Each may end in bp or %."""
+    values = []
+    for part in map(str.strip, text.lower().split(",")):
+        unit = next(unit for unit in _DIVISORS if part.endswith(unit))
+        try:
+            values.append(float(part.removesuffix(unit)) / _DIVISORS[unit])
+        except ValueError:
+            raise ValueError(f"{part!r} is not a number such as 0.0025, 0.25% or 25bp") from None
+    return values
+
+
+_LIST: dict[str, Any] = {"type": _decimals, "metavar": "LIST"}
+_ladder_options = gathered(
+    "ladders",
+    {
+        "parallel": _LIST | {"help": "Move all zero rates, such as -100bp,100bp."},
+        "twist": _LIST | {"help": "Move the 10-year zero rate less the 2-year."},
+        "volatility_moves": _LIST | {"help": "Move the model's volatility, such as -5%,5%."},
+        "quote_moves": _LIST | {"help": "Move every quote's vol. It needs --vols."},
+    },
+)
+_history_options = gathered(
+    "history_reading",
+    {
+        "days": {"type": int, "metavar": "N", "help": "Dates that a move spans.  [default: 1]"},
+        "last": {"type": int, "metavar": "N", "help": "Keep the latest moves.  [default: all]"},
+        "until": {"metavar": "DATE", "help": "Leave out later dates."},
+        **{key: value for key, value in CURVE_READING.items() if key not in ("date", "column")},
+    },
+    "history",
+)
+
+
+@click.command()
+@click.argument("model_file", metavar="MODEL", type=options.INPUT)
+@click.argument("trades", type=options.INPUT_OR_STDIN)
+@_ladder_options
+@click.option("--history", type=options.INPUT, help="Curves, a row a date, whose moves to apply.")
+@_history_options
+@click.option("--confidence", **_LIST, help="Of VaR and expected shortfall.  [default: 99%]")
+@options.output_options
+@click.option("--by-trade", is_flag=True, help="Write a row a trade and a column a scenario.")
+@click.option("--summary", type=options.OUTPUT, help="Write VaR and expected shortfall here too.")
+@options.engine_options("kl", "grid", "classic")
+@options.threads_option
+@options.scheduler_option
+@options.trade_options
+@click.option(
+    "--vols",
+    type=options.INPUT,
+    help="Recalibrate to these quotes in each scenario. Repeat the options that calibrate had.",
+)
+@fit_options
+def scenarios(
+    model_file: str,
+    trades: str,
+    ladders: Given,
+    history: str | None,
+    history_reading: Given,
+    confidence: list[float] | None,
+    output: str | None,
+    form: str | None,
+    by_trade: bool,
+    summary: str | None,
+    engine: Given,
+    threads: int | None,
+    client: str | None,
+    reading: Given,
+    vols: str | None,
+    parameters: Given,
+    selection: Given,
+    quote_reading: Given,
+) -> None:
+    """Give the book's P&L under moves of the market.
+
+    Each move in a list or in the history is one scenario, in which the model is refitted to the
+    moved curve. VaR and expected shortfall are over the history's scenarios alone.
+
+    \b
+    Examples:
+      karasinski scenarios model.json trades.csv --parallel -100bp,100bp --twist 25bp
+      karasinski scenarios model.json trades.csv --history rates.csv --history-last 250 -o pnl.csv
+      karasinski scenarios model.json trades.csv --twist 1% --vols vols.csv --vol-type normal
+    """
+    import numpy as np
+
+    from .._model import Model
+    from .._runner import open_runner
+    from .._scenarios.result import as_confidence
+    from . import revaluing
+    from .books import Portfolio
+    from .fitting import fit_file
+    from .greeks import as_calibration_of
+
+    check_outputs([output, summary], [model_file, trades, history, vols])
+    options.require("--vols", vols, parameters, selection, quote_reading)
+    tail = {"confidence": confidence, "summary": summary}
+    options.require("--history", history, history_reading, {k: v for k, v in tail.items() if v})
+    if not (history or ladders):
+        raise click.UsageError("give --history, --parallel, --twist or other moves")
+    if "quote_moves" in ladders and not vols:
+        raise click.UsageError("--quote-moves needs --vols")
+    if summary == "-" and output in (None, "-"):
+        raise click.UsageError("--summary and --output cannot both be standard output")
+    method = options.chosen_engine(engine)
+    levels = [as_confidence(level) for level in confidence or [0.99]]
+    with (
+        open_table(summary, None) if summary else nullcontext() as summary_table,
+        open_table(output, form) as table,
+        open_runner(threads, client) as runner,
+    ):
+        model = Model.load(model_file)
+        if model.curve is None:
+            raise click.ClickException("scenarios need a model that was fitted to a curve")
+        moves = revaluing.moves_of(history, history_reading, ladders)
+        fit = None
+        if vols:
+            settings = parameters | {"start": model, "engine": method, "threads": threads}
+            fit = fit_file(model.curve, vols, quote_reading, selection, settings)
+            fit = as_calibration_of(model, fit)
+        portfolio = Portfolio(trades, reading, model)
+        result = revaluing.revalued(runner, portfolio, fit or model, moves, method, by_trade)
+        revaluing.write_pnl(table, portfolio.book, result)
+        measures = revaluing.tail_of(result, len(moves[0]), levels) if history else {}
+        if summary_table:
+            summary_table.write(measures)
+    for line in revaluing.described(result, measures):
+        say(line)
+    portfolio.report_skipped()
+    if result.converged is not None and not result.converged.all():
+        stalled = np.count_nonzero(~result.converged)
+        warn(f"the calibration did not converge in {stalled:,} of the scenarios.")
+        raise SystemExit(NOT_CONVERGED)
