@@ -2,6 +2,8 @@
 
 import argparse
 import math
+import resource
+import sys
 import time
 
 import numpy as np
@@ -51,6 +53,12 @@ def seconds(work, repeats=5, clock=time.perf_counter):
         work()
         best = min(best, clock() - start)
     return best
+
+
+def peak_megabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
 
 
 def date_at(years):

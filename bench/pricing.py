@@ -4,8 +4,6 @@ Errors are in bp of Black volatility against the grid, and the grid's own agains
 """
 
 import multiprocessing
-import resource
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
@@ -21,12 +19,6 @@ def row(name, seconds, tree, errors=None):
     print(f"{name:<36}{1e6 * seconds:>10.2f}{tree / seconds:>10,.0f}{error}")
 
 
-def peak_megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
-
-
 def working_memory(model, size):
     """In a new process: how far the peak rises beyond the inputs and the result."""
     random = np.random.default_rng(1)
@@ -34,9 +26,9 @@ def working_memory(model, size):
     np.floor(columns[1], out=columns[1])
     for column in columns:
         column.flags.writeable = False
-    before = peak_megabytes()
+    before = common.peak_megabytes()
     prices = bk.price(bk.Swaption(*columns), model)
-    return peak_megabytes() - before - prices.nbytes / 1e6
+    return common.peak_megabytes() - before - prices.nbytes / 1e6
 
 
 def main():
