@@ -1,0 +1,122 @@
+"""Every numeric argument of every entry point takes anything: it works, or it is named."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from domain import inverted_curve
+
+import karasinski as bk
+
+CURVE = inverted_curve()
+MODEL = bk.Model.fit(CURVE, 0.05, 0.25, shift=0.01)
+NUMBERS = [np.nan, np.inf, -np.inf, 0.0, -0.0, 5e-324, 1e-300, 1e-13, -1e-13, 0.999, -0.999, 1e9, 1e300, -1e300, 10**400]  # fmt: skip
+OTHERS = ["1", 1j, True, {}, [[1, 2], [3]], np.datetime64("2024-01-01"), np.empty(0), np.empty((0, 3))]  # fmt: skip
+
+
+def everything(kind):
+    def run(**terms):
+        trades = kind(**terms)
+        results = [bk.price(trades, MODEL), bk.price(trades, MODEL, "grid")]
+        if kind not in (bk.BermudanSwaption, bk.CallableBond):
+            results += [
+                bk.price(trades, MODEL, engine) for engine in ("kl", "classic", bk.MonteCarlo(16))
+            ]
+        greeks = bk.risk(trades, MODEL)
+        return [*results, greeks.delta, greeks.vega, greeks.gamma, greeks.mean_reversion]
+
+    return run
+
+
+def under(build):
+    def run(**terms):
+        model, book = build(**terms), [bk.Swaption(0.5, 1, 0.04), bk.ZeroBond(1)]
+        results = [bk.price(book, model, engine) for engine in ("auto", "kl", "classic")]
+        return [
+            *results,
+            bk.price(bk.BermudanSwaption(0.5, 2), model),
+            bk.simulate(model, [1], 4).deflator,
+        ]
+
+    return run
+
+
+def calibrated(**terms):
+    quotes = bk.SwaptionQuotes(**terms, vol_type="normal")
+    return bk.calibrate(CURVE, quotes, mean_reversion=0.03).residuals
+
+
+CALLABLE = bk.CallableBond(4, 0.05, 2, [2, 3])
+SWAP = {"tenor": 3, "strike": 0.04, "frequency": 1, "notional": 1}
+BOND = {"maturity": 4, "coupon": 0.05, "frequency": 2, "notional": 1}
+FORMULA = {"forward": 0.04, "strike": 0.05, "expiry": 2}
+PARAMETERS = {"mean_reversion": 0.05, "volatility": 0.25, "shift": 0.01}
+CALLS = {
+    "Swaption": (everything(bk.Swaption), SWAP | {"expiry": 1, "start": 2}),
+    "Swap": (everything(bk.Swap), SWAP | {"start": -0.5, "fixing": 0.04}),
+    "Cap": (everything(bk.Cap), {"maturity": 2, "strike": 0.04, "frequency": 2, "start": 0.5}),
+    "ZeroBond": (everything(bk.ZeroBond), {"maturity": 2, "notional": 1}),
+    "FixedBond": (everything(bk.FixedBond), BOND),
+    "BondOption": (everything(bk.BondOption), BOND | {"expiry": 1, "strike": 1}),
+    "CashFlowOption": (everything(bk.CashFlowOption), {"expiry": 0.5, "times": 3, "amounts": 1, "strike": 0.9}),
+    "BermudanSwaption": (everything(bk.BermudanSwaption), SWAP | {"expiry": 1, "notice": 0.1, "exercise_times": 2}),
+    "CallableBond": (everything(bk.CallableBond), BOND | {"call_times": 1, "call_prices": 1, "call_until": 2, "notice": 0}),
+    "fit": (under(lambda **terms: bk.Model.fit(CURVE, **terms)), PARAMETERS),
+    "drift": (under(bk.Model), PARAMETERS | {"r0": 0.03, "drift": -0.15}),
+    "flat": (under(lambda **terms: bk.Model.fit(bk.Curve.flat(**terms), 0.05, 0.25)), {"rate": 0.03}),
+    "zero": (under(lambda **terms: bk.Model.fit(bk.Curve.from_zero_rates(**terms), 0.05, 0.25)), {"times": 2, "rates": 0.03}),
+    "bond_price": (lambda **terms: bk.bond_price(MODEL, **terms), {"start": 0.5, "maturity": 3, "short_rate": 0.04}),
+    "implied_vol": (lambda shift, **terms: bk.implied_vol(bk.Swaption(**terms), MODEL, "black", shift=shift), SWAP | {"expiry": 1, "shift": 0.01}),
+    "black_price": (bk.black_price, FORMULA | {"vol": 0.2, "shift": 0.01}),
+    "black_vol": (bk.black_vol, FORMULA | {"price": 0.001, "shift": 0.01}),
+    "normal_price": (bk.normal_price, FORMULA | {"vol": 0.01}),
+    "normal_vol": (bk.normal_vol, FORMULA | {"price": 0.001}),
+    "oas": (lambda price: bk.oas(CALLABLE, MODEL, price), {"price": 0.98}),
+    "effective_risk": (lambda **terms: dataclasses.astuple(bk.effective_risk(CALLABLE, MODEL, **terms)), {"oas": 0.01, "bump": 1e-3}),
+    "simulate": (lambda **terms: bk.simulate(MODEL, **terms).short_rate, {"times": 1, "paths": 4, "seed": 1}),
+    "calibrate": (calibrated, {"expiry": 1, "tenor": 3, "vol": 0.01, "strike": 0.04, "weight": 1}),
+}  # fmt: skip
+
+
+def flat(result):
+    parts = result if isinstance(result, list | tuple) else [result]
+    return np.concatenate([np.ravel(part) for part in parts])
+
+
+@pytest.mark.parametrize(
+    ("call", "name"), [(call, name) for call in CALLS for name in CALLS[call][1]]
+)
+def test_any_value_works_or_is_refused(call, name):
+    function, terms = CALLS[call]
+    assert np.isfinite(flat(function(**terms))).all()
+    for value in NUMBERS + OTHERS:
+        if name == "paths" and isinstance(value, float) and value == 1e9:
+            value = 1e12  # A billion paths may fit.
+        try:
+            result = function(**terms | {name: value})
+        except bk.InputError as error:
+            hopeless = not isinstance(value, float | np.ndarray | int) or value is np.nan
+            assert name in str(error) or not hopeless, (value, str(error))
+        else:
+            assert np.isfinite(flat(result)).all(), value
+            assert value is not np.nan
+
+
+@pytest.mark.parametrize("engine", ["auto", "grid", "classic"])
+def test_any_layout_of_an_array_gives_the_same_prices(engine):
+    expiry = np.arange(1.0, 13).reshape(3, 4)
+    packed = np.zeros((3, 4), "i1,f8")
+    packed["f1"] = expiry
+    layouts = [
+        np.asfortranarray(expiry),
+        np.repeat(expiry, 2, 1)[:, ::2],
+        expiry[::-1].copy()[::-1],
+        packed["f1"],
+    ]
+    layouts += [expiry.astype(kind) for kind in (">f8", "f4", "u1", object)]
+    expected = bk.price(bk.Swaption(expiry, 5), MODEL, engine)
+    for layout in layouts:
+        for owner in layout, layout.base:
+            if owner is not None:
+                owner.flags.writeable = False
+        assert np.array_equal(bk.price(bk.Swaption(layout, 5), MODEL, engine), expected)

@@ -1,0 +1,31 @@
+"""Includes and imports point one way."""
+
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+LAYERS = ["math", "market", "model", "instruments", "engines", "batch", "karasinski.hpp"]
+
+
+def test_a_header_includes_only_its_own_layer_and_those_before():
+    folder = ROOT / "cpp" / "include" / "karasinski"
+    wrong = [
+        (header.name, layer)
+        for header in folder.rglob("*.hpp")
+        for layer in re.findall(r'#include "karasinski/(\w+)/', header.read_text(encoding="utf-8"))
+        if LAYERS.index(layer) > LAYERS.index(header.relative_to(folder).parts[0])
+    ]
+    assert wrong == []
+
+
+def test_the_library_does_not_import_the_readers_or_the_command_line():
+    folder = ROOT / "python" / "karasinski"
+    above = {"_cli": (), "_files": ("_cli",)}
+    wrong = [
+        (module.name, layer)
+        for module in folder.rglob("*.py")
+        for layer in re.findall(r"from \.+(_\w+)", module.read_text(encoding="utf-8"))
+        if layer in above.get(module.relative_to(folder).parts[0], ("_files", "_cli"))
+        and module not in (folder / "__init__.py", folder / "__main__.py")
+    ]
+    assert wrong == []
