@@ -115,7 +115,7 @@ class Checker:
             self.require("strike", fields["strike"] + shift > 0, rule)
 
     def _check_vols(self, vol: FloatArray, vol_type: str | None) -> None:
-        self.require("vol", vol > 0, "must be positive")
+        self.require("vol", vol >= 1e-8, "must be positive, and at least 1e-8")
         if vol_type == "normal":
             rule = "is too large for a normal vol, a decimal; if this is in bp, pass {bp:.6g}"
             self.require("vol", vol < _MAX_BLACK_VOL, rule)

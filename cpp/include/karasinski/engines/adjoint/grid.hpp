@@ -206,8 +206,11 @@ private:
                 unit += term;
                 held = simd::fma(term, simd::load<V>(values_.data() + j), held);
             });
+            // A step so short that this underflows adds nothing.
+            const double each = simd::sum(unit);
             Stepper<V>::discount(values_, factors_,
-                                 (exposures_[k].level - simd::sum(held)) / simd::sum(unit));
+                                 each < -1e-250 ? (exposures_[k].level - simd::sum(held)) / each
+                                                : 0);
             Probe sum;
             probe(point, prices_, values_, sum);
             add_discount(point, -sum.tilt, out);

@@ -95,7 +95,7 @@ public:
             roots += direction * direction;
         });
         if (values.size() > 1 && simd::any(roots == V(0.0))) {
-            price += simd::select(roots == V(0.0), time_value_beyond_nodes(deviation), V(0.0));
+            price += simd::select(roots == V(0.0), time_value_beyond_nodes(), V(0.0));
         }
         return simd::max(price, simd::max(forward_value(block), V(0.0)));
     }
@@ -218,8 +218,8 @@ private:
 
     /// The fit cannot be trusted past its nodes. There the time value is that of a root at the last
     /// node, falling off as a normal option's does. The root is placed by continuing the payoff
-    /// linearly in the short rate.
-    V time_value_beyond_nodes(V deviation) const {
+    /// along the exponential through its last three values.
+    V time_value_beyond_nodes() const {
         const std::vector<double>& nodes = rules_->states.rule.nodes;
         const std::span<const V> coefficients(coefficients_);
         const V edge(nodes.back());
@@ -230,10 +230,21 @@ private:
         const V far(30.0);
         V value(0.0);
         for (const bool upward : {false, true}) {
-            const V outer = upward ? values_.back() : values_[0];
-            const V inner = upward ? values_[values_.size() - 2] : values_[1];
+            const auto inward = [&](std::size_t i) {
+                return values_[upward ? values_.size() - 1 - i : i];
+            };
+            const V outer = inward(0);
+            const V inner = inward(1);
             const V gaps = outer / (inner - outer);
-            const V rate = V(upward ? 1.0 : -1.0) * simd::max(deviation, V(1e-6));
+            V rate(0.0);
+            if (nodes.size() > 2) {
+                const V ratio =
+                    (outer - inner) / (inner - inward(2)) * V(nodes[2] - nodes[1]) / gap;
+                rate =
+                    simd::log(simd::select((ratio > V(1e-9)) && (ratio < V(1e9)), ratio, V(1.0))) *
+                    V(2 / (nodes[2] - nodes[0]));
+            }
+            rate = simd::select(simd::abs(rate) > V(1e-6), rate, V(1e-6));
             const V growth = V(1.0) + gaps * (V(1.0) - simd::exp(-rate * gap));
             V distance = simd::select(growth > V(1e-300),
                                       simd::log(simd::max(growth, V(1e-300))) / rate, far);
