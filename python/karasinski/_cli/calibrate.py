@@ -52,8 +52,8 @@ def calibrate(
     \b
     Examples:
       karasinski calibrate curve.csv vols.csv --vol-type normal -o model.json --report fit.html
-      karasinski calibrate curve.csv vols.csv --shift 0.02 --mean-reversion 0:0.1 --knots 1Y,3Y
-      karasinski calibrate curve.csv vols.csv --maturities 10Y --mean-reversion 0.03 --bootstrap
+      karasinski calibrate curve.csv vols.csv --vol-type normal --shift 0:0.02 --knots 1Y,3Y
+      karasinski calibrate curve.csv vols.csv --vol-type normal --tenors 5Y --mean-reversion 0.03
     """
     from .._files.curves import read_described_curve
     from . import fitting

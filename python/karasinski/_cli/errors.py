@@ -19,7 +19,7 @@ INTERRUPTED = 130
 CLOSED_PIPE = 141
 
 # A user's quoted text, which is left alone, or a Python argument with perhaps its value.
-_ARGUMENT = re.compile(r"(?<!\w)'[^']*'|(?<![\w/.-])([a-z_]+)=(?:'(\w+)'|(-?[\d.]*\d))?")
+_ARGUMENT = re.compile(r"(?<!\w)'[^']*'|(?<![\w/.-])([a-z_]+)=('\w+'|-?[\d.]*\d)?")
 
 
 def in_flags(error: Exception, prefix: str = "") -> str:
@@ -38,7 +38,7 @@ def in_flags(error: Exception, prefix: str = "") -> str:
         return own
 
     def reword(match: re.Match[str]) -> str:
-        name, value = match[1] and flag(match[1]), match[2] or match[3]
+        name, value = match[1] and flag(match[1]), match[2]
         return match[0] if not name else f"{name} {value}" if value else name
 
     text = str(error)

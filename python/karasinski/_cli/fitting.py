@@ -76,7 +76,7 @@ def _selected(
 
 def vol_unit(fit: Calibration) -> tuple[float, str]:
     """Return the factor from decimals to the unit in which the vols are quoted, and its name."""
-    return (100.0, "%") if fit.table["vol_type"][0] == "black" else (1e4, "bp")
+    return (100.0, "%") if fit._targets.contracts.black[0] else (1e4, "bp")
 
 
 def quote_names(fit: Calibration) -> list[str]:
@@ -141,6 +141,6 @@ def poor_fit(fit: Calibration) -> str:
     if share < _POOR:
         return ""
     return (
-        f"The fit is poor: its RMSE is {share:.0%} of the mean quote. Try a free shift, a stepped "
-        "volatility, or only the quotes near your trades."
+        f"The fit is poor: its RMSE is {share:.0%} of the mean quote. Fit only the quotes near "
+        "your trades, or free more of the shift and the volatility's steps."
     )

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 Columns: TypeAlias = "Mapping[str, NDArray[Any]]"
 
 _ROWS_SHOWN = 50
-# Ctrl-C waits for so many cells to be spelt.
-_CELLS_AT_ONCE = 2**16
+# Few enough to stay in the cache.
+_CELLS_AT_ONCE = 2**14
 _NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".parquet", ".feather", ".npy", ".npz", ".tsv", ".gz")
 
 
@@ -65,7 +65,7 @@ class TableWriter:
         """Add rows. Every chunk has the same columns, of numbers or of text."""
         from .rows import csv_header, csv_rows, json_rows
 
-        count, size = len(next(iter(columns.values()))), max(_CELLS_AT_ONCE // len(columns), 1)
+        count, size = len(next(iter(columns.values()))), max(_CELLS_AT_ONCE // len(columns), 64)
         if self.is_for_people:
             for name, column in columns.items():
                 shown = column[: max(_ROWS_SHOWN - self.rows, 0)]
@@ -77,13 +77,13 @@ class TableWriter:
                 if self.form == "csv":
                     self._put(csv_header(part) + csv_rows(part) if is_first else csv_rows(part))
                 else:
-                    self._put("[" + json_rows(part)[1:] if is_first else json_rows(part))
+                    self._put(b"[" + json_rows(part)[1:] if is_first else json_rows(part))
         self.rows += count
 
-    def _put(self, text: str) -> None:
+    def _put(self, text: bytes) -> None:
         # UTF-8 and bare line feeds, whatever the locale.
         buffer: IO[bytes] = self.stream.buffer  # type: ignore[attr-defined]
-        rest = memoryview(text.encode(errors="replace"))
+        rest = memoryview(text)
         while rest:
             rest = rest[buffer.write(rest) :]
 
@@ -93,7 +93,7 @@ class TableWriter:
             return
         self._is_finished = True
         if self.form == "json":
-            self._put("\n]\n" if self.rows else "[]\n")
+            self._put(b"\n]\n" if self.rows else b"[]\n")
         elif self._head:
             hidden = self.rows - _ROWS_SHOWN
             has_total = bool(self.total) and self.rows > 1

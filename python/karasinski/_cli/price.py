@@ -46,6 +46,7 @@ def price(
     """
     import numpy as np
 
+    from .._engines import METHODS
     from .._model import Model
     from .._pricing import valuation
     from .._runner import open_runner
@@ -64,7 +65,7 @@ def price(
             if engine.get("engine") == "mc":
                 columns["standard_error"] = np.asarray(values.standard_error)
             table.write(labels(book) | columns)
-            used.update(columns["engine"].tolist())
+            used += Counter({name: int(np.sum(columns["engine"] == name)) for name in METHODS})
             sums.append(float(np.sum(values.price)))
         table.total = {"price": math.fsum(sums)}
     engines = ", ".join(f"{count:,} {name}" for name, count in used.most_common())

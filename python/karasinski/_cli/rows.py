@@ -5,13 +5,19 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Iterable
+from itertools import islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .digits import spelt
 from .output import Columns
 
 # Text that has none of these characters needs no care in either format.
 _SPECIAL = re.compile(r'[",;\\\x00-\x1f=@+]')
+_IS_PLAIN = np.array([not c or (c < 127 and not _SPECIAL.match(chr(c))) for c in range(128)])
+_MOST_PADDED = 2**22
 _FORMULA = re.compile(r"\s*[=@+-]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?[0-9.]+")
 
@@ -27,32 +33,53 @@ def _json_cell(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)[1:-1]
 
 
-def csv_header(names: Iterable[str]) -> str:
+def csv_header(names: Iterable[str]) -> bytes:
     """Return the first line."""
-    return ",".join(map(csv_cell, names)) + "\n"
+    return (",".join(map(csv_cell, names)) + "\n").encode()
 
 
-def csv_rows(columns: Columns) -> str:
+def csv_rows(columns: Columns) -> bytes:
     """Return a line for each row."""
-    return _filled(",".join(["%s"] * len(columns)) + "\n", columns, csv_cell)
+    return _joined(["", *[","] * (len(columns) - 1), "\n"], list(columns.values()), csv_cell)
 
 
-def json_rows(columns: Columns) -> str:
+def json_rows(columns: Columns) -> bytes:
     """Return an object for each row, each after a comma and on its own line."""
-    members = (
-        json.dumps(name).replace("%", "%%") + (": %s" if column.dtype.kind in "fiu" else ': "%s"')
-        for name, column in columns.items()
+    between = [",\n{"]
+    for name, column in columns.items():
+        quote = '"' * (column.dtype.kind not in "fiu")
+        between[-1] += f"{', ' * (len(between) > 1)}{json.dumps(name)}: {quote}"
+        between.append(quote)
+    between[-1] += "}"
+    return _joined(between, list(columns.values()), _json_cell)
+
+
+def _joined(between: list[str], columns: list[NDArray[Any]], escape: Callable[[str], str]) -> bytes:
+    """Lay the cells side by side, padded with bytes of 0, and then drop the padding."""
+    count = len(columns[0])
+    longest = max((max(map(len, c)) for c in columns if c.dtype == object), default=0)
+    if count > 1 and count * longest > _MOST_PADDED:
+        halves = slice(count // 2), slice(count // 2, None)
+        return b"".join(_joined(between, [c[half] for c in columns], escape) for half in halves)
+    floats = [column for column in columns if column.dtype.kind == "f"]
+    # All at once, for a table that is wide and short.
+    numbers = iter(np.split(spelt(np.concatenate(floats)), len(floats)) if floats else ())
+    cells = (
+        next(numbers) if kind == "f" else spelt(c) if kind in "iu" else _letters(c, escape)
+        for c, kind in ((column, column.dtype.kind) for column in columns)
     )
-    return _filled(",\n{" + ", ".join(members) + "}", columns, _json_cell)
+    blocks: list[NDArray[np.uint8]] = []
+    for text in between:
+        blocks.append(np.broadcast_to(np.frombuffer(text.encode(), np.uint8), (count, len(text))))
+        blocks.extend(islice(cells, 1))
+    return np.hstack(blocks).tobytes().translate(None, b"\0")
 
 
-def _filled(row: str, columns: Columns, escape: Callable[[str], str]) -> str:
-    """Fill the template ``row`` for all rows in one call."""
-    cells = np.empty((len(next(iter(columns.values()))), len(columns)), object)
-    for j, column in enumerate(columns.values()):
-        cells[:, j] = column
-        if column.dtype.kind not in "fiu":
-            joined = " " + " ".join(cells[:, j].tolist())
-            if _SPECIAL.search(joined) or re.search(r"\s-", joined):
-                cells[:, j] = list(map(escape, cells[:, j]))
-    return row * len(cells) % tuple(cells.ravel().tolist())
+def _letters(texts: NDArray[Any], escape: Callable[[str], str]) -> NDArray[np.uint8]:
+    """A row of UTF-8 for each text."""
+    if texts.dtype.kind == "U":
+        codes = np.ascontiguousarray(texts).view(np.uint32).reshape(len(texts), -1)
+        if _IS_PLAIN.take(codes, mode="clip").all() and not np.isin(codes[:, 0], [*b" -"]).any():
+            return codes.astype(np.uint8)
+    encoded = np.array([escape(text).encode(errors="replace") for text in texts.tolist()])
+    return encoded.view(np.uint8).reshape(len(texts), -1)

@@ -119,7 +119,9 @@ def _label(x: float, y: float, content: str, anchor: str = "middle") -> str:
 def _drawn(mark: _Mark, xs: FloatArray, ys: FloatArray) -> str:
     points = [f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True)]
     if mark.shape == "dots":
-        path, fill, width = "".join(f"M{p}h0" for p in points), "none", 3 if len(xs) > 300 else 6
+        # The market's are larger, so that an exact fit does not hide them.
+        width = 3 if len(xs) > 300 else 8 if mark.colour == ORANGE else 5
+        path, fill = "".join(f"M{p}h0" for p in points), "none"
     elif mark.shape == "band":
         path, fill, width = f"M{' '.join(points)}z", mark.colour, 1
     else:

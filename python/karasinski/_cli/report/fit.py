@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._calibration.result import Calibration
 from ..console import counted, spread
@@ -82,33 +83,46 @@ def _heat_maps(fit: Calibration, terms: list[Dimension], strike: Dimension) -> l
     full = max(np.quantile(np.abs(residuals), 0.95), 0.01 * scale * fit.table["market_vol"].mean())
     across = terms[1:] + [strike] * (len(terms) == 1 or bool(np.ptp(strike.values)))
     note = (
-        f"Model minus market, in {unit} of vol: orange where the model is above, and blue where "
+        f"Model minus market vol ({unit}): orange where the model is above, and blue where "
         "below. A cell with several quotes shows the residual that is largest in size."
     )
     return [paragraph(note), *(heat_map(terms[0], other, residuals, full) for other in across)]
 
 
 def _panels(fit: Calibration, terms: list[Dimension], strike: Dimension) -> list[str]:
-    """A smile for each option if there are smiles, and else a term structure for each tenor."""
-    columns, (scale, unit) = fit.table, vol_unit(fit)
-    options = np.unique([term.values for term in terms], axis=1)
-    has_smiles = options.shape[1] < len(strike.values)
-    along, keys = (strike, terms) if has_smiles else (terms[0], terms[1:])
-    keyed = np.array([np.zeros(len(along.values)), *(key.values for key in keys)])
+    """A term structure for each tenor, nearest the money, and a smile for each option with one."""
+    columns = fit.table
+    everything = np.arange(len(strike.values))
+    options = _groups(everything, terms)
+    distance = np.abs(columns["strike"] - columns["forward"])
+    nearest = np.array([rows[distance[rows].argmin()] for rows in options])
+    smiles = [_panel(fit, rows, strike, terms) for rows in options if len(rows) > 1]
+    structures = [_panel(fit, rows, terms[0], terms[1:]) for rows in _groups(nearest, terms[1:])]
+    what = f"{columns['vol_type'][0].capitalize()} vols in {vol_unit(fit)[1]}"
+    parts = [paragraph(what + ", nearest the money" * bool(smiles) + "."), *_some(structures)]
+    return [*parts, paragraph(f"{what}, by strike."), *_some(smiles)] if smiles else parts
+
+
+def _groups(rows: NDArray[np.intp], keys: list[Dimension]) -> list[NDArray[np.intp]]:
+    """Split ``rows`` into those that agree on all ``keys``."""
+    keyed = np.array([np.zeros(len(rows)), *(key.values[rows] for key in keys)])
     group = np.unique(keyed, axis=1, return_inverse=True)[1].ravel()
-    charts = []
-    for number in range(group.max() + 1):
-        rows = np.flatnonzero(group == number)
-        rows = rows[np.argsort(along.values[rows], kind="stable")]
-        title = ", ".join(f"{key.name} {key.show(key.values[rows[0]])}" for key in keys)
-        x_label = along.name + " (years)" * (not has_smiles)
-        chart = Chart(title or "caps", x_label, _PANEL if group.any() else (540, 300))
-        chart.dots(along.values[rows], scale * columns["market_vol"][rows], ORANGE, "market")
-        chart.line(along.values[rows], scale * columns["model_vol"][rows], BLUE, "model")
-        charts.append(chart)
-    parts = [paragraph(f"{columns['vol_type'][0].capitalize()} vols, in {unit}.")]
+    return [rows[group == number] for number in range(group.max() + 1)]
+
+
+def _panel(
+    fit: Calibration, rows: NDArray[np.intp], along: Dimension, keys: list[Dimension]
+) -> Chart:
+    rows = rows[np.argsort(along.values[rows], kind="stable")]
+    title = ", ".join(f"{key.name} {key.show(key.values[rows[0]])}" for key in keys)
+    chart = Chart(title or "caps", along.name + " (years)" * (along.show is label), _PANEL)
+    market, model = vol_unit(fit)[0] * np.array([fit._targets.vol[rows], fit._vols[rows]])
+    chart.dots(along.values[rows], market, ORANGE, "market")
+    return chart.line(along.values[rows], model, BLUE, "model")
+
+
+def _some(charts: list[Chart]) -> list[str]:
     if len(charts) <= 2 * _PANELS_SHOWN:
-        return [*parts, side_by_side(charts)]
-    some = spread(len(charts), _PANELS_SHOWN)
-    everything = folded(f"All {len(charts):,} charts", side_by_side(charts))
-    return [*parts, side_by_side(charts[i] for i in some), everything]
+        return [side_by_side(charts)]
+    shown = side_by_side(charts[i] for i in spread(len(charts), _PANELS_SHOWN))
+    return [shown, folded(f"All {len(charts):,} charts", side_by_side(charts))]
