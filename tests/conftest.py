@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 import karasinski as bk
+from commands import run
 
 TESTS = Path(__file__).resolve().parent
 
@@ -56,3 +57,13 @@ def market_curve(market_table):
         return bk.Curve.from_discount_factors(table.time, table.discount_factor)
 
     return load
+
+
+@pytest.fixture
+def samples(tmp_path, monkeypatch):
+    """Work in a folder with the sample files and a model.json, and return that model."""
+    monkeypatch.chdir(tmp_path)
+    run("samples .")
+    model = bk.Model.fit(bk.read_curve("curve.csv"), 0.05, 0.28)
+    model.save("model.json")
+    return model

@@ -26,12 +26,17 @@ _MOST_TRADES = 2**14
 _MOST_CELLS = 2**19
 
 
+def types(book: Book) -> NDArray[np.str_]:
+    """Return the name of each trade's class."""
+    names = np.array([type(part).__name__ for part in book._parts], str)
+    ends = np.cumsum([part.size for part in book._parts])
+    return names[np.searchsorted(ends, book._order, side="right")]
+
+
 def labels(book: Book) -> dict[str, NDArray[Any]]:
     """Return the columns that tell trades apart: the id if there is one, the row and the type."""
     assert book._rows is not None
-    kinds = np.array([type(part).__name__ for part in book._parts], str)
-    part = np.searchsorted(np.cumsum([p.size for p in book._parts]), book._order, side="right")
-    return ({} if book.ids is None else {"id": book.ids}) | {"row": book._rows, "type": kinds[part]}
+    return ({} if book.ids is None else {"id": book.ids}) | {"row": book._rows, "type": types(book)}
 
 
 def _around_faults(

@@ -24,25 +24,37 @@ OUTPUT = click.Path(dir_okay=False, readable=False)
 UNITS = click.Choice(["decimal", "percent", "bp"])
 
 
+class _Gathered(dict[str, Any]):
+    """A `Given` that remembers the prefix of its flags."""
+
+    prefix = ""
+
+
+def _flag(prefix: str, key: str) -> str:
+    words = f"{prefix}_{key.removeprefix(prefix + '_')}" if prefix else key
+    return "--" + words.replace("_", "-")
+
+
 def gathered(name: str, options: dict[str, dict[str, Any]], prefix: str = "") -> Decorator:
     """Add ``options``, and hand those that were given to the command as one `Given`, ``name``.
 
     Each key is a library's argument, and each value has the settings of its `click.option`. With
     the ``prefix`` "curve", the argument ``unit`` has the flag ``--curve-unit``.
     """
-    keys = {f"{prefix}_{key.removeprefix(prefix + '_')}".lstrip("_"): key for key in options}
+    keys = {_flag(prefix, key)[2:].replace("-", "_"): key for key in options}
 
     def decorate(function: Callback) -> Callback:
         @functools.wraps(function)
         def gather(**values: Any) -> None:
             own = {key: values.pop(parameter) for parameter, key in keys.items()}
-            given = {key: value for key, value in own.items() if value not in (None, ())}
+            given = _Gathered((key, value) for key, value in own.items() if value not in (None, ()))
+            given.prefix = prefix
             with explained():
                 function(**values, **{name: given})
 
         decorated: Callback = gather
         for parameter, key in reversed(keys.items()):
-            flag = "--" + parameter.replace("_", "-")
+            flag = _flag(prefix, key)
             if key == "day_first":
                 flag += "/" + flag.replace("day", "month")
             decorated = click.option(flag, parameter, default=None, **options[key])(decorated)
@@ -53,15 +65,10 @@ def gathered(name: str, options: dict[str, dict[str, Any]], prefix: str = "") ->
 
 def require(flag: str, value: object, *groups: Given) -> None:
     """Refuse options that would have no effect, because ``flag`` has no ``value``."""
-    if value is None and any(groups):
-        context = click.get_current_context()
-        keys = [key for group in groups for key in group]
-        given = next(
-            p.opts[0]
-            for p in context.command.params
-            if p.name and p.name.endswith(keys[0]) and context.params[p.name] not in (None, ())
-        )
-        raise click.UsageError(f"{given} applies only with {flag}")
+    for group in groups if value is None else ():
+        for key in group:
+            given = _flag(group.prefix if isinstance(group, _Gathered) else "", key)
+            raise click.UsageError(f"{given} applies only with {flag}")
 
 
 def _sheet(text: str) -> str | int:

@@ -43,7 +43,11 @@ class PathSummary:
             samples["exposure"] = averaged["exposure"] = np.maximum(values, 0)
             averaged["discounted"] = samples["exposure"] * paths.deflator
         for name, array in averaged.items():
-            new = Moments.of(array.T, paths._paired)
+            # Not Moments.of, whose loop over the dates would be repeated for each chunk.
+            draws = ((array[::2] + array[1::2]) / 2 if paths._paired else array).T
+            new = Moments(
+                draws.shape[-1], draws.mean(axis=-1), draws.shape[-1] * draws.var(axis=-1)
+            )
             self._moments[name] = self._moments[name] + new if self._seen else new
         for name, array in samples.items():
             if not self._seen:

@@ -168,12 +168,12 @@ def _along_paths(portfolio: Portfolio, model: Model) -> Book:
     from .._errors import InputError
     from .._runner import Runner
     from .._simulation import simulate as draw
-    from .books import labels
+    from .books import types
 
     path = draw(model, [0], 1)
 
     def check(book: Book, threads: int) -> None:
-        for i in np.flatnonzero(labels(book)["type"] == "CallableBond"):
+        for i in np.flatnonzero(types(book) == "CallableBond"):
             raise InputError("book", ": trades with early exercise have no values on paths", int(i))
         path.values(book)
 

@@ -1,0 +1,141 @@
+"""The calibrate command, and the HTML reports."""
+
+import re
+import shutil
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import karasinski as bk
+from commands import CALIBRATE, run
+
+pytestmark = pytest.mark.usefixtures("samples")
+
+
+class Page(HTMLParser):
+    """A report, which must be well nested and refer to nothing outside it."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.open, self.tags, self.text, self.cells = [], [], "", []
+        html = Path(path).read_text(encoding="utf-8")
+        assert not re.search(r"\b(nan|inf)\b|src=|href=|url\(|://", html)
+        self.feed(html)
+        assert not self.open
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.open += [tag] * (tag != "meta")
+        self.is_coloured = tag == "td" and "style" in dict(attrs)
+
+    def handle_endtag(self, tag):
+        assert self.open.pop() == tag
+        self.is_coloured = False
+
+    def handle_data(self, data):
+        self.text += data
+        if self.open and self.is_coloured:
+            self.cells.append(float(data))
+
+
+@pytest.mark.parametrize(
+    ("flags", "chosen", "settings"),
+    [
+        ("", lambda q: q.expiry > 0, {}),
+        (
+            "--shift 1% --mean-reversion :0.01 --expiries 12M,5: --engine grid",
+            lambda q: (q.expiry == 1) | (q.expiry >= 5),
+            {"shift": 0.01, "mean_reversion": (None, 0.01), "engine": "grid"},
+        ),
+        (
+            "--volatility 0.3 --shift free",
+            lambda q: q.expiry > 0,
+            {"volatility": 0.3, "shift": None},
+        ),
+        (
+            "--maturities 10Y --mean-reversion -0.01 --bootstrap",
+            lambda q: q.expiry + q.tenor == 10,
+            {"mean_reversion": -0.01, "bootstrap": True},
+        ),
+    ],
+)
+def test_the_fit_is_the_librarys(flags, chosen, settings):
+    quotes = bk.read_quotes("vols.csv", vol_type="normal")
+    fit = bk.calibrate(bk.read_curve("curve.csv"), quotes[chosen(quotes)], **settings)
+    found = run(f"{CALIBRATE} {flags} -o model.json --report fit.html")
+    assert bk.Model.load("model.json") == fit.model
+    assert_array_equal(found.numbers("residual"), fit.residuals)
+    assert all(text in found.err for text in (fit.message, "par rates", "36 swaptions"))
+    page = Page("fit.html")
+    assert fit.message in page.text
+    assert page.cells == pytest.approx(1e4 * fit.residuals, abs=0.051)
+
+
+def test_people_get_the_largest_residuals():
+    residuals = run(CALIBRATE).numbers("residual")
+    rows = run(f"{CALIBRATE} --format table").out.strip().splitlines()[2:]
+    shown = [abs(float(row.split()[-1])) for row in rows]
+    assert shown == pytest.approx(1e4 * np.sort(np.abs(residuals))[:-11:-1], abs=0.0051)
+
+
+def test_a_failed_fit_says_so():
+    found = run("calibrate curve.csv vols.csv --vol-type black --report fit.html", 3)
+    for text in found.err, Page("fit.html").text:
+        assert "Did not converge" in text
+        assert "The fit is poor" in text
+
+
+def test_one_quote():
+    run(f"{CALIBRATE} --expiries 5 --tenors 5 --mean-reversion 0.03 --report fit.html")
+    assert Page("fit.html").cells == [0]
+
+
+def test_caps():
+    Path("caps.csv").write_text("Maturity,ATM,3%,5%\n2Y,28,30,26\n5Y,27,29,25\n")
+    line = "calibrate curve.csv caps.csv --vol-type black --mean-reversion 0.03"
+    found = run(f"{line} --report fit.html")
+    assert sorted(Page("fit.html").cells) == pytest.approx(
+        sorted(100 * found.numbers("residual")), abs=0.051
+    )
+    assert run(f"{line} --offsets atm --maturities 5Y").numbers("market_vol") == [0.27]
+    assert "--maturities" in run(f"{line} --tenors 5", 2).err
+
+
+def test_a_files_name_stays_text():
+    name = "<img alt=x>&amp;[b].csv"
+    shutil.copy("curve.csv", name)
+    assert name in run(f"calibrate '{name}' vols.csv --vol-type normal --report fit.html").err
+    page = Page("fit.html")
+    assert name in page.text
+    assert "img" not in page.tags
+
+
+@pytest.mark.parametrize(
+    "flags", ["--times 0", "--times 5 --paths 2", "--step 1D --horizon 6 --paths 20"]
+)
+def test_the_fan_chart(flags):
+    run(f"simulate model.json {flags} --summary --report fan.html")
+    assert Page("fan.html").tags.count("svg") == 3
+
+
+def test_real_surfaces_give_the_reference_fits(market, reference):
+    for row in reference("calibrations"):
+        files = f"'{market}/{row.market}/curve.csv' '{market}/{row.market}/atm_normal_vols.csv'"
+        chosen = "--expiries 1,2,3,5,7,10 --tenors 1,2,5,7,10"
+        run(f"calibrate {files} --vol-type normal --shift {row['shift']} {chosen} -o model.json")
+        model = bk.Model.load("model.json")
+        assert model.mean_reversion == pytest.approx(row.mean_reversion, abs=1e-3)
+        assert model.volatility == pytest.approx(row.volatility, abs=1e-3)
+
+
+def test_the_whole_smile(market):
+    day = market / "usd_sofr_2024-03-19"
+    files = f"'{day}/swap_rates.csv' '{day}/smile_normal_vols.csv'"
+    found = run(f"calibrate {files} --shift 0.05 --report fit.html")
+    residuals, page = found.numbers("residual"), Page("fit.html")
+    assert len(residuals) == 1834
+    assert min(page.cells) == pytest.approx(1e4 * residuals.min(), abs=0.051)
+    assert Path("fit.html").stat().st_size < 2**20
