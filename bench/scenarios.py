@@ -1,7 +1,7 @@
 """The standard book under 250 daily moves of the curve, as a share of the plain pricing rate.
 
-Plain pricing is timed between the runs, on the same threads. The error is that of the book's P&L
-against the grid's, on a sample of the trades.
+The plain rate is the mean of calls before and after, on the same threads. The error is that of the
+book's P&L against the grid's, on a sample of the trades.
 """
 
 import time
@@ -13,6 +13,7 @@ import common
 import karasinski as bk
 
 MOVES = 250
+CALLS = 25
 
 
 def generated_moves():
@@ -28,7 +29,6 @@ def main():
     parser.add_argument("--history", help=f"a history of curves, for its last {MOVES} moves")
     parser.add_argument("--trades", type=int, nargs="+", default=[100_000], help="sizes to run")
     parser.add_argument("--threads", type=int, default=1)
-    parser.add_argument("--repeats", type=int, default=2)
     options = parser.parse_args()
     model = common.standard_model(common.curve_from(options))
     history = options.history
@@ -40,11 +40,10 @@ def main():
         book = common.standard_book(model, size)
         price = partial(bk.price, book, model, threads=options.threads)
         revalue = partial(bk.scenarios, book, model, moves, threads=options.threads)
-        plain, seconds = common.seconds(price, 10, clock), np.inf
-        for _ in range(options.repeats):
-            seconds = min(seconds, common.seconds(revalue, 1, clock))
-            plain = min(plain, common.seconds(price, 10, clock))
-        each, plain = 1e6 * seconds / (size * MOVES), 1e6 * plain / size
+        runs = [price] * CALLS + [revalue] + [price] * CALLS
+        taken = [common.seconds(run, 1, clock) for run in runs]
+        seconds = taken.pop(CALLS)
+        each, plain = 1e6 * seconds / (size * MOVES), 1e6 * np.mean(taken) / size
         print(
             f"{size:>10,}{seconds:>10.2f}{each:>12.3f}{plain:>8.3f}{plain / each:>8.0%}"
             f"{common.peak_megabytes():>10.0f}"

@@ -7,9 +7,9 @@ for data that was scattered.
 from __future__ import annotations
 
 import hashlib
+import logging
 import pickle
 import time
-import warnings
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any, TypeVar
@@ -32,6 +32,7 @@ except ImportError as error:
     raise ImportError("a cluster needs Dask: pip install 'karasinski[cluster]'") from error
 
 _T = TypeVar("_T")
+_LOG = logging.getLogger("karasinski")
 
 
 class ClusterRunner(Runner):
@@ -49,7 +50,7 @@ class ClusterRunner(Runner):
         if time.monotonic() > self._counted + 1:
             count = sum(self._client.nthreads().values())
             if not count and self._slots == 0:
-                warnings.warn("the cluster has no workers yet; waiting for one", stacklevel=1)
+                _LOG.warning("The cluster has no workers yet; waiting for one.")
             self._slots, self._counted = max(count, 1), time.monotonic()
         return self._slots
 
