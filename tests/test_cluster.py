@@ -144,7 +144,7 @@ def test_scenarios_when_a_worker_is_killed_midway(client):
     client.wait_for_workers(2, timeout=60)
 
 
-@pytest.mark.parametrize("wrong", [4, "", "nonsense://127.0.0.1:1"])
+@pytest.mark.parametrize("wrong", [4, "", "127.0.0.1", "nonsense://127.0.0.1:1"])
 def test_what_is_no_client(wrong):
     with pytest.raises(bk.InputError, match="client.*scheduler's address"):
         bk.risk(BOOK, MODEL, client=wrong)

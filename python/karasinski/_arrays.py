@@ -8,6 +8,7 @@ from __future__ import annotations
 import datetime
 import decimal
 import numbers
+import re
 import reprlib
 from collections.abc import Mapping
 from typing import Any, TypeAlias, TypeVar
@@ -159,7 +160,7 @@ def _as_number(name: str, item: object, index: int | None) -> float:
         except (OverflowError, ValueError):
             raise InputError(name, ": must be a finite number", index) from None
     elif isinstance(item, str | bytes):
-        rule = "must be a number, not text"
+        rule = "must be a number, not text" + _remedy_for_text(name, item)
     elif isinstance(item, numbers.Complex):
         rule = "must be a real number"
     elif item is None:
@@ -167,6 +168,19 @@ def _as_number(name: str, item: object, index: int | None) -> float:
     else:
         rule = f"must be a number or an array of numbers, not a {type(item).__name__}"
     raise refusal(name, item, rule, index)
+
+
+def _remedy_for_text(name: str, text: str | bytes) -> str:
+    word = str(text).strip().upper()
+    if word == "ATM":
+        return f"; {name}=None is at the money"
+    if name.endswith("frequency"):
+        return "; give the payments a year, such as 2"
+    if re.fullmatch(r"\d{1,4} ?[DWMY][A-Z]*", word):
+        return "; times are years: write 6M as 0.5"
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", word):
+        return "; year_fraction turns dates into years, and dated builds trades from them"
+    return ""
 
 
 def _signs_of_words(array: NDArray[Any], meanings: Mapping[str, float]) -> FloatArray:

@@ -17,12 +17,11 @@ from ._arrays import (
     as_choice,
     as_float,
     as_floats,
-    as_instance,
     broadcast_shape,
 )
 from ._engines import as_threads
 from ._instruments.book import BookLike, as_trades
-from ._model import Model
+from ._model import Model, as_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,27 +59,27 @@ class ExerciseProbabilities:
     issuer: FloatArray
 
 
-def accrued_interest(bonds: BookLike) -> Floats:
+def accrued_interest(book: BookLike) -> Floats:
     """Return the interest accrued at settlement, where par is 1.0: dirty less clean price."""
-    return _core.accrued_interest(as_trades(bonds)._native)
+    return _core.accrued_interest(as_trades(book)._native)
 
 
 def clean_price(
-    bonds: BookLike, model: Model, oas: ArrayLike = 0.0, *, threads: int | None = None
+    book: BookLike, model: Model, oas: ArrayLike = 0.0, *, threads: int | None = None
 ) -> Floats:
     """Return clean prices at settlement, where par is 1.0.
 
     Args:
-        bonds: `ZeroBond`, `FixedBond` or `CallableBond`, or a book of them.
+        book: `ZeroBond`, `FixedBond` or `CallableBond`, or a book of them.
         oas: A spread added to the rate that discounts: a decimal, continuously compounded. It
             broadcasts with the bonds.
         threads: At most so many; by default one for each processor.
     """
-    return _core.clean_price(*_request(bonds, model, threads, "oas", oas))
+    return _core.clean_price(*_request(book, model, threads, "oas", oas))
 
 
 def oas(
-    bonds: BookLike,
+    book: BookLike,
     model: Model,
     price: ArrayLike,
     *,
@@ -97,11 +96,11 @@ def oas(
         price_type: "clean" or "dirty".
     """
     dirty = as_choice("price_type", price_type, {"clean": False, "dirty": True})
-    return _core.oas(*_request(bonds, model, threads, "price", price), dirty)
+    return _core.oas(*_request(book, model, threads, "price", price), dirty)
 
 
 def effective_risk(
-    bonds: BookLike,
+    book: BookLike,
     model: Model,
     oas: ArrayLike = 0.0,
     *,
@@ -114,7 +113,7 @@ def effective_risk(
     with its parameters and ``oas`` held. The other arguments are as for `clean_price`.
     """
     bump = as_float("bump", bump)
-    duration, convexity = _core.effective_risk(*_request(bonds, model, threads, "oas", oas), bump)
+    duration, convexity = _core.effective_risk(*_request(book, model, threads, "oas", oas), bump)
     return EffectiveRisk(duration, convexity, bump)
 
 
@@ -139,5 +138,5 @@ def _request(
     native = trades._native
     if shape != trades.shape:
         native = _core.mixture((native,), np.broadcast_to(positions, shape).flatten())
-    fitted = as_instance("model", model, Model)._native
+    fitted = as_model("model", model)._native
     return native, fitted, as_threads(threads), np.broadcast_to(values, shape)

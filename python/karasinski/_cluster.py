@@ -28,6 +28,7 @@ from ._simd import simd_path
 
 try:
     import distributed
+    from distributed.comm.addressing import get_address_host_port
 except ImportError as error:
     raise ImportError("a cluster needs Dask: pip install 'karasinski[cluster]'") from error
 
@@ -97,6 +98,9 @@ def _connect(address: str) -> Any:
     if not address.strip():
         raise refusal("client", address, rule)
     try:
+        # A client that fails on its address holds up the interpreter's exit for a minute.
+        if not address.startswith("inproc://"):
+            get_address_host_port(address)
         return distributed.Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
     except OSError as error:
         raise InputError("client", f" = {address!r}: no scheduler answers there") from error

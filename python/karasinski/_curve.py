@@ -41,6 +41,7 @@ class Curve(Immutable):
     at least -0.2 and below 1. A curve has at most 20,000 pillars.
     """
 
+    __module__ = "karasinski"
     __slots__ = ("_native",)
     _native: _core.Curve
 
@@ -58,7 +59,7 @@ class Curve(Immutable):
 
     @classmethod
     def from_zero_rates(
-        cls, times: ArrayLike, rates: ArrayLike, *, compounding: str = "continuous"
+        cls, times: ArrayLike, rates: ArrayLike, compounding: str = "continuous"
     ) -> Curve:
         """Build from zero rates.
 
@@ -69,7 +70,7 @@ class Curve(Immutable):
         return cls._wrap(_core.Curve.from_zero_rates(*points, code))
 
     @classmethod
-    def from_par_rates(cls, times: ArrayLike, rates: ArrayLike, *, frequency: int = 1) -> Curve:
+    def from_par_rates(cls, times: ArrayLike, rates: ArrayLike, frequency: int = 1) -> Curve:
         """Bootstrap from par swap rates or par yields, with ``frequency`` coupons a year.
 
         Coupons are counted back from each maturity, so the first may be short, and a maturity of
@@ -79,7 +80,7 @@ class Curve(Immutable):
         return cls._wrap(_core.Curve.from_par_rates(*points, as_int("frequency", frequency, 1, 12)))
 
     @classmethod
-    def flat(cls, rate: float, *, compounding: str = "continuous") -> Curve:
+    def flat(cls, rate: float, compounding: str = "continuous") -> Curve:
         """Build from one zero rate, compounded as in `from_zero_rates` (but not "simple")."""
         code = as_choice("compounding", compounding, _COMPOUNDING)
         return cls._wrap(_core.Curve.flat(as_float("rate", rate), code))

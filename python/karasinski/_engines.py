@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from . import _core
 from ._arrays import as_choice, as_float, as_int, as_seed
+from ._errors import InputError
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,8 @@ def as_engine(engine: Engine) -> _core.Engine:
     """Return the C++ engine."""
     if isinstance(engine, (Auto, Classic, MonteCarlo)):
         return engine._to_native()
+    if isinstance(engine, type):
+        raise InputError("engine", f": is a class; call it, as in {engine.__name__}()")
     return as_choice("engine", engine, _NAMED)
 
 

@@ -200,3 +200,17 @@ class Model(Immutable):
         if "curve" in terms:
             return cls.fit(Curve._from_dict(terms.pop("curve")), **terms)
         return cls(**terms)
+
+
+def as_model(name: str, value: object) -> Model:
+    """Return ``value``, or say how to get a model from it."""
+    if isinstance(value, Model):
+        return value
+    remedy = ""
+    if isinstance(value, Curve):
+        remedy = "; Model.fit or calibrate makes one from a curve"
+    elif isinstance(getattr(value, "model", None), Model):
+        remedy = "; pass its .model"
+    elif isinstance(value, str | os.PathLike):
+        remedy = "; Model.load reads a saved one"
+    raise InputError(name, f": must be a Model, not a {type(value).__name__}{remedy}")

@@ -74,3 +74,7 @@ class Modes:
         if self.bridge:
             return _core.Mode.bridge(self.mean_reversion, self.horizon, position + 1)
         return _core.Mode.process(self.mean_reversion, self.horizon, position)
+
+
+# Not in the class, where it would hide this module's KW_ONLY from the dataclass.
+Modes.__module__ = "karasinski"

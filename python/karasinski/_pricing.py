@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import Floats, as_choice, as_float, as_floats, as_instance, broadcast_shape
+from ._arrays import Floats, as_choice, as_float, as_floats, broadcast_shape
 from ._engines import METHODS, Engine, as_engine, as_threads
 from ._errors import InputError
 from ._instruments.book import Book, BookLike, as_trades
-from ._model import Model
+from ._model import Model, as_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ def job(
     book: BookLike, model: Model, engine: Engine, threads: int | None
 ) -> tuple[_core.Book, _core.Model, _core.Engine, int]:
     """Return the arguments that every C++ call on a book starts with."""
-    native = as_instance("model", model, Model)._native
+    native = as_model("model", model)._native
     return as_trades(book)._native, native, as_engine(engine), as_threads(threads)
 
 
@@ -116,7 +116,7 @@ def conditional_prices(
     """Return the prices of the book that ``make`` builds from ``terms``."""
     fields = {name: as_floats(name, value) for name, value in terms.items()}
     bonds = make(broadcast_shape(**fields), fields, ())
-    native = as_instance("model", model, Model)._native
+    native = as_model("model", model)._native
     return _core.price(bonds, native, as_engine(engine), as_threads(threads), None)
 
 
@@ -135,4 +135,4 @@ def _underlying(book: BookLike, model: Model) -> tuple[Floats, Floats]:
     for part in trades._parts if isinstance(trades, Book) else (trades,):
         if not getattr(part, "_ON_A_RATE", False):
             raise InputError("book", f": a {type(part).__name__} has no swap rate")
-    return _core.underlying(trades._native, as_instance("model", model, Model)._native)
+    return _core.underlying(trades._native, as_model("model", model)._native)

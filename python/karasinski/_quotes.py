@@ -32,12 +32,27 @@ def _flattened(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     return flat
 
 
+def _is_matrix(given: Fields, down: str, across: str) -> bool:
+    """Whether two vectors label the quotes' rows and columns.
+
+    Broadcasting would lay both across, and so give a square matrix's rows the same contracts.
+    """
+    if across not in given or given[down].ndim != 1 or given[across].ndim != 1:
+        return False
+    tables = {name for name, array in given.items() if array.ndim > 1}
+    quoted = given["vol" if "vol" in given else "price"]
+    fits = quoted.shape == (len(given[down]), len(given[across]))
+    return fits and tables <= {"vol", "price", "weight", "shift"}
+
+
 class _Quotes(Immutable):
     """What swaption and cap quotes share. Each field is a read-only array, or None."""
 
     _NOUN: ClassVar[str]
     _SIDES: ClassVar[tuple[str, str]]
     _FIELDS: ClassVar[tuple[str, ...]]
+    # The fields that label a matrix's rows and its columns.
+    _AXES: ClassVar[tuple[str, str]] = ("expiry", "tenor")
     __slots__ = ("frequency", "price", "shift", "side", "strike", "vol", "vol_type", "weight")
     vol: FloatArray | None
     vol_type: str | None
@@ -65,6 +80,8 @@ class _Quotes(Immutable):
             if "strike_offset" in given:
                 raise InputError("strike", ": give either strike or strike_offset, and not both")
             given["strike"] = strikes
+        if _is_matrix(given, *self._AXES):
+            given[self._AXES[0]] = given[self._AXES[0]][:, None]
         shape = broadcast_shape(**given)
         fields = {name: _flattened(array, shape) for name, array in given.items()}
         if "start" in numbers and "start" not in fields:
@@ -149,7 +166,9 @@ class _Quotes(Immutable):
 class SwaptionQuotes(_Quotes):
     """Vols or prices of European swaptions.
 
-    The arguments broadcast together and are flattened; each becomes a read-only attribute.
+    The arguments broadcast together and are flattened; each becomes a read-only attribute. Vols
+    or prices may also be a matrix, with a row for each of ``expiry`` and a column for each of
+    ``tenor``, if no strike, side or frequency has rows.
     Select quotes by mask or position, as in ``quotes[quotes.expiry <= 10]``.
 
     Args:
@@ -180,8 +199,8 @@ class SwaptionQuotes(_Quotes):
         expiry: ArrayLike,
         tenor: ArrayLike,
         vol: ArrayLike | None = None,
-        *,
         vol_type: str | None = None,
+        *,
         price: ArrayLike | None = None,
         strike: ArrayLike | None = None,
         strike_offset: ArrayLike | None = None,
@@ -198,7 +217,8 @@ class SwaptionQuotes(_Quotes):
 class CapQuotes(_Quotes):
     """Flat vols or prices of caps and floors.
 
-    Arguments and selection are as for `SwaptionQuotes`, but for these.
+    Arguments and selection are as for `SwaptionQuotes`, but for these. A matrix has a row for each
+    maturity and a column for each strike.
 
     Args:
         maturity: Years from today to the last payment.
@@ -210,6 +230,7 @@ class CapQuotes(_Quotes):
     __module__ = "karasinski"
     __slots__ = ("maturity", "start")
     _NOUN, _SIDES = "cap", ("cap", "floor")
+    _AXES = ("maturity", "strike")
     _FIELDS = tuple(name for name in (*__slots__, *_Quotes.__slots__) if name != "vol_type")
     maturity: FloatArray
     start: FloatArray
@@ -218,8 +239,8 @@ class CapQuotes(_Quotes):
         self,
         maturity: ArrayLike,
         vol: ArrayLike | None = None,
-        *,
         vol_type: str | None = None,
+        *,
         price: ArrayLike | None = None,
         strike: ArrayLike | None = None,
         side: ArrayLike = "cap",

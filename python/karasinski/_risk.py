@@ -16,7 +16,7 @@ from ._engines import Engine
 from ._errors import InputError
 from ._instruments.base import Trades
 from ._instruments.book import BookLike, as_trades
-from ._model import Model
+from ._model import Model, as_model
 from ._pricing import job
 from ._runner import ClientLike, map_trades, open_runner
 from ._steps import Steps
@@ -87,7 +87,7 @@ def _through(slopes: FloatArray, jacobian: FloatArray) -> FloatArray:
 
 def model_of(source: Model | Calibration) -> Model:
     """Return a model, or a calibration's."""
-    return as_instance("model", getattr(source, "model", source), Model)
+    return as_model("model", getattr(source, "model", source))
 
 
 def _greeks(

@@ -13,7 +13,6 @@ from . import _core
 from ._arrays import (
     FloatArray,
     as_floats,
-    as_instance,
     as_int,
     as_seed,
     as_vector,
@@ -23,7 +22,7 @@ from ._arrays import (
 from ._engines import as_threads
 from ._immutable import Immutable
 from ._instruments.book import BookLike, as_trades
-from ._model import Model
+from ._model import Model, as_model
 from ._path_statistics import Exposure, MartingaleTest, Moments, as_levels, exposure_of
 
 
@@ -95,9 +94,10 @@ class Paths(Immutable):
         return partial(simulate, self.model, self.times, **self._settings), ()
 
     def __repr__(self) -> str:
+        count = len(self.times)
         return (
-            f"<Paths: {len(self):,}{' antithetic' * self._paired} at {len(self.times):,} times to "
-            f"{self.times[-1]:.4g} years, seed {self._settings['seed']}>"
+            f"<Paths: {len(self):,}{' antithetic' * self._paired} at {count:,} "
+            f"time{'s' * (count > 1)} to {self.times[-1]:.4g} years, seed {self._settings['seed']}>"
         )
 
     @property
@@ -160,7 +160,7 @@ def simulate(
         "antithetic": bool(antithetic),
         "first_path": as_int("first_path", first_path, 0, 10**15),
     }
-    native = _core.Paths(as_instance("model", model, Model)._native, years, *settings.values())
+    native = _core.Paths(as_model("model", model)._native, years, *settings.values())
     short_rate, deflator = read_only(native.rates(as_threads(threads)))
     result = object.__new__(Paths)
     result._set(_native=native, _settings=settings | {"threads": threads}, model=model, times=years)

@@ -21,7 +21,8 @@ def black_price(
 ) -> Floats:
     """Return Black's price, undiscounted and per unit of annuity and notional.
 
-    All arguments broadcast; scalars in give a float out.
+    All arguments broadcast; scalars in give a float out. The forward may as well be a price, so
+    the formulas take numbers of any size and cannot tell percent from decimals.
 
     Args:
         forward: The forward rate, as a decimal.

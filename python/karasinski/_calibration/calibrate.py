@@ -12,7 +12,7 @@ from .._curve import Curve
 from .._engines import Auto, Engine, as_threads
 from .._errors import InputError
 from .._instruments.early import BermudanSwaption
-from .._model import Model
+from .._model import Model, as_model
 from .._steps import Steps
 from .bootstrap import bootstrap as run_bootstrap
 from .coterminals import coterminal_targets
@@ -59,7 +59,7 @@ def calibrate(
     if not isinstance(bootstrap, bool | np.bool_):
         raise refusal("bootstrap", bootstrap, "must be True or False")
     if start is not None:
-        as_instance("start", start, Model)
+        as_model("start", start)
     as_instance("curve", curve, Curve)
     parts = as_quotes(quotes)
     if bermudan is None:

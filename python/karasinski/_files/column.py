@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import refusal
 from . import spelling
 from .cells import Cells, Floats, Index, Mask
 from .errors import Faults, FileError, listed, quoted, report
@@ -41,9 +42,9 @@ class Style:
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
-            raise ValueError(f"decimal = {self.decimal!r}: must be '.' or ','")
+            raise refusal("decimal", self.decimal, "must be '.' or ','")
         if self.day_first not in (None, True, False):
-            raise ValueError(f"day_first = {self.day_first!r}: must be True or False")
+            raise refusal("day_first", self.day_first, "must be True or False")
 
 
 def date_readings(texts: list[str]) -> Dates:

@@ -41,7 +41,7 @@ def read_described_curve(source: object, **given: Any) -> tuple[Curve, str]:
 
 
 def read_curve(
-    source: object,
+    path: object,
     *,
     sheet: str | int | None = None,
     date: DateOption = None,
@@ -56,7 +56,7 @@ def read_curve(
     """Read a discount curve. An option is needed only where the source does not say.
 
     Args:
-        source: A path or an open file (CSV, TSV, Excel, ORE market data; up to 32 MiB), or a
+        path: A path or an open file (CSV, TSV, Excel, ORE market data; up to 32 MiB), or a
             pandas, polars or Arrow table.
         sheet: A sheet's name, a part of it, or its position from 0.
         date: The day to take from a history, or "latest". Where maturities are dates, the day
@@ -73,7 +73,7 @@ def read_curve(
         FileError: The source is wrong or ambiguous. It names the file, row, column and cause.
     """
     return read_described_curve(
-        source,
+        path,
         sheet=sheet,
         date=date,
         column=column,

@@ -59,7 +59,7 @@ def read_frame(native: object) -> Grid:
         frame = frame.collect()
     if not isinstance(frame, nw.DataFrame):
         raise FileError(
-            "source", f"must be a path, an open file or a data frame, not {type(native).__name__}"
+            "path", f"must be a path, an open file or a data frame, not {type(native).__name__}"
         )
     height, width = len(frame) + 1, len(frame.columns)
     if height * width > MAX_CELLS or width > MAX_COLUMNS:

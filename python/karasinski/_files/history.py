@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._curve import Curve
+from .._errors import InputError
 from . import headings
 from .cells import Floats
 from .column import Dates
@@ -112,7 +113,7 @@ def read_history(source: object, **given: Any) -> CurveHistory:
     """Read a row a date and a column a maturity, with the options of `read_curve` but `date`."""
     options = CurveOptions(**given)
     if options.date is not None:
-        raise ValueError("date: does not apply to a history, which holds every date")
+        raise InputError("date", ": does not apply to a history, which holds every date")
     expected = "a date and then maturities, such as Date, 3M, 1Y, 5Y"
     table = read_market_table(source, is_wide_header, expected, options)
     wide = None if table.is_ore else read_wide(table, options)

@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._arrays import refusal
+from .._errors import InputError
 from .cells import Mask
 from .column import Dates, Style
 from .errors import quoted
@@ -26,7 +28,7 @@ _FOOTNOTE = re.compile(r"\D\S*\s+\S|[-=_`]{3,}$")
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Refuse an option that is neither None nor one of `choices`."""
     if value is not None and value not in list(choices):
-        raise ValueError(f"{name} = {value!r}: must be one of {', '.join(map(repr, choices))}")
+        raise refusal(name, value, f"must be one of {', '.join(map(repr, choices))}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +55,7 @@ class MarketOptions:
         readings = {by_day, by_month} - {None}
         if len(readings) != 1:
             shown = quoted(str(self.date))
-            raise ValueError(f"date = {shown}: is not one clear date; write YYYY-MM-DD")
+            raise InputError("date", f" = {shown}: is not one clear date; write YYYY-MM-DD")
         return np.datetime64(readings.pop(), "D")
 
 

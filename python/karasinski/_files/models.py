@@ -19,15 +19,18 @@ _MAX_BYTES = 8 * 2**20
 def save(model: Model, path: str | os.PathLike[str]) -> None:
     """Write ``model`` to ``path``."""
     text = json.dumps({"format": _FORMAT, "version": _VERSION} | model._to_dict(), indent=2)
-    with atomic_write(os.fspath(path)) as stream:
+    with atomic_write(os.path.expanduser(path)) as stream:
         stream.write(text + "\n")
 
 
 def load(path: str | os.PathLike[str]) -> Model:
     """Read the model at ``path``."""
     name = os.fspath(path)
-    with open(name, "rb") as stream:
-        content = stream.read(_MAX_BYTES + 1)
+    try:
+        with open(os.path.expanduser(name), "rb") as stream:
+            content = stream.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise FileError(name, f"cannot be read: {error.strerror}") from error
     if len(content) > _MAX_BYTES:
         raise FileError(name, "is larger than any saved model, 8 MiB")
     try:

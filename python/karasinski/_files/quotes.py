@@ -28,9 +28,9 @@ def read_described_quotes(source: object, **given: Any) -> tuple[SwaptionQuotes 
 
 
 def read_quotes(
-    source: object,
-    *,
+    path: object,
     vol_type: str | None = None,
+    *,
     instrument: str | None = None,
     shift: float | None = None,
     frequency: int | None = None,
@@ -46,7 +46,7 @@ def read_quotes(
     An option is needed only where the source does not say.
 
     Args:
-        source: A path or an open file (CSV, TSV, Excel, ORE market data; up to 32 MiB), or a
+        path: A path or an open file (CSV, TSV, Excel, ORE market data; up to 32 MiB), or a
             pandas, polars or Arrow table.
         vol_type: "normal" or "black". It is never guessed.
         instrument: "swaption" or "cap". From an ORE file that has both, the default is swaptions.
@@ -63,7 +63,7 @@ def read_quotes(
         FileError: The source is wrong or ambiguous. It names the file, row, column and cause.
     """
     return read_described_quotes(
-        source,
+        path,
         vol_type=vol_type,
         instrument=instrument,
         shift=shift,

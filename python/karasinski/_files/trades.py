@@ -168,7 +168,7 @@ def read_trade_file(
 
 
 def read_trades(
-    source: object,
+    path: object,
     *,
     valuation_date: Any = None,
     conventions: Conventions | str | None = None,
@@ -186,7 +186,7 @@ def read_trades(
     are swaptions.
 
     Args:
-        source: A path or an open file (CSV, TSV, Excel), or a pandas, polars or Arrow table.
+        path: A path or an open file (CSV, TSV, Excel), or a pandas, polars or Arrow table.
         valuation_date: The day that is time 0. Trades with dates need it.
         conventions: `Conventions` or a preset's name, for the trades that have dates and no
             conventions of their own.
@@ -203,7 +203,7 @@ def read_trades(
         FileError: The source is wrong or ambiguous. It names the file, row, id, column and cause.
     """
     return read_trade_file(
-        source,
+        path,
         valuation_date=valuation_date,
         conventions=conventions,
         on_error=on_error,

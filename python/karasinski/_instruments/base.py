@@ -162,6 +162,9 @@ class Instrument(Trades):
         given = array[~np.isnan(array)]
         if name == "legs" or not given.size:
             return ""
+        if name in self._LISTS and array.ndim == 1:
+            items = [f"{x:.6g}" for x in (given if given.size <= 4 else given[[0, 1, -1]])]
+            return f"[{', '.join(items if given.size <= 4 else [*items[:2], '...', items[2]])}]"
         low, high = given.min(), given.max()
         if name == "side":
             return repr(self._SIDES[int(low < 0)]) if low == high else "both"
@@ -202,8 +205,8 @@ def listed(name: str, value: object) -> FloatArray:
 
 
 def sides(value: object) -> FloatArray:
-    """Return +1 for each payer and -1 for each receiver."""
-    return _own(value, as_signs("side", value))
+    """Return +1 for each payer and -1 for each receiver. Markets differ on which is a call."""
+    return _own(value, as_signs("side", value, {"payer": 1.0, "receiver": -1.0}))
 
 
 def option_types(value: object) -> FloatArray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
@@ -39,7 +40,11 @@ class Book(Trades):
     def __init__(self, instruments: BookLike, *, ids: ArrayLike | None = None) -> None:
         if isinstance(instruments, Trades):
             instruments = [instruments]
-        elif isinstance(instruments, str | bytes) or not isinstance(instruments, Iterable):
+        elif isinstance(instruments, str | os.PathLike) or hasattr(instruments, "columns"):
+            kind = type(instruments).__name__
+            rule = f"must be an instrument or a list of them, not a {kind}"
+            raise InputError("book", f": {rule}; read_trades reads files and data frames")
+        elif isinstance(instruments, bytes) or not isinstance(instruments, Iterable):
             kind = type(instruments).__name__
             raise InputError("book", f": must be an instrument or a list of them, not a {kind}")
         parts: list[Instrument] = []

@@ -47,7 +47,7 @@ def read_moves(
     except InputError as error:
         row, column = divmod(error.index or 0, len(times))
         raise InputError(
-            "source",
+            "path",
             f": the {times[column]:.4g}-year zero rate moves by {rates[row][column]:.1%} up to "
             f"{dates[ends[row]]}, which is too much; check that row and the file's unit",
         ) from None
@@ -59,7 +59,7 @@ def _move(history: CurveHistory, start: int, end: int, both: Mask, times: FloatA
     """A maturity that only one date has would show up as a move of its neighbours."""
     if not both.any():
         raise InputError(
-            "source",
+            "path",
             f": {history.dates[start]} and {history.dates[end]} have no maturity in common; "
             "fill or remove one of those rows",
         )
@@ -71,7 +71,7 @@ def _move(history: CurveHistory, start: int, end: int, both: Mask, times: FloatA
         except InputError as error:
             where = "" if error.index is None else f" at {shared[error.index]:.4g} years"
             fault = f"{error.argument}{error.detail}"
-            raise InputError("source", f": on {history.dates[i]}{where}, {fault}") from None
+            raise InputError("path", f": on {history.dates[i]}{where}, {fault}") from None
         return np.asarray(curve.zero_rate(shared))
 
     return np.interp(times, shared, zero_rates(end) - zero_rates(start))

@@ -83,7 +83,7 @@ class Moves(Immutable):
     @classmethod
     def from_history(
         cls,
-        source: object,
+        path: object,
         *,
         days: int = 1,
         last: int | None = None,
@@ -96,7 +96,7 @@ class Moves(Immutable):
         with the later date, and the oldest comes first.
 
         Args:
-            source: As for `read_curve`.
+            path: As for `read_curve`.
             days: How many of the file's dates a move spans. Longer moves overlap.
             last: Keep so many of the latest moves. By default all are kept.
             until: Leave out the dates after this one.
@@ -104,7 +104,7 @@ class Moves(Immutable):
         """
         from .history import read_moves
 
-        return read_moves(source, days, last, until, **options)[0]
+        return read_moves(path, days, last, until, **options)[0]
 
     def __len__(self) -> int:
         return len(self.labels)
