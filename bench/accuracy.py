@@ -56,9 +56,8 @@ def main():
         prices, seconds = common.quantlib_prices(handle, sample, common.tree_engine(handle, steps))
         points[f"{steps} steps"] = seconds, common.vol_errors(prices, sample, finer)
     for name, (seconds, errors) in points.items():
-        print(
-            f"{name:<10}{1e6 * seconds:>12.2f} µs, worst {errors.max():.2g} bp, median {np.median(errors):.2g}"
-        )
+        print(f"{name:<10}{1e6 * seconds:>12.2f} µs", end=", ")
+        print(f"worst {errors.max():.2g} bp, median {np.median(errors):.2g}")
     draw(points, options.chart)
 
 

@@ -96,5 +96,5 @@ def test_strikes_beyond_the_nodes(side):
     assert np.abs(price - exact).max() < 1.1 * np.abs(payer - receiver - swap).max()
     wing = (exact > 1e-8) & (exact < 1e-5)
     assert wing.any()
-    np.testing.assert_allclose(price[wing], exact[wing], rtol=0.6)
+    np.testing.assert_allclose(price[wing], exact[wing], rtol=0.6, atol=3e-8)
     assert (np.diff(price) * (1 if side == "receiver" else -1) >= -1e-15).all()

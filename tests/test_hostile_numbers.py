@@ -4,14 +4,39 @@ import dataclasses
 
 import numpy as np
 import pytest
-from domain import inverted_curve
 
 import karasinski as bk
+from domain import inverted_curve
 
 CURVE = inverted_curve()
 MODEL = bk.Model.fit(CURVE, 0.05, 0.25, shift=0.01)
-NUMBERS = [np.nan, np.inf, -np.inf, 0.0, -0.0, 5e-324, 1e-300, 1e-13, -1e-13, 0.999, -0.999, 1e9, 1e300, -1e300, 10**400]  # fmt: skip
-OTHERS = ["1", 1j, True, {}, [[1, 2], [3]], np.datetime64("2024-01-01"), np.empty(0), np.empty((0, 3))]  # fmt: skip
+NUMBERS = [
+    np.nan,
+    np.inf,
+    -np.inf,
+    0.0,
+    -0.0,
+    5e-324,
+    1e-300,
+    1e-13,
+    -1e-13,
+    0.999,
+    -0.999,
+    1e9,
+    1e300,
+    -1e300,
+    10**400,
+]
+OTHERS = [
+    "1",
+    1j,
+    True,
+    {},
+    [[1, 2], [3]],
+    np.datetime64("2024-01-01"),
+    np.empty(0),
+    np.empty((0, 3)),
+]
 
 
 def everything(kind):
@@ -58,24 +83,51 @@ CALLS = {
     "ZeroBond": (everything(bk.ZeroBond), {"maturity": 2, "notional": 1}),
     "FixedBond": (everything(bk.FixedBond), BOND),
     "BondOption": (everything(bk.BondOption), BOND | {"expiry": 1, "strike": 1}),
-    "CashFlowOption": (everything(bk.CashFlowOption), {"expiry": 0.5, "times": 3, "amounts": 1, "strike": 0.9}),
-    "BermudanSwaption": (everything(bk.BermudanSwaption), SWAP | {"expiry": 1, "notice": 0.1, "exercise_times": 2}),
-    "CallableBond": (everything(bk.CallableBond), BOND | {"call_times": 1, "call_prices": 1, "call_until": 2, "notice": 0}),
+    "CashFlowOption": (
+        everything(bk.CashFlowOption),
+        {"expiry": 0.5, "times": 3, "amounts": 1, "strike": 0.9},
+    ),
+    "BermudanSwaption": (
+        everything(bk.BermudanSwaption),
+        SWAP | {"expiry": 1, "notice": 0.1, "exercise_times": 2},
+    ),
+    "CallableBond": (
+        everything(bk.CallableBond),
+        BOND | {"call_times": 1, "call_prices": 1, "call_until": 2, "notice": 0},
+    ),
     "fit": (under(lambda **terms: bk.Model.fit(CURVE, **terms)), PARAMETERS),
     "drift": (under(bk.Model), PARAMETERS | {"r0": 0.03, "drift": -0.15}),
-    "flat": (under(lambda **terms: bk.Model.fit(bk.Curve.flat(**terms), 0.05, 0.25)), {"rate": 0.03}),
-    "zero": (under(lambda **terms: bk.Model.fit(bk.Curve.from_zero_rates(**terms), 0.05, 0.25)), {"times": 2, "rates": 0.03}),
-    "bond_price": (lambda **terms: bk.bond_price(MODEL, **terms), {"start": 0.5, "maturity": 3, "short_rate": 0.04}),
-    "implied_vol": (lambda shift, **terms: bk.implied_vol(bk.Swaption(**terms), MODEL, "black", shift=shift), SWAP | {"expiry": 1, "shift": 0.01}),
+    "flat": (
+        under(lambda **terms: bk.Model.fit(bk.Curve.flat(**terms), 0.05, 0.25)),
+        {"rate": 0.03},
+    ),
+    "zero": (
+        under(lambda **terms: bk.Model.fit(bk.Curve.from_zero_rates(**terms), 0.05, 0.25)),
+        {"times": 2, "rates": 0.03},
+    ),
+    "bond_price": (
+        lambda **terms: bk.bond_price(MODEL, **terms),
+        {"start": 0.5, "maturity": 3, "short_rate": 0.04},
+    ),
+    "implied_vol": (
+        lambda shift, **terms: bk.implied_vol(bk.Swaption(**terms), MODEL, "black", shift=shift),
+        SWAP | {"expiry": 1, "shift": 0.01},
+    ),
     "black_price": (bk.black_price, FORMULA | {"vol": 0.2, "shift": 0.01}),
     "black_vol": (bk.black_vol, FORMULA | {"price": 0.001, "shift": 0.01}),
     "normal_price": (bk.normal_price, FORMULA | {"vol": 0.01}),
     "normal_vol": (bk.normal_vol, FORMULA | {"price": 0.001}),
     "oas": (lambda price: bk.oas(CALLABLE, MODEL, price), {"price": 0.98}),
-    "effective_risk": (lambda **terms: dataclasses.astuple(bk.effective_risk(CALLABLE, MODEL, **terms)), {"oas": 0.01, "bump": 1e-3}),
-    "simulate": (lambda **terms: bk.simulate(MODEL, **terms).short_rate, {"times": 1, "paths": 4, "seed": 1}),
+    "effective_risk": (
+        lambda **terms: dataclasses.astuple(bk.effective_risk(CALLABLE, MODEL, **terms)),
+        {"oas": 0.01, "bump": 1e-3},
+    ),
+    "simulate": (
+        lambda **terms: bk.simulate(MODEL, **terms).short_rate,
+        {"times": 1, "paths": 4, "seed": 1},
+    ),
     "calibrate": (calibrated, {"expiry": 1, "tenor": 3, "vol": 0.01, "strike": 0.04, "weight": 1}),
-}  # fmt: skip
+}
 
 
 def flat(result):

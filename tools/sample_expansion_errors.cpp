@@ -31,21 +31,24 @@ double log_uniform(double low, double high) {
 }
 bool chance(double probability) { return uniform(0, 1) < probability; }
 
-/// Shifted forwards that are smooth, jagged or spiked, with few pillars or many.
+/// Shifted forwards that are smooth, jagged, spiked or saw-toothed, with few pillars or many.
 Curve random_curve(double shift) {
     const double near = chance(0.9) ? log_uniform(0.001, 0.2) : log_uniform(1e-8, 1);
     const double far = chance(0.5) ? log_uniform(0.005, 0.15) : near * log_uniform(0.6, 1.6);
     const double scale = log_uniform(0.3, 15);
     const double noise = chance(0.5) ? 0 : log_uniform(0.02, 1);
-    const double spikes = chance(0.1) ? 0.1 : 0;
+    const double spikes = chance(0.2) ? 0.1 : 0;
+    const double even_step = chance(0.25) ? log_uniform(0.25, 10) : 0;
+    double tooth = chance(0.15) ? log_uniform(1, 4) : 1;
     const double growth = log_uniform(0.05, 1.5);
     std::vector<double> times;
     std::vector<double> logs;
     for (double t = 0, log = 0; t < 70;) {
-        const double step = (0.05 + t) * growth * uniform(0.5, 1.5);
+        tooth = 1 / tooth;
+        const double step = even_step > 0 ? even_step : (0.05 + t) * growth * uniform(0.5, 1.5);
         const double level = far + (near - far) * std::exp(-t / scale);
         const double spike = chance(spikes) ? log_uniform(0.02, 5) : 1;
-        log -= (level * std::exp(noise * uniform(-1, 1)) * spike - shift) * step;
+        log -= (level * std::exp(noise * uniform(-1, 1)) * spike * tooth - shift) * step;
         times.push_back(t += step);
         logs.push_back(log);
     }
@@ -84,11 +87,11 @@ void add_swap(double expiry, double lead, double tenor, double frequency, double
 
 /// A swap that may start late, amortise, or have one long period.
 void add_random_swap(double expiry, double room, Claims& claims) {
-    const double lead = chance(0.15) ? std::min(log_uniform(0.005, 10), room / 2) : 0;
+    const double lead = chance(0.2) ? std::min(log_uniform(0.005, 20), room / 2) : 0;
     const double tenor =
         std::min(chance(0.6) ? log_uniform(0.05, 40) : uniform(1, 30), room - lead);
-    const double frequency = chance(0.1) ? 0.01 : chance(0.8) ? 1 : 4;
-    add_swap(expiry, lead, tenor, frequency, chance(0.15) ? uniform(-1, 1) : 0, claims);
+    const double frequency = chance(0.2) ? 0.01 : chance(0.8) ? 1 : 4;
+    add_swap(expiry, lead, tenor, frequency, chance(0.2) ? uniform(-3, 1) : 0, claims);
 }
 
 /// What calibration to a rates market gives.

@@ -23,7 +23,7 @@ add_executable(headers "${PROJECT_BINARY_DIR}/first.cpp" "${PROJECT_BINARY_DIR}/
 add_test(NAME headers COMMAND headers)
 
 file(GLOB examples "${root}/cpp/examples/*.cpp")
-foreach(source IN LISTS examples)
+foreach(source IN LISTS examples MORE_EXAMPLES)
     cmake_path(GET source STEM name)
     add_executable(${name} "${source}")
     add_test(NAME ${name} COMMAND ${name})

@@ -163,21 +163,11 @@ def _check_reach(model: Model, last: float, tenors: list[float]) -> None:
 
 def _along_paths(portfolio: Portfolio, model: Model) -> Book:
     """The trades that paths can value. The others are refused before any path is written."""
-    import numpy as np
-
-    from .._errors import InputError
     from .._runner import Runner
     from .._simulation import simulate as draw
-    from .books import types
 
     path = draw(model, [0], 1)
-
-    def check(book: Book, threads: int) -> None:
-        for i in np.flatnonzero(types(book) == "CallableBond"):
-            raise InputError("book", ": trades with early exercise have no values on paths", int(i))
-        path.values(book)
-
-    portfolio.sift(check, Runner(1))
+    portfolio.sift(lambda book, threads: path.values(book), Runner(1))
     return portfolio.book
 
 

@@ -190,11 +190,14 @@ private:
     void add_trade(const Book& book, std::size_t i, Claims& claims) const {
         const std::size_t first = claims.size();
         book.add(i, dynamics_, claims);
-        if (claims.size() > first && claims[first].kind == Kind::early) {
-            book.about(i, [] {
-                throw InputError("book", ": trades with early exercise have no values on paths; "
-                                         "swaps, bonds and European options have");
-            });
+        for (std::size_t k = first; k < claims.size(); ++k) {
+            if (claims[k].kind == Kind::early) {
+                book.about(i, [] {
+                    throw InputError("book",
+                                     ": trades with early exercise have no values on paths; "
+                                     "swaps, bonds and European options have");
+                });
+            }
         }
     }
 

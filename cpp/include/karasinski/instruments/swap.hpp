@@ -208,7 +208,7 @@ inline void lower(const Swaption& option, const Dynamics& reference, Claims& cla
     const SwapLegs both = legs_of(option);
     reference.require_within_horizon("expiry + tenor", both.maturity());
     claims.open(Kind::european, option.expiry, option.notional, sign(option.side));
-    if (option.legs) {
+    if (option.legs || claims.follows_paths()) {
         both.for_each_fixed([&](const Period& period) { add_fixed_flow(period, claims); });
         both.for_each_floating([&](const Period& period) {
             add_floating_flows(period, *both.legs, option.expiry, reference, claims);

@@ -94,6 +94,7 @@ public:
         for (std::size_t i = slope; i <= hermite_fit; ++i) {
             symptoms_[i] *= inverse;
         }
+        outside_ = simd::max(outside_, symptoms_[roughness] * V(1 / 8.0));
         // Further out the price matters, not the volatility, and the price's error falls.
         const V z = simd::min(simd::abs(root_), simd::fma(symptoms_[slope], V(0.5), V(3.2)));
         symptoms_[distance] = simd::fma(z * z, V(0.25), V(1.0));
