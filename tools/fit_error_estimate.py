@@ -2,7 +2,7 @@
 
 Compile sample_expansion_errors.cpp for the widest vectors, and run
 
-    sample_expansion_errors 1 30000 sample.bin
+    sample_expansion_errors 1 56000 sample.bin
     python tools/fit_error_estimate.py sample.bin
 
 Then compile it again, and run both with a new seed and --check.
@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 Array = NDArray[np.float64]
-TERMS = 10
-MARGIN = 1.8
+TERMS = 12
+MARGIN = 2.0
 # Smaller errors matter to no tolerance that a user may ask for, and all larger ones fail each.
 LOW, HIGH = 4e-7, 2e-2
 # Added to each symptom, in the order of the C++ enum: below this its size says nothing.

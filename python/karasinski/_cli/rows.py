@@ -63,9 +63,15 @@ def _joined(between: list[str], columns: list[NDArray[Any]], escape: Callable[[s
         return b"".join(_joined(between, [c[half] for c in columns], escape) for half in halves)
     floats = [column for column in columns if column.dtype.kind == "f"]
     # All at once, for a table that is wide and short.
-    numbers = iter(np.split(_core.spell(np.concatenate(floats)), len(floats)) if floats else ())
+    numbers = iter(
+        np.split(_core.spell(np.concatenate(floats), False), len(floats)) if floats else ()
+    )
     cells = (
-        next(numbers) if kind == "f" else _core.spell(c, c.dtype.kind != "f") if kind in "iu" else _letters(c, escape)
+        next(numbers)
+        if kind == "f"
+        else _core.spell(c, True)
+        if kind in "iu"
+        else _letters(c, escape)
         for c, kind in ((column, column.dtype.kind) for column in columns)
     )
     blocks: list[NDArray[np.uint8]] = []
