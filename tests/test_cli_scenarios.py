@@ -47,7 +47,7 @@ def column(result, name):
 def test_a_history_and_ladders():
     result = run(
         "--history rates.csv --history-kind par --history-days 2 --history-last 10 --twist 0.25% "
-        "--parallel -100bp,0.01 --volatility-moves 5% --confidence 80% --summary var.json"
+        "--parallel -100bp,0.01 --volatility-moves 5% --confidence 80% --var-output var.json"
     )
     book = bk.read_trades("trades.csv")
     history = bk.Moves.from_history("rates.csv", kind="par", days=2, last=10)

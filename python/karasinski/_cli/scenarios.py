@@ -60,7 +60,9 @@ _history_options = gathered(
 @click.option("--confidence", **_LIST, help="Of VaR and expected shortfall.  [default: 99%]")
 @options.output_options
 @click.option("--by-trade", is_flag=True, help="Write a row a trade and a column a scenario.")
-@click.option("--summary", type=options.OUTPUT, help="Write VaR and expected shortfall here too.")
+@click.option(
+    "--var-output", type=options.OUTPUT, help="Write VaR and expected shortfall here too."
+)
 @options.engine_options("kl", "grid", "classic")
 @options.threads_option
 @options.scheduler_option
@@ -81,7 +83,7 @@ def scenarios(
     output: str | None,
     form: str | None,
     by_trade: bool,
-    summary: str | None,
+    var_output: str | None,
     engine: Given,
     threads: int | None,
     client: str | None,
@@ -112,20 +114,20 @@ def scenarios(
     from .fitting import fit_file
     from .greeks import as_calibration_of
 
-    check_outputs([output, summary], [model_file, trades, history, vols])
+    check_outputs([output, var_output], [model_file, trades, history, vols])
     options.require("--vols", vols, parameters, selection, quote_reading)
-    tail = {"confidence": confidence, "summary": summary}
+    tail = {"confidence": confidence, "var_output": var_output}
     options.require("--history", history, history_reading, {k: v for k, v in tail.items() if v})
     if not (history or ladders):
         raise click.UsageError("give --history, --parallel, --twist or other moves")
     if "quote_moves" in ladders and not vols:
         raise click.UsageError("--quote-moves needs --vols")
-    if summary == "-" and output in (None, "-"):
-        raise click.UsageError("--summary and --output cannot both be standard output")
+    if var_output == "-" and output in (None, "-"):
+        raise click.UsageError("--var-output and --output cannot both be standard output")
     method = options.chosen_engine(engine)
     levels = [as_confidence(level) for level in confidence or [0.99]]
     with (
-        open_table(summary, None) if summary else nullcontext() as summary_table,
+        open_table(var_output, None) if var_output else nullcontext() as var_table,
         open_table(output, form) as table,
         open_runner(threads, client) as runner,
     ):
@@ -142,8 +144,8 @@ def scenarios(
         result = revaluing.revalued(runner, portfolio, fit or model, moves, method, by_trade)
         revaluing.write_pnl(table, portfolio.book, result)
         measures = revaluing.tail_of(result, len(moves[0]), levels) if history else {}
-        if summary_table:
-            summary_table.write(measures)
+        if var_table:
+            var_table.write(measures)
     for line in revaluing.described(result, measures):
         say(line)
     portfolio.report_skipped()
