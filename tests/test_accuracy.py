@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 
 import karasinski as bk
-from domain import black_vega, groups, inverted_curve, random_model, random_terms, strikes_at
+from domain import (
+    black_vega,
+    curve_of,
+    groups,
+    inverted_curve,
+    random_model,
+    random_terms,
+    strikes_at,
+)
 
 BP = 1e-4
 DRIFT_MODEL = "r0", "mean_reversion", "volatility", "long_run_rate"
@@ -99,6 +107,29 @@ def test_auto_keeps_its_tolerance(seed):
         **terms, strike=strikes_at(model, terms, [-9, -5, -3.5, 3.5, 4.5, 7]), side=SIDES
     )
     assert np.abs(bk.price(far, model) - bk.price(far, model, "grid")).max() < 0.1 * BP
+
+
+@pytest.mark.parametrize(("b", "sigma"), [(0.03, 0.4), (0, 0.25), (-0.05, 0.11)])
+@pytest.mark.parametrize("tail", [0.003, 0.03, 0.1])
+def test_a_small_long_tail_does_not_hide_its_error(b, sigma, tail):
+    model = bk.Model.fit(bk.Curve.flat(0.04), b, sigma)
+    for drop in 1, 3:
+        book = bk.Swaption(
+            [[0.1], [0.5], [2]], [8, 15, 20, 25], amortization=bk.Steps([drop], [1, tail])
+        )
+        auto, grid = (bk.implied_vol(book, model, "black", engine=e) for e in ("auto", "grid"))
+        assert np.abs(auto - grid).max() < BP
+        auto, grid = (bk.risk(book, model, e, gamma=False).vega for e in ("auto", "grid"))
+        np.testing.assert_allclose(auto, grid, rtol=0.002)
+
+
+@pytest.mark.parametrize("later", [0, 0.1])
+def test_the_grid_holds_after_the_volatility_steps_down(later):
+    curve = curve_of(np.array([0.016, 0.003, 0.08]), np.array([2, 7, 60]))
+    terms = curve, 0, bk.Steps([3], [1, later]), 0
+    exact = bk.price(bk.Swaption(5, 10, 0.2668, "receiver"), bk.Model._fit(*terms, 3.0), "grid")
+    bermudan = bk.BermudanSwaption(5, 10, 0.2668, "receiver", exercise_times=[5])
+    assert abs(bk.price(bermudan, bk.Model.fit(*terms)) - exact) < 0.01 * BP
 
 
 @pytest.mark.parametrize("engine", ["auto", "kl", "grid"])

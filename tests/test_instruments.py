@@ -78,6 +78,7 @@ def test_caps_and_floors():
     both = bk.price([bk.Cap(3, 0.04, start=0), bk.Floor(3, 0.04, start=0)], MODEL)
     assert both[0] - both[1] == pytest.approx(swap, abs=1e-13)
     assert grid(bk.Cap(3)) == pytest.approx(grid(bk.Floor(3)), abs=1e-13)
+    assert np.ptp(grid(bk.Cap(3 + np.array([-1e-7, 0, 1e-7]), 0.04))) < 1e-8
     caplets = bk.Swaption(resets, 0.25, 0.04, frequency=4)
     vol = bk.implied_vol(bk.Cap(3, 0.04), MODEL, engine="grid")
     formula = bk.normal_price(bk.forward_rate(caplets, MODEL), 0.04, resets, vol)

@@ -19,12 +19,13 @@ def test_a_header_includes_only_its_own_layer_and_those_before():
 
 
 def test_the_library_does_not_import_the_readers_or_the_command_line():
+    """Only methods such as `Model.load` reach up to a reader, when they are called."""
     folder = ROOT / "python" / "karasinski"
     above = {"_cli": (), "_files": ("_cli",)}
     wrong = [
         (module.name, layer)
         for module in folder.rglob("*.py")
-        for layer in re.findall(r"from \.+(_\w+)", module.read_text(encoding="utf-8"))
+        for layer in re.findall(r"(?m)^from \.+(_\w+)", module.read_text(encoding="utf-8"))
         if layer in above.get(module.relative_to(folder).parts[0], ("_files", "_cli"))
         and module not in (folder / "__init__.py", folder / "__main__.py")
     ]

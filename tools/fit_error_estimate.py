@@ -2,7 +2,7 @@
 
 Compile sample_expansion_errors.cpp for the widest vectors, and run
 
-    sample_expansion_errors 1 56000 sample.bin
+    sample_expansion_errors 1 52000 sample.bin
     python tools/fit_error_estimate.py sample.bin
 
 Then compile it again, and run both with a new seed and --check.
@@ -22,7 +22,7 @@ MARGIN = 2.0
 LOW, HIGH = 4e-7, 2e-2
 # Added to each symptom, in the order of the C++ enum: below this its size says nothing.
 LEAST = np.array([
-    1e-3, 1e-3, 1e-4, 1e-6, 1e-6, 1e-2, 3e-2, 1e-7, 1e-7, 1e-9, 0, 1e-3, 1e-3, 1e-4, 0.1, 3e-2, 1e-8
+    1e-3, 1e-3, 1e-4, 1e-6, 1e-6, 0.2, 3e-2, 1e-7, 1e-7, 1e-9, 0, 1e-3, 1e-3, 1e-4, 0.1, 3e-2, 1e-8
 ])  # fmt: skip
 # The error may fall as these rise: the slope, the exponent and the state's deviation.
 SIGNED = (0, 1, 11)

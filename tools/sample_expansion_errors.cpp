@@ -47,7 +47,7 @@ Curve random_curve(double shift) {
         tooth = 1 / tooth;
         const double step = even_step > 0 ? even_step : (0.05 + t) * growth * uniform(0.5, 1.5);
         const double level = far + (near - far) * std::exp(-t / scale);
-        const double spike = chance(spikes) ? log_uniform(0.02, 5) : 1;
+        const double spike = chance(spikes) ? log_uniform(0.02, 15) : 1;
         log -= (level * std::exp(noise * uniform(-1, 1)) * spike * tooth - shift) * step;
         times.push_back(t += step);
         logs.push_back(log);
@@ -73,25 +73,40 @@ Model random_model() {
     return Model::from_drift(r0 - shift, b, sigma, chance(0.5) ? stepped : Steps(drift()), shift);
 }
 
-/// The notional falls by `fall` over the swap's life.
-void add_swap(double expiry, double lead, double tenor, double frequency, double fall,
-              Claims& claims) {
-    const int count = static_cast<int>(std::ceil(tenor * frequency));
-    claims.open(Kind::european, expiry, 1);
-    for (int i = 0; i < count; ++i) {
-        const double notional = 1 - fall * i / count;
-        claims.add_flow(lead + tenor * i / count, notional);
-        claims.add_flow(lead + tenor * (i + 1) / count, -notional, -notional * tenor / count);
-    }
-}
+/// An option's underlying. The notional falls by `fall` over its life, and to `tail` at the share
+/// `drop` of it. The floating rate is `basis` above the curve's.
+struct Underlying {
+    double lead = 0;
+    double tenor = 1;
+    double frequency = 1;
+    double fall = 0;
+    double drop = 1;
+    double tail = 1;
+    double basis = 0;
 
-/// A swap that may start late, amortise, or have one long period.
-void add_random_swap(double expiry, double room, Claims& claims) {
+    void open(double expiry, Claims& claims) const {
+        const int count = static_cast<int>(std::ceil(tenor * frequency));
+        const double accrual = tenor / count;
+        claims.open(Kind::european, expiry, 1);
+        for (int i = 0; i < count; ++i) {
+            const double notional = (1 - fall * i / count) * (i > drop * count ? tail : 1);
+            claims.add_flow(lead + accrual * i, notional * (1 + basis * accrual));
+            claims.add_flow(lead + accrual * (i + 1), -notional, -notional * accrual);
+        }
+    }
+};
+
+Underlying random_underlying(double room) {
     const double lead = chance(0.2) ? std::min(log_uniform(0.005, 20), room / 2) : 0;
-    const double tenor =
-        std::min(chance(0.6) ? log_uniform(0.05, 40) : uniform(1, 30), room - lead);
-    const double frequency = chance(0.2) ? 0.01 : chance(0.8) ? 1 : 4;
-    add_swap(expiry, lead, tenor, frequency, chance(0.2) ? uniform(-3, 1) : 0, claims);
+    return {lead,
+            std::min(chance(0.6) ? log_uniform(0.05, 40) : uniform(1, 30), room - lead),
+            chance(0.2)   ? 0.01
+            : chance(0.8) ? 1
+                          : 4,
+            chance(0.15) ? uniform(-3, 1) : 0,
+            uniform(0, 0.6),
+            chance(0.15) ? log_uniform(0.002, 10) : 1,
+            chance(0.15) ? uniform(0, 0.01) : 0};
 }
 
 /// What calibration to a rates market gives.
@@ -124,11 +139,10 @@ void sample(bool usual, std::FILE* file) {
                                                                  : uniform(0.2, usual ? 12 : 20),
                                        horizon * 0.8);
         Claims claims;
-        if (usual) {
-            add_swap(expiry, 0, std::ceil(uniform(0, chance(0.7) ? 10 : 30)), 1, 0, claims);
-        } else {
-            add_random_swap(expiry, horizon - expiry, claims);
-        }
+        const Underlying swap =
+            usual ? Underlying{.tenor = std::ceil(uniform(0, chance(0.7) ? 10 : 30))}
+                  : random_underlying(horizon - expiry);
+        swap.open(expiry, claims);
         const Flow value = present_value(dynamics, expiry, claims.open_flows());
         const double forward = par_rate(value);
         const double annuity = -value.per_strike;
@@ -143,7 +157,7 @@ void sample(bool usual, std::FILE* file) {
         }
         const double atm_vol =
             black_implied_vol(at_the_money, forward, forward, expiry, Side::payer, shift);
-        for (const double distance : {-3.0, uniform(-3, -1), uniform(-1, 1), uniform(1, 3), 3.0}) {
+        for (const double distance : {-3.0, uniform(-2, 0), uniform(0, 2), 3.0}) {
             const double strike =
                 (forward + shift) * std::exp(distance * atm_vol * std::sqrt(expiry)) - shift;
             claims.set_strikes(0, strike);

@@ -61,7 +61,7 @@ class MonteCarlo:
 
     __module__ = "karasinski"
     paths: int = 100_000
-    seed: int = 0
+    seed: int = 1
 
     def __post_init__(self) -> None:
         self._to_native()

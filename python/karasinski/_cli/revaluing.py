@@ -13,11 +13,11 @@ import numpy as np
 
 from .._engines import Engine
 from .._errors import InputError
+from .._files.moves import read_moves
 from .._instruments.book import Book
 from .._model import Model
 from .._risk import model_of
 from .._runner import Runner
-from .._scenarios.history import read_moves
 from .._scenarios.moves import Moves
 from .._scenarios.result import Scenarios
 from .._scenarios.run import TradeError, prices_in, revalue

@@ -64,12 +64,12 @@ def _joined(between: list[str], columns: list[NDArray[Any]], escape: Callable[[s
     floats = [column for column in columns if column.dtype.kind == "f"]
     # All at once, for a table that is wide and short.
     numbers = iter(
-        np.split(_core.spell(np.concatenate(floats), False), len(floats)) if floats else ()
+        np.split(_core.spell_floats(np.concatenate(floats)), len(floats)) if floats else ()
     )
     cells = (
         next(numbers)
         if kind == "f"
-        else _core.spell(c, True)
+        else _core.spell_integers(c)
         if kind in "iu"
         else _letters(c, escape)
         for c, kind in ((column, column.dtype.kind) for column in columns)

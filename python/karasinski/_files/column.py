@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _spelling as spelling
 from .._arrays import refusal
-from . import spelling
 from .cells import Cells, Floats, Index, Mask
 from .errors import Faults, FileError, listed, quoted, report
 from .threads import on_threads

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._curve import Curve
+from .._spelling import parse_tenor, words
 from . import headings
 from .cells import Floats
 from .column import Column
@@ -12,7 +13,6 @@ from .curve_kinds import IN_HEADING, KINDS, Convention, CurveOptions
 from .errors import listed, quoted
 from .market import pick_day
 from .points import Places
-from .spelling import parse_tenor, words
 from .table import Table
 from .units import in_decimals
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from .._curve import Curve
+from .._spelling import words
 from . import headings
 from .cells import Floats
 from .market import MarketOptions, check_choice
 from .points import Places
-from .spelling import words
 from .table import Table
 from .units import FACTORS, RATES, Quantity
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from .spelling import fold, parse_date, parse_tenor, plain_number, words
+from .._spelling import fold, parse_date, parse_tenor, plain_number, words
 
 _UNITS = {
     "percent": r"%|percent(age)?|per cent|pct",

@@ -10,13 +10,13 @@ import numpy as np
 
 from .._curve import Curve
 from .._errors import InputError
+from .._spelling import parse_date, words
 from . import headings
 from .cells import Floats
 from .column import Dates
 from .curve_kinds import Convention, CurveOptions
 from .market import read_market_table
 from .points import Places
-from .spelling import parse_date, words
 from .table import Table
 from .units import in_decimals
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from .._arrays import refusal
 from .._errors import InputError
+from .._spelling import is_missing, parse_date
 from .cells import Mask
 from .column import Dates, Style
 from .errors import quoted
 from .source import read_table
-from .spelling import is_missing, parse_date
 from .table import HEADER_ROWS, IsHeader, Table
 from .units import DIVISORS
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._spelling import parse_date, parse_tenor
 from .cells import Floats
 from .column import Column
 from .errors import listed
 from .market import MarketOptions, pick_day
-from .spelling import parse_date, parse_tenor
 from .table import Table
 
 Key = tuple[str, ...]

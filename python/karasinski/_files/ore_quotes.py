@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
+from .._spelling import parse_tenor
 from .cells import Floats
 from .ore import Key, OreQuotes
 from .points import Places
 from .quote_fields import QuoteFields, QuoteOptions
-from .spelling import parse_tenor
 
 # SWAPTION/type/ccy/[tag]/expiry/tenor/ATM, or .../Smile/offset, each perhaps ending /P or /R;
 # CAPFLOOR/type/ccy/[index]/term/index tenor/is ATM/is relative/strike, perhaps ending /C or /F;

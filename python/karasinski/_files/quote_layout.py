@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .._spelling import parse_date, parse_tenor, words
 from . import headings
 from .errors import listed
 from .quote_fields import VOL_TYPES, QuoteOptions
-from .spelling import parse_date, parse_tenor, words
 from .table import Table
 
 _EXPIRY = {"expiry", "expiries", "expiration", "optionexpiry", "optiontenor", "optionterm"}

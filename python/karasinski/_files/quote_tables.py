@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from .._spelling import fold
 from . import headings, vol_types
 from .cells import Floats
 from .column import Column
@@ -14,7 +15,6 @@ from .market import pick_day
 from .points import Places
 from .quote_fields import QuoteFields, QuoteOptions
 from .quote_layout import PRICE, Layout, find_layout
-from .spelling import fold
 from .table import Table
 from .units import OFFSETS, PRICES, SHIFTS, STRIKES, in_decimals
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._spelling import words
 from .cells import Grid, Mask
 from .column import Column, Style
 from .errors import Faults, FileError, listed, quoted, report
-from .spelling import words
 
 IsHeader = Callable[[list[str]], bool]
 HEADER_ROWS = 100

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from .._dates import axis
 from .._dates.arguments import moments_of
+from .._spelling import fold, parse_tenor
 from . import trade_words as vocabulary
 from .cells import Floats, Index, Mask
 from .column import Column, convert_together, date_readings, shows_day_first
 from .errors import Faults, FileError
 from .headings import stated_unit
-from .spelling import fold, parse_tenor
 from .threads import BLOCK, on_threads
 from .trade_lists import Lists
 from .units import BOND_PRICES, DIVISORS, OFFSETS, RATES, Quantity, unit_of_most

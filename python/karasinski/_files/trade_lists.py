@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from .._spelling import parse_date, parse_tenor
 from .cells import Floats
 from .column import Column
 from .errors import Faults, FileError
-from .spelling import parse_date, parse_tenor
 from .trade_words import is_blank
 
 _BRACKETS = "[](){} "

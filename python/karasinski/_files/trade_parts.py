@@ -21,10 +21,10 @@ from .._instruments.bonds import BondOption
 from .._instruments.early import CallableBond
 from .._instruments.legs import regular_legs
 from .._instruments.swaps import Cap, Floor, Swap
+from .._spelling import fold
 from . import trade_words as vocabulary
 from .cells import Floats, Mask
 from .errors import FileError
-from .spelling import fold
 from .trade_cells import AT_THE_MONEY, MOMENTS, Rows, TradeCells, frequency_of, signs
 
 _KINDS = list(vocabulary.KINDS)

@@ -11,9 +11,9 @@ from .._instruments.base import Instrument
 from .._instruments.bonds import BondOption, CashFlowOption, FixedBond, ZeroBond
 from .._instruments.early import BermudanSwaption, CallableBond
 from .._instruments.swaps import Cap, Floor, Swap, Swaption
+from .._spelling import fold, is_missing, words
 from .errors import quoted
 from .headings import stem
-from .spelling import fold, is_missing, words
 from .table import Table
 
 

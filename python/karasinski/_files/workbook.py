@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from .._spelling import fold
 from .cells import Cells, Grid
 from .errors import FileError, listed, too_large
-from .spelling import fold
 
 MAX_UNPACKED = 512 * 2**20
 MAX_CELLS = 20_000_000

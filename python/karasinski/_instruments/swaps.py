@@ -162,8 +162,7 @@ class Cap(_RateOption):
         maturity: Years from today to the last payment.
         strike: A decimal. None is the par rate of the same periods.
         frequency: Periods a year.
-        start: Years to the first fixing. By default the period that starts today is left out, as
-            the market quotes.
+        start: Years to the first fixing; by default one period, as the market quotes.
     """
 
     __module__ = "karasinski"

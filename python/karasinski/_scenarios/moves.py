@@ -102,7 +102,7 @@ class Moves(Immutable):
             until: Leave out the dates after this one.
             options: Those of `read_curve`, but for ``date`` and ``column``.
         """
-        from .history import read_moves
+        from .._files.moves import read_moves
 
         return read_moves(path, days, last, until, **options)[0]
 

@@ -38,7 +38,7 @@ struct Classic {
 /// Exact paths of the process, as an independent check.
 struct MonteCarlo {
     std::size_t paths = 100'000;
-    std::uint64_t seed = 0;
+    std::uint64_t seed = 1;
 };
 
 using Engine = std::variant<Auto, Kl, Grid, Classic, MonteCarlo>;

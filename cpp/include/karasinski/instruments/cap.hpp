@@ -3,7 +3,6 @@
 
 #include <cstddef>
 #include <optional>
-#include <utility>
 
 #include "karasinski/instruments/swap.hpp"
 
@@ -19,7 +18,7 @@ struct RateOption {
     /// Periods a year.
     double frequency = 4;
     double notional = 1;
-    /// The first fixing. With none, the period that starts today is left out, as the market quotes.
+    /// The first fixing; none for one period from today, as the market quotes.
     std::optional<double> start{};
     /// Only the floating leg's terms count.
     SharedLegs legs{};
@@ -57,15 +56,11 @@ void lower(const RateOption<Direction>& cap, const Dynamics& reference, Claims& 
     const Legs& legs = legs_or_plain(cap.legs);
     reference.require_within_horizon(
         "maturity", legs.floating.empty() ? cap.maturity : legs.floating.back().payment);
-    const double start = cap.start.value_or(0);
-    bool skip = !cap.start && legs.floating.empty();
+    const double start = cap.start.value_or(1 / cap.frequency);
     const std::size_t first = claims.size();
     Flow value;
     for_each_period(
         {start, cap.maturity - start, cap.frequency}, legs, legs.floating, 0, [&](const Period& p) {
-            if (std::exchange(skip, false)) {
-                return;
-            }
             const Period period{0,         p.start - p.reset, p.end - p.reset, p.payment - p.reset,
                                 p.accrual, p.notional};
             claims.open(Kind::european, p.reset, cap.notional, sign(Direction));

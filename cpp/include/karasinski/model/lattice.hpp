@@ -24,8 +24,8 @@
 
 namespace karasinski::detail {
 
-/// How fine the lattice is. With these the error is under 0.01 bp of Black volatility throughout
-/// the domain, which the tests measure against a lattice twice as fine.
+/// How fine the lattice is. docs/accuracy.md has the errors that these give, which the tests
+/// measure against a lattice twice as fine.
 namespace resolution {
 
 /// The spacing is within a factor of two below the lesser of these bounds.

@@ -93,6 +93,7 @@ private:
         cell.variance = variance_;
         // A floor far below rounding error gives the grid a width at σ = 0.
         cell.volatility = std::max(out_.process.volatility(time_), 1e-100);
+        highest_volatility_ = std::max(highest_volatility_, cell.volatility);
         cell.depth = std::sqrt(resolution::reach * resolution::reach -
                                2 * (log_discount_ - out_.shift * time_));
         cell.log_discount[0] = log_discount_;
@@ -133,7 +134,10 @@ private:
     }
 
     [[nodiscard]] double stiffness(const Cell& cell) const {
-        const double sigma = cell.volatility;
+        // After the volatility has stepped down, discounting still works on the spread that it
+        // left.
+        const double sigma =
+            std::max(cell.volatility, std::min(highest_volatility_, std::sqrt(cell.variance) / 2));
         const double log_level = cell.log_base + cell.c[0];
         const double soon = cell.start + 1 / (1 + std::abs(b_) + sigma * sigma);
         const double deviation = std::sqrt(std::max(cell.variance, cell.variance_at(b_, soon)));
@@ -297,6 +301,7 @@ private:
     Moments moments_;
     double time_ = 0;
     double variance_ = 0;
+    double highest_volatility_ = 0;
     double log_level_ = 0;
     double log_discount_ = 0;
 };

@@ -39,7 +39,6 @@ public:
         symptoms_[bridge_steepness] = steepness_of(rules.bridge, shape, bridge, expiry);
         symptoms_[bridge_roughness] = variation * expiry / bridge.anchor_exponent[2];
         symptoms_[bridge_mismatch] = simd::abs(mismatch);
-        outside_ = simd::max(deviation * V(1 / 2.0), bridge.anchor_exponent[2] * V(1 / 4.0));
     }
 
     /// One flow, worth `value` today. `leverage` is how that moves with ln(-ln B).
@@ -47,8 +46,9 @@ public:
                                V offset, V value, V leverage, V stretch, V variation) {
         const auto& l = bond.anchor_log;
         const V weight = simd::abs(leverage);
-        const auto grow = [&](Symptom symptom, V x) {
-            symptoms_[symptom] = simd::fma(weight, x, symptoms_[symptom]);
+        const auto grow = [&, real = weight > V(0.0)](Symptom symptom, V x) {
+            symptoms_[symptom] =
+                simd::select(real, simd::max(symptoms_[symptom], x), symptoms_[symptom]);
         };
         leverage_ += weight;
         net_leverage_ += leverage;
@@ -64,20 +64,16 @@ public:
         }
         const V inverse = V(1.0) / sums[0];
         const V square = inverse * inverse;
-        const V first = sums[1] * sums[1] * square;
-        const V steep = steepness_of(rules.bond, shape, bond, offset);
-        grow(slope, simd::abs(l[3] - l[1]) * V(1 / (2 * anchor_spacing)));
+        symptoms_[slope] = simd::fma(weight * V(1 / (2 * anchor_spacing)), simd::abs(l[3] - l[1]),
+                                     symptoms_[slope]);
         grow(exponent, bond.anchor_exponent[2]);
-        grow(first_variance, first);
+        grow(first_variance, sums[1] * sums[1] * square);
         grow(later_variance, simd::fma(sums[2], sums[2], sums[3] * sums[3]) * square);
         grow(last_power, shape[rules.bond.power(2)]);
-        grow(steepness, steep * steep * steep * steep);
+        grow(steepness, steepness_of(rules.bond, shape, bond, offset));
         grow(roughness, simd::abs(variation * offset * inverse));
         grow(mismatch, simd::abs(stretch));
         grow(anchor_fit, simd::abs(l[0] + l[4] - V(4.0) * (l[1] + l[3]) + V(6.0) * l[2]));
-        const V reach = simd::max(simd::max(first, bond.anchor_exponent[2] * V(1 / 4.0)),
-                                  simd::max(steep * V(1 / 7.0), simd::abs(stretch) * V(1 / 0.02)));
-        outside_ = simd::max(outside_, simd::select(weight > V(0.0), reach, V(0.0)));
     }
 
     KARASINSKI_INLINE void add_root(V z, V direction) {
@@ -90,11 +86,12 @@ public:
         static_assert(states == 14);
         symptoms_[hermite_fit] =
             simd::abs(coefficients[12]) * V(2.19e4) + simd::abs(coefficients[13]) * V(7.89e4);
-        const V inverse = V(1.0) / leverage_;
-        for (std::size_t i = slope; i <= hermite_fit; ++i) {
-            symptoms_[i] *= inverse;
+        symptoms_[hermite_fit] /= leverage_;
+        symptoms_[slope] /= leverage_;
+        auto sampled = roots_ <= V(1.0);
+        for (const Limit& limit : limits) {
+            sampled = sampled && (symptoms_[limit.symptom] <= V(limit.most));
         }
-        outside_ = simd::max(outside_, symptoms_[roughness] * V(1 / 8.0));
         // Further out the price matters, not the volatility, and the price's error falls.
         const V z = simd::min(simd::abs(root_), simd::fma(symptoms_[slope], V(0.5), V(3.2)));
         symptoms_[distance] = simd::fma(z * z, V(0.25), V(1.0));
@@ -115,8 +112,7 @@ public:
             sum += simd::rough_exp2(simd::min(simd::max(log, V(-200.0)), V(200.0)));
         }
         const V rounding = V(1e-13) * size_ * unit;
-        return simd::select((roots_ <= V(1.0)) && (outside_ <= V(1.0)),
-                            simd::fma(sum, scale_, rounding), V(no_limit));
+        return simd::select(sampled, simd::fma(sum, scale_, rounding), V(no_limit));
     }
 
     /// Roughly the Black volatility of the last block.
@@ -126,7 +122,8 @@ public:
     [[nodiscard]] V scale() const { return scale_; }
 
 private:
-    /// Those up to `hermite_fit` are means over the flows, weighted by leverage.
+    /// The slope is a mean over the flows. The next, up to `anchor_fit`, are the worst flow's: a
+    /// small, late flow can carry all the error.
     enum Symptom : std::size_t {
         slope,
         exponent,
@@ -149,6 +146,18 @@ private:
     };
     static_assert(least_symptoms.size() == symptom_count);
 
+    struct Limit {
+        Symptom symptom;
+        double most;
+    };
+    static constexpr std::array<Limit, 7> limits{{{state_deviation, 2},
+                                                  {bridge_exponent, 3},
+                                                  {exponent, 3},
+                                                  {first_variance, 1},
+                                                  {steepness, 7},
+                                                  {roughness, 8},
+                                                  {mismatch, 0.02}}};
+
     /// The integrand changes by about e to this power over the interval.
     [[nodiscard]] KARASINSKI_INLINE V steepness_of(const Expansion& e, const Shape<V>& shape,
                                                    const Discount<V>& discount, V length) const {
@@ -168,8 +177,6 @@ private:
     V root_;
     V roots_;
     V scale_;
-    /// Above 1 outside the sampled region.
-    V outside_;
 };
 
 }  // namespace karasinski::detail::refined

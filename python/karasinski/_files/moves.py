@@ -8,10 +8,10 @@ import numpy as np
 
 from .._arrays import FloatArray, as_int, refusal
 from .._errors import InputError
-from .._files.cells import Mask
-from .._files.history import CurveHistory, read_history
-from .._files.market import DateOption, MarketOptions
-from .moves import Moves
+from .._scenarios.moves import Moves
+from .cells import Mask
+from .history import CurveHistory, read_history
+from .market import DateOption, MarketOptions
 
 
 def read_moves(
