@@ -166,14 +166,17 @@ def _begin(objective: Objective, start: Model | None) -> FloatArray:
 def run(
     quotes: tuple[Quotes, ...], targets: Targets, settings: Settings, start: Model | None
 ) -> Calibration:
-    """Fit, and polish while the engine's choice at the optimum is not the one that was frozen."""
+    """Fit, and polish while the engine's choice at the optimum changes the errors."""
     objective = _objective(targets, settings)
     space, point = objective.space, _begin(objective, start)
     for _ in range(3):
         frozen = objective.methods
         point = minimise(objective, point)
+        # A change of engine is lost in the residuals, unless the fit is nearly exact.
+        before = objective.errors(point)
         vols = objective.freeze(point)
-        if objective.methods == frozen:
+        change = objective.errors(point) - before
+        if objective.methods == frozen or change @ change < 1e-6 * (before @ before):
             break
     return Calibration(
         space.model(targets.curve, point),

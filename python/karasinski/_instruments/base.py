@@ -97,9 +97,11 @@ class Instrument(Trades):
         self._native.check()
 
     def _fill(self, fields: dict[str, FloatArray], legs: tuple[Legs, ...]) -> None:
-        heads = fields | {name: np.empty((*fields[name].shape[:-1],), "V0") for name in self._LISTS}
+        heads = fields
+        for name in self._LISTS:
+            heads = heads | {name: np.empty(fields[name].shape[:-1], "V0")}
         shape = broadcast_shape(**heads)
-        native = type(self)._MAKE(shape, fields, tuple([terms.native for terms in legs]))
+        native = type(self)._MAKE(shape, fields, legs and tuple(terms.native for terms in legs))
         self._set(_fields=fields, _legs=legs, shape=shape, _native=native)
 
     @classmethod
