@@ -123,6 +123,17 @@ def test_a_small_long_tail_does_not_hide_its_error(b, sigma, tail):
         np.testing.assert_allclose(auto, grid, rtol=0.002)
 
 
+@pytest.mark.parametrize(
+    ("sigma", "expiry", "tenor"), [(0.01, 30, 30), (0.03, 20, 30), (0.1, 10, 28)]
+)
+def test_the_grid_resolves_paths_that_fly_apart(sigma, expiry, tenor):
+    model, finer = (bk.Model._fit(inverted_curve(), -0.1, sigma, 0, r) for r in (1.0, 2.0))
+    terms = {"expiry": expiry, "tenor": tenor}
+    book = bk.Swaption(**terms, strike=strikes_at(model, terms, [-2, -1, 0, 1, 2]))
+    error = bk.price(book, model, "grid") - bk.price(book, finer, "grid")
+    assert np.abs(error / black_vega(book, model)).max() < 0.01 * BP
+
+
 @pytest.mark.parametrize("later", [0, 0.1])
 def test_the_grid_holds_after_the_volatility_steps_down(later):
     curve = curve_of(np.array([0.016, 0.003, 0.08]), np.array([2, 7, 60]))

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -59,6 +60,10 @@ struct Dynamics {
     double shift = 0;
     /// Divides every step of the lattice, in space and time. Convergence is measured by raising it.
     double refinement = 1;
+    /// A negative mean reversion pulls paths apart, so values change over a short distance in y:
+    /// no shorter than what later noise blurs, or than what grows to one by a late date.
+    double blur = std::numeric_limits<double>::infinity();
+    double seed = 0;
     /// The last time that can be priced, and why it is no later.
     double horizon = 0;
     std::string horizon_reason;

@@ -99,8 +99,11 @@ public:
         const double deviation = std::sqrt(std::max(variance, 1e-280));
         const double usual =
             std::min(deviation / resolution::nodes_per_deviation, resolution::max_spacing);
-        const double wanted = std::clamp(finest, usual / 32, usual) / dynamics_->refinement;
         const double unit = std::exp(-b * time);
+        const double sharp = std::max(dynamics_->blur / resolution::nodes_per_deviation,
+                                      dynamics_->seed * unit * resolution::max_spacing);
+        const double wanted =
+            std::clamp(std::min(finest, sharp), usual / 32, usual) / dynamics_->refinement;
         const auto exponent = std::bit_cast<std::uint64_t>(wanted / unit) >> 52U;
         Point point;
         point.time = time;

@@ -52,6 +52,10 @@ public:
         out_.refinement = specification.refinement;
         out_.horizon = specification.horizon;
         out_.horizon_reason = "the latest date that any model reaches";
+        if (b_ < 0) {
+            out_.blur = std::ranges::min(out_.process.volatility.values()) / std::sqrt(-2 * b_);
+            out_.seed = std::exp(65 * b_);
+        }
         log_level_ = drift_ != nullptr ? std::log(drift_->r0 + out_.shift) : 0;
     }
 
