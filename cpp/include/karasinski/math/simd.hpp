@@ -27,7 +27,9 @@
 #endif
 #endif
 
-#if defined(__GNUC__)
+// In a debug or sanitized build these would only make compiling slow.
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__) &&                \
+    !defined(__SANITIZE_THREAD__)
 #define KARASINSKI_INLINE [[gnu::always_inline]] inline
 #define KARASINSKI_UNROLL _Pragma("GCC unroll 32")
 #else
