@@ -1,4 +1,5 @@
 import csv
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ TESTS = Path(__file__).resolve().parent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# A background job starts with Ctrl-C ignored, and the tests of interruption would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def read_columns(path):
