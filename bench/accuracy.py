@@ -1,6 +1,6 @@
 """Error against time, for our engines and for QuantLib's tree. It needs matplotlib.
 
-The trades are of the standard book, with expiries in whole months. The exact prices are from a grid
+The trades are of the desk book, with expiries in whole months. The exact prices are from a grid
 twice as fine as the usual one, and each point is the worst error, with a line down to the median.
 """
 
@@ -44,17 +44,18 @@ def main():
     options = parser.parse_args()
     curve = common.curve_from(options)
     model = common.standard_model(curve)
-    finer = bk.Model._fit(curve, model.mean_reversion, model.volatility, model.shift, 2.0)
-    book = common.standard_book(model, 20_000)
+    finer = common.finer(model)
+    book = common.desk_book(model, 20_000)
     sample = common.monthly_sample(book, 40)
     handle = common.quantlib_curve(curve)
     points = {}
     for engine in "classic", "kl", "auto", "grid":
-        seconds = common.seconds(partial(bk.price, book, model, engine, 1)) / book.size
+        seconds = common.seconds(partial(common.fit_and_price, book, model, engine)) / book.size
         points[engine] = seconds, common.vol_errors(bk.price(sample, model, engine), sample, finer)
     for steps in TREE_STEPS:
-        prices, seconds = common.quantlib_prices(handle, sample, common.tree_engine(handle, steps))
-        points[f"{steps} steps"] = seconds, common.vol_errors(prices, sample, finer)
+        tree = common.quantlib_pricer(handle, sample, common.tree_engine(handle, steps))
+        seconds = common.seconds(tree, 3) / sample.size
+        points[f"{steps} steps"] = seconds, common.vol_errors(tree(), sample, finer)
     for name, (seconds, errors) in points.items():
         print(f"{name:<10}{1e6 * seconds:>12.2f} µs", end=", ")
         print(f"worst {errors.max():.2g} bp, median {np.median(errors):.2g}")

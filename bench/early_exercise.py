@@ -1,9 +1,9 @@
 """Bermudan swaptions, callable bonds and OAS, beside QuantLib's tree of 100 steps.
 
-One thread, one trade a call. Errors are against our own lattice at four times its resolution.
+One thread. The tree fits the curve for each price, so "alone" counts our fit too, and "in a book"
+does not. Errors are against our own lattice at four times its resolution.
 """
 
-import time
 from functools import partial
 
 import numpy as np
@@ -20,7 +20,8 @@ from common import (
     date_at,
     quantlib_curve,
     quantlib_swap,
-    seconds,
+    race,
+    refitted,
     standard_model,
     tree_engine,
 )
@@ -29,18 +30,17 @@ MATURITY, COUPON, QUOTE = 30, 0.05, 0.97
 CALLS = np.arange(2, 2 * MATURITY) / 2
 
 
-def timed(works, rounds=10):
-    """Each one's result and least time. They take turns, so that all meet the same load."""
-    times = [[seconds(work, 3, time.thread_time) for work in works] for _ in range(rounds)]
-    return [(work(), best) for work, best in zip(works, np.min(times, axis=0), strict=True)]
-
-
-def compare(title, exact, *works):
-    ours, theirs = timed(works)
-    print(f"{title}: {theirs[1] / ours[1]:.0f} times QuantLib's rate")
-    for name, (value, elapsed) in (("karasinski", ours), ("QuantLib", theirs)):
-        error = 1e4 * abs(value - exact)
-        print(f"  {name:<11}{1e3 * elapsed:8.3f} ms  {value:.8f}  error {error:.2g} bp")
+def compare(title, exact, ours, model, theirs):
+    """`ours` takes a model."""
+    works = {"alone": lambda: ours(refitted(model)), "in a book": lambda: ours(model)}
+    works["QuantLib"] = theirs
+    times = race(*works.values(), rounds=40)
+    print(title)
+    for (name, work), elapsed in zip(works.items(), times, strict=True):
+        error = 1e4 * abs(work() - exact)
+        print(
+            f"  {name:<11}{1e3 * elapsed:8.3f} ms{times[-1] / elapsed:7.1f} × error {error:.2g} bp"
+        )
 
 
 def quantlib_callable(handle):
@@ -65,7 +65,8 @@ def bermudan(model, fine, handle):
     compare(
         "1 into 9 annual Bermudan",
         bk.price(trade, fine),
-        lambda: bk.price(trade, model),
+        partial(bk.price, trade),
+        model,
         lambda: peer.recalculate() or peer.NPV(),
     )
 
@@ -76,7 +77,8 @@ def spread(model, fine, handle):
     compare(
         "OAS of a 30-year semiannual callable",
         bk.oas(bond, fine, QUOTE),
-        lambda: bk.oas(bond, model, QUOTE),
+        lambda fitted: bk.oas(bond, fitted, QUOTE),
+        model,
         lambda: peer.OAS(100 * QUOTE, handle, DAY_COUNT, ql.Continuous, ql.NoFrequency),
     )
 
@@ -89,9 +91,20 @@ def window(model, fine):
     }
     exact = bk.price(schedules["window"], fine)
     print("The same bond, callable at any time after a year")
-    results = timed([partial(bk.price, bond, model) for bond in schedules.values()], rounds=3)
-    for name, (value, elapsed) in zip(schedules, results, strict=True):
-        print(f"  {name:<13}{1e3 * elapsed:8.3f} ms  error {1e4 * abs(value - exact):.2g} bp")
+    works = [partial(bk.price, bond, model) for bond in schedules.values()]
+    for name, work, elapsed in zip(schedules, works, race(*works), strict=True):
+        print(f"  {name:<13}{1e3 * elapsed:8.3f} ms  error {1e4 * abs(work() - exact):.2g} bp")
+
+
+def many_dates(model):
+    print("The same bond, with 500 and with 5,000 call dates and 30 days' notice")
+    bonds = [
+        bk.CallableBond(MATURITY, COUPON, 2, np.linspace(1, MATURITY - 0.1, n), notice=30 / 365)
+        for n in (500, 5000)
+    ]
+    for function in bk.price, bk.risk:
+        few, many = 1e3 * race(*(partial(function, bond, model) for bond in bonds))
+        print(f"  {function.__name__:<6}{few:8.1f} ms{many:8.1f} ms{many / few:7.1f} times")
 
 
 def main():
@@ -102,6 +115,7 @@ def main():
     bermudan(model, fine, handle)
     spread(model, fine, handle)
     window(model, fine)
+    many_dates(model)
 
 
 if __name__ == "__main__":

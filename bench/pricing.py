@@ -1,5 +1,6 @@
-"""Every engine on the standard book, beside QuantLib's 100-step tree, in one run.
+"""Every engine on the desk book, beside QuantLib's 100-step tree, in one run.
 
+Times include the fit and the tables, unless they say otherwise.
 Errors are in bp of Black volatility against the grid, and the grid's own against one twice as fine.
 """
 
@@ -34,49 +35,38 @@ def working_memory(model, size):
 def main():
     curve = common.curve_from(common.arguments(__doc__).parse_args())
     model = common.standard_model(curve)
-    book = common.standard_book(model)
+    book = common.desk_book(model)
     head, sample = book[:5000], common.monthly_sample(book)
-    handle = common.quantlib_curve(curve)
-    tree_prices, tree = common.quantlib_prices(handle, sample, common.tree_engine(handle))
+    tree, finer = common.Tree(curve), common.finer(model)
 
-    def rate(trades, engine, threads=1):
-        return common.seconds(partial(bk.price, trades, model, engine, threads)) / trades.size
+    def timed(name, work, count, errors=None):
+        ours, theirs = tree.against(work, rounds=3)
+        row(name, ours / count, theirs, errors)
 
     print(f"{'':<36}{'µs':>10}{'× tree':>10}{'worst, bp':>12}{'median':>10}")
-    row("QuantLib tree, 100 steps", tree, tree, common.vol_errors(tree_prices, sample, model))
-    closed_form = ql.JamshidianSwaptionEngine(ql.HullWhite(handle, common.MEAN_REVERSION, 0.01))
-    row(
-        "QuantLib Hull-White, closed form",
-        common.quantlib_prices(handle, sample, closed_form)[1],
-        tree,
+    closed_form = ql.JamshidianSwaptionEngine(ql.HullWhite(tree.handle, 0.03, 0.01))
+    peer = common.quantlib_pricer(tree.handle, sample, common.tree_engine(tree.handle))
+    timed(
+        "QuantLib tree, on this book", peer, sample.size, common.vol_errors(peer(), sample, finer)
     )
+    peer = common.quantlib_pricer(tree.handle, sample, closed_form)
+    timed("QuantLib Hull-White, closed form", peer, sample.size)
 
-    finer = bk.Model._fit(curve, model.mean_reversion, model.volatility, model.shift, 2.0)
-    best = bk.simd_path()
+    chosen = bk.simd_path()
     for path in reversed(bk.simd_paths()):
         bk.set_simd_path(path)
         for engine in "auto", "kl", "classic", "grid":
-            prices = bk.price(head, finer if engine == "grid" else model, engine)
-            seconds = rate(book if path == best or engine != "grid" else head, engine)
-            row(f"{engine}, {path}", seconds, tree, common.vol_errors(prices, head, model))
-    bk.set_simd_path(best)
+            trades = head if engine == "grid" else book
+            errors = common.vol_errors(bk.price(head, model, engine), head, finer)
+            work = partial(common.fit_and_price, trades, model, engine)
+            timed(f"{engine}, {path}", work, trades.size, errors)
+    bk.set_simd_path(chosen)
 
-    for engine in "auto", "classic":
-        one, two = rate(book, engine), rate(book, engine, threads=2)
-        row(f"{engine}, two threads ({one / two:.2f} times one)", two, tree)
+    one, two = common.race(*(partial(common.fit_and_price, book, model, threads=n) for n in (1, 2)))
+    print(f"two threads are {one / two:.2f} times as fast as one")
     trade = bk.Swaption(5, 5, 0.04)
-    for engine in "auto", "classic":
-        calls = common.seconds(lambda e=engine: [bk.price(trade, model, e) for _ in range(1000)])
-        row(f"{engine}, one scalar call", calls / 1000, tree)
-    calls = common.seconds(lambda: [bk.price(bk.Swaption(5, 5, 0.04), model) for _ in range(1000)])
-    row("auto, building the trade too", calls / 1000, tree)
-    surface = bk.Swaption(
-        np.arange(1.0, 11)[:, None, None], np.arange(1.0, 11)[:, None], np.linspace(0.02, 0.06, 21)
-    )
-    row("grid, 10 × 10 surface of 21 strikes", rate(surface, "grid"), tree)
-    row("Model.fit", common.seconds(partial(common.standard_model, curve), 50), tree)
-
-    print(f"auto took the grid for {np.mean(bk.valuation(book, model).engine == 'grid'):.2%}")
+    timed("one call, on a model in use", lambda: [bk.price(trade, model) for _ in range(999)], 999)
+    timed("Model.fit", lambda: [common.refitted(model) for _ in range(20)], 20)
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
         extra = pool.submit(working_memory, model, 10_000_000).result()
     print(f"working memory for ten million trades: {extra:.1f} MB")

@@ -1,10 +1,9 @@
-"""The Greeks of the standard book, as a multiple of its pricing, beside bumps of QuantLib's tree.
+"""Greeks of the desk book: as a multiple of its pricing, and beside bumps of QuantLib's tree.
 
-All is on one thread. Errors are against central differences on the grid: a delta's as a share of
-the trade's largest bucket, and a vega's as a share of itself.
+All is on one thread, with the fit and the tables counted. Errors are against central differences on
+the grid: a delta's as a share of the trade's largest bucket, and a vega's as a share of itself.
 """
 
-import time
 from functools import partial
 
 import numpy as np
@@ -20,79 +19,79 @@ def moved(curve, change):
     return bk.Curve.from_zero_rates(curve.times, curve.zero_rate(curve.times) + change)
 
 
-def differences(prices, curve, rate_step, step):
-    """Delta, vega and the slope in mean reversion, from `prices(curve, b, sigma)`."""
-    delta = [
-        prices(moved(curve, bump), B, SIGMA) - prices(moved(curve, -bump), B, SIGMA)
-        for bump in rate_step * np.eye(len(curve.times))
-    ]
-    vega = prices(curve, B, SIGMA + step) - prices(curve, B, SIGMA - step)
-    reversion = prices(curve, B + step, SIGMA) - prices(curve, B - step, SIGMA)
-    return np.transpose(delta) / (2 * rate_step), vega / (2 * step), reversion / (2 * step)
-
-
 def on_the_grid(book, curve):
-    return differences(lambda *m: bk.price(book, bk.Model.fit(*m), "grid"), curve, 1e-6, 2e-4)
+    """Delta and vega, by central differences."""
+
+    def slope(zero, sigma):
+        up, down = (
+            bk.price(book, bk.Model.fit(moved(curve, way * zero), B, SIGMA + way * sigma), "grid")
+            for way in (1, -1)
+        )
+        return (up - down) / (2 * np.max(zero + sigma))
+
+    return np.transpose([slope(bump, 0) for bump in 1e-6 * np.eye(len(curve.times))]), slope(
+        0, 2e-4
+    )
 
 
 def on_the_tree(book, curve):
-    """By the usual bumps, and the seconds that one trade's take if each is one-sided."""
-    costs = []
+    """A function that takes delta, vega and the slope in mean reversion by one-sided bumps."""
 
-    def prices(curve, b, sigma):
-        handle = common.quantlib_curve(curve)
-        engine = ql.TreeSwaptionEngine(ql.BlackKarasinski(handle, b, sigma), 100)
-        values, seconds = common.quantlib_prices(handle, book, engine)
-        costs.append(seconds)
-        return values
+    def pricer(zero=0.0, b=0.0, sigma=0.0):
+        handle = common.quantlib_curve(moved(curve, zero))
+        model = ql.BlackKarasinski(handle, B + b, SIGMA + sigma)
+        return common.quantlib_pricer(handle, book, ql.TreeSwaptionEngine(model, 100))
 
-    greeks = differences(prices, curve, 1e-4, 0.01)
-    return greeks, min(costs), 1 + len(costs) // 2
+    pricers = [pricer(), pricer(b=0.01), pricer(sigma=0.01)]
+    pricers += [pricer(zero=bump) for bump in 1e-4 * np.eye(len(curve.times))]
+
+    def greeks():
+        base, _, vega, *delta = (price() for price in pricers)
+        return np.transpose(delta - base) / 1e-4, (vega - base) / 0.01
+
+    return greeks
 
 
-def row(name, seconds, pricing, found=None, exact=None):
-    errors = ""
-    if found is not None:
-        delta = np.abs(found[0] - exact[0]).max(axis=1) / np.abs(exact[0]).max(axis=1)
-        errors = f"{delta.max():>14.4%}{np.abs(found[1] / exact[1] - 1).max():>14.4%}"
-    print(f"{name:<34}{1e6 * seconds:>12,.2f}{seconds / pricing:>12.1f}{errors}")
+def errors(found, exact):
+    delta = np.abs(found[0] - exact[0]).max(axis=1) / np.abs(exact[0]).max(axis=1)
+    return f"worst delta {delta.max():.3%}, worst vega {np.abs(found[1] / exact[1] - 1).max():.3%}"
 
 
 def main():
     curve = common.curve_from(common.arguments(__doc__).parse_args())
     model = common.standard_model(curve)
-    book = common.standard_book(model)
+    book = common.desk_book(model)
     head, sample = book[:2000], common.monthly_sample(book, 12)
     exact = on_the_grid(head, curve)
+    bermudans = bk.BermudanSwaption(np.linspace(1, 2, 1000), 9, 0.04)
 
-    def cost(function, trades, engine, **options):
-        work = partial(function, trades, model, engine, 1, **options)
-        return common.seconds(work, clock=time.process_time) / trades.size
+    def greeks(trades, engine, gamma):
+        return bk.risk(trades, common.refitted(model), engine, 1, gamma=gamma)
 
     print(f"{len(curve.times)} pillars")
-    print(f"{'':<34}{'µs a trade':>12}{'× pricing':>12}{'worst delta':>14}{'worst vega':>14}")
-    for engine, trades in ("auto", book), ("kl", book), ("grid", head):
-        pricing = cost(bk.price, trades, engine)
+    print(f"{'':<12}{'price, µs':>10}{'Greeks':>10}{'× price':>9}{'with gamma':>12}{'× price':>9}")
+    for name, engine, trades in (
+        ("auto", "auto", book),
+        ("kl", "kl", book[:20_000]),
+        ("grid", "grid", head),
+        ("Bermudans", "auto", bermudans),
+    ):
+        works = [partial(greeks, trades, engine, gamma) for gamma in (False, True)]
+        times = common.race(partial(common.fit_and_price, trades, model, engine), *works)
+        price, first, second = 1e6 * times / trades.size
         risk = bk.risk(head, model, engine)
-        row(f"{engine}, price", pricing, pricing)
-        first_order = cost(bk.risk, trades, engine, gamma=False)
-        row(f"{engine}, first-order Greeks", first_order, pricing, (risk.delta, risk.vega), exact)
-        row(f"{engine}, with gamma", cost(bk.risk, trades, engine), pricing)
-        if engine == "auto":
-            ours = first_order
-    greeks, pricing, count = on_the_tree(sample, curve)
-    row("QuantLib tree, price", pricing, pricing)
-    row(
-        "QuantLib tree, bump and reprice",
-        count * pricing,
-        pricing,
-        greeks,
-        on_the_grid(sample, curve),
-    )
+        print(
+            f"{name:<12}{price:>10.2f}{first:>10.2f}{first / price:>9.1f}{second:>12.2f}"
+            f"{second / price:>9.1f}  "
+            + ("" if trades is bermudans else errors((risk.delta, risk.vega), exact))
+        )
+    bumped = on_the_tree(sample, curve)
+    theirs, ours = common.race(bumped, partial(greeks, book, "auto", False), rounds=3)
+    theirs, ours = theirs / sample.size, ours / book.size
     print(
-        f"auto's first-order Greeks are {count * pricing / ours:,.0f} times as fast as the tree's"
+        f"Bumping the tree takes {1e3 * theirs:.0f} ms a trade, {theirs / ours:,.0f} times auto's "
+        f"first-order Greeks: {errors(bumped(), on_the_grid(sample, curve))}"
     )
-    print("The tree's time is for one-sided bumps, and its errors are for central ones.")
 
 
 if __name__ == "__main__":

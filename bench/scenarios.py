@@ -1,7 +1,7 @@
-"""The standard book under 250 daily moves of the curve, as a share of the plain pricing rate.
+"""The desk book under 250 daily moves of the curve, as a share of the plain pricing rate.
 
-The plain rate is the mean of calls before and after, on the same threads. The error is that of the
-book's P&L against the grid's, on a sample of the trades.
+The plain rate is the mean of fits and prices before and after, on the same threads. The error is
+that of the book's P&L against the grid's, on a sample of the trades.
 """
 
 import time
@@ -37,8 +37,8 @@ def main():
 
     print(f"{'trades':>10}{'seconds':>10}{'µs a price':>12}{'plain':>8}{'share':>8}{'peak MB':>10}")
     for size in sorted(options.trades):
-        book = common.standard_book(model, size)
-        price = partial(bk.price, book, model, threads=options.threads)
+        book = common.desk_book(model, size)
+        price = partial(common.fit_and_price, book, model, threads=options.threads)
         revalue = partial(bk.scenarios, book, model, moves, threads=options.threads)
         runs = [price] * CALLS + [revalue] + [price] * CALLS
         taken = [common.seconds(run, 1, clock) for run in runs]

@@ -66,7 +66,7 @@ def main():
         f"with ten yields     {1e3 * both:7.1f} ms  {both / alone:4.1f} times the cost (target 10);"
         f" within {yield_error(paths):.4f} bp of the grid (target 0.1)"
     )
-    book, monthly = common.standard_book(model, 100), bk.simulate(model, TIMES[:240], threads=1)
+    book, monthly = common.desk_book(model, 100), bk.simulate(model, TIMES[:240], threads=1)
     exposure = seconds(lambda: monthly.exposure(book), 3)
     print(f"exposure of {len(book)} swaptions over 240 months  {1e3 * exposure:.0f} ms")
 

@@ -182,14 +182,13 @@ def test_rising_in_volatility(seed):
 
 def test_the_choice_is_reported_and_follows_the_tolerance():
     model = bk.Model.fit(inverted_curve(), 0.05, 0.25)
-    book = [bk.Swaption([1, 25], [2, 30]), bk.ZeroBond(3)]
+    butterfly = bk.CashFlowOption(2, [3, 7, 11], [1, -2, 1], strike=0.01)
+    book = [bk.Swaption([1, 25], [2, 30]), butterfly, bk.ZeroBond(3)]
     result = bk.valuation(book, model)
-    assert result.engine.tolist() == ["kl", "grid", "curve"]
-    assert result.price.tolist() == [
-        bk.price(book, model, e)[i] for i, e in enumerate(["kl", "grid", "grid"])
-    ]
+    assert result.engine.tolist() == ["tables", "tables", "grid", "curve"]
+    assert result.price[2:].tolist() == bk.price(book, model, "grid")[2:].tolist()
     assert bk.valuation(bk.Swaption(5, 10), model, bk.Auto(1e-6)).engine == "grid"
-    assert bk.valuation(bk.Swaption(10, 15), model, bk.Auto(1e-2)).engine == "kl"
+    assert bk.valuation(bk.Swaption(10, 15), model, bk.Auto(1e-2)).engine == "tables"
 
 
 def test_matlab_example():

@@ -66,7 +66,7 @@ def test_every_path_agrees_with_the_scalar_one_at_every_remainder(path):
         assert bk.simd_path() == name
         model = bk.Model.fit(MODEL.curve, 0.05, 0.3, shift=0.01)
         books = [random_book(size) for size in range(1, 18)]
-        prices = [bk.price(book, model, e) for book in books for e in ("kl", "grid", "classic")]
+        prices = [bk.price(book, model, e) for book in books for e in ENGINES]
         risk = bk.risk([books[-1], bk.BermudanSwaption(1, 5)], model)
         return np.concatenate(prices), np.column_stack([risk.price, risk.delta, risk.vega])
 

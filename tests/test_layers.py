@@ -4,16 +4,23 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-LAYERS = ["math", "market", "model", "instruments", "engines", "batch", "karasinski.hpp"]
+LAYERS = ["math", "exec", "market", "model", "instruments", "engines", "batch", "karasinski.hpp"]
+
+
+def rank(header):
+    """The position of a header's layer, given its path from the library's folder."""
+    return LAYERS.index(header.removeprefix("detail/").split("/")[0])
 
 
 def test_a_header_includes_only_its_own_layer_and_those_before():
     folder = ROOT / "cpp" / "include" / "karasinski"
     wrong = [
-        (header.name, layer)
+        (header.name, included)
         for header in folder.rglob("*.hpp")
-        for layer in re.findall(r'#include "karasinski/(\w+)/', header.read_text(encoding="utf-8"))
-        if LAYERS.index(layer) > LAYERS.index(header.relative_to(folder).parts[0])
+        for included in re.findall(
+            r'#include "karasinski/(.+)"', header.read_text(encoding="utf-8")
+        )
+        if rank(included) > rank(header.relative_to(folder).as_posix())
     ]
     assert wrong == []
 

@@ -12,7 +12,7 @@ from ._errors import InputError
 
 @dataclass(frozen=True)
 class Auto:
-    """The "kl" engine where its error estimate meets the tolerance, else "grid".
+    """The model's own tables where the error that they measure meets the tolerance, else "grid".
 
     Args:
         tolerance: In Black volatility, from 1e-6 to 0.01; 1e-4 is one basis point. Beyond three
@@ -73,7 +73,7 @@ class MonteCarlo:
 Engine: TypeAlias = "str | Auto | Classic | MonteCarlo"
 
 # In the order of the C++ enum Method.
-METHODS = ("curve", "kl", "grid", "classic", "mc")
+METHODS = ("curve", "kl", "grid", "classic", "mc", "tables")
 
 _NAMED = {
     "auto": Auto()._to_native(),

@@ -21,8 +21,8 @@ class Valuation:
 
     Attributes:
         price: Present values.
-        engine: "kl", "grid", "classic" or "mc"; "curve" where nothing was optional, so that the
-            discount curve gave the exact value. A cap has "grid" if any caplet needed it.
+        engine: "tables", "kl", "grid", "classic" or "mc"; "curve" where nothing was optional, so
+            that the discount curve gave the exact value. A cap has "grid" if any caplet needed it.
         standard_error: Of the price; zero but for "mc".
     """
 

@@ -6,11 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import FloatArray
-from .._engines import METHODS
 from .space import Space
 from .targets import Targets
 
-_GRID = bytes([METHODS.index("grid")])
 # Steps, as shares of each coordinate's scale. The lattice changes in tiny jumps as the parameters
 # move, and these are long enough not to see them.
 _FIRST_STEP = 3e-5
@@ -37,10 +35,8 @@ class Objective:
 
     def freeze(self, point: FloatArray) -> FloatArray:
         """Let the engine choose at ``point``, and return the vols as `implied_vol` would."""
-        vols, chosen = self.targets.native.choose(self.space.knots, self.space.rows(point))
-        # Steps that happen to be equal must not tempt it away from the grid.
-        self.methods = _GRID * len(chosen) if self.space.power == 2 else chosen
-        self._known = {point.tobytes(): vols} if self.methods == chosen else {}
+        vols, self.methods = self.targets.native.choose(self.space.knots, self.space.rows(point))
+        self._known = {point.tobytes(): vols}
         self._sloped = (b"", b"")
         return vols
 

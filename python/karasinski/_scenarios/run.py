@@ -31,9 +31,10 @@ Progress: TypeAlias = Callable[[str, int, int], None]
 # A chunk's place in the book, a scenario's position, and their P&L: in all, and perhaps by trade.
 _Outcome: TypeAlias = tuple[slice, int, float, "FloatArray | None"]
 
-# Totals add up chunks of this many trades, in order. Nothing else decides how they round.
-_CHUNK = 16_384
-_FIT_SECONDS = 5e-4
+# Totals add up chunks of this many trades, in order. Nothing else decides how they round. Each
+# chunk fits every scenario's model and builds its tables, so it must be long enough to repay that.
+_CHUNK = 65_536
+_FIT_SECONDS = 2e-3
 
 
 class TradeError(InputError):

@@ -37,14 +37,12 @@ class RiskRun {
 public:
     RiskRun(const Job& job, const Model& model, RiskKernels kernels, bool gamma)
         : job_(&job), kernels_(kernels), specification_(&Internals::of(model).specification),
-          linearised_{job.model, &fitted_curve(model).times()},
-          choosing_(std::holds_alternative<Auto>(job.engine)) {
-        const bool expands = choosing_ || std::holds_alternative<Kl>(job.engine);
-        if (!expands && !std::holds_alternative<Grid>(job.engine)) {
+          router_(job.router()), linearised_{job.model, &fitted_curve(model).times()} {
+        if (!router_.matches_curve()) {
             throw InputError("engine", ": risk needs 'auto', 'kl' or 'grid'");
         }
         const Steps& volatility = model.volatility();
-        if (expands && volatility.knots().empty() && volatility(0) > 0) {
+        if (router_.method() == Method::kl && volatility(0) > 0) {
             linearised_.calmer =
                 refit([&](Specification& s) { s.process.volatility = volatility(0) * (1 - 2e-4); });
             linearised_.tighter = refit([](Specification& s) { s.process.mean_reversion += 2e-5; });
@@ -83,9 +81,10 @@ private:
         std::vector<Valued> values;
 
         explicit Worker(const RiskRun& run)
-            : valuer(*run.job_), differentiator(run.kernels_.make(run.linearised_, run.choosing_)) {
+            : valuer(*run.job_), differentiator(run.kernels_.make(run.linearised_, run.router_)) {
             for (const Dynamics* dynamics : run.moved_) {
-                moved.push_back(run.job_->kernels.make_pricer(*dynamics, Kl{}));
+                moved.push_back(run.job_->kernels.make_pricer(
+                    *dynamics, run.router_.following(*run.job_->model)));
             }
         }
     };
@@ -116,9 +115,7 @@ private:
                 });
             }
         }
-        valuer.pricer().value(claims, valuer.values(), pulse);
-        valuer.for_each_trade([&](std::size_t trade, std::size_t first, std::size_t last) {
-            out.price[trade] = valuer.total(first, last).value;
+        valuer.for_each_trade([&](std::size_t trade, std::size_t, std::size_t) {
             const Gradient gradient = out.gradients[trade];
             std::ranges::fill(gradient.forwards, 0);
             std::ranges::fill(gradient.volatility, 0);
@@ -137,7 +134,8 @@ private:
                     share * claims[i].weight * (worker.values[i].value - valuer.values()[i].value);
             }
         }
-        valuer.for_each_trade([&](std::size_t trade, std::size_t, std::size_t) {
+        valuer.for_each_trade([&](std::size_t trade, std::size_t first, std::size_t last) {
+            out.price[trade] = valuer.total(first, last).value;
             const Gradient gradient = out.gradients[trade];
             out.parallel[trade] = to_zero_rates(gradient.forwards);
             gradient.timed_value += out.parallel[trade];
@@ -163,8 +161,8 @@ private:
     const Job* job_;
     RiskKernels kernels_;
     const Specification* specification_;
+    Router router_;
     Linearised linearised_;
-    bool choosing_;
     std::vector<std::unique_ptr<const Dynamics>> fits_;
     std::array<double, 2> moves_{};
     std::vector<const Dynamics*> moved_;

@@ -15,7 +15,7 @@ class VolWorker {
 public:
     VolWorker(const Job& job, const Quotation& quotation, std::span<double> out)
         : job_(&job), quotation_(quotation), out_(out), valuer_(job),
-          time_values_(*job.model, valuer_.pricer(), job.engine) {}
+          time_values_(*job.model, valuer_.pricer()) {}
 
     void operator()(std::size_t first, std::size_t last, Pulse& pulse) {
         Claims& claims = valuer_.claims();
@@ -26,7 +26,7 @@ public:
                 job_->book->about(claims[i].trade,
                                   [&] { options_.emplace_back(*job_->model, claims, claims[i]); });
             }
-            turn_outside(claims, valuer_.values(), options_);
+            turn_outside(claims, valuer_.router(), options_);
             time_values_.value(claims, valuer_.values(), options_, pulse);
             valuer_.for_each_trade([&](std::size_t trade, std::size_t begin, std::size_t end) {
                 static_cast<void>(valuer_.total(begin, end));  // Refuses a price that is no number.

@@ -48,11 +48,7 @@ public:
             book.about(trade, [&] { add_options(trade, reference); });
             starts_.push_back(claims_.size());
         }
-        std::vector<Valued> routed(claims_.size());
-        for (Valued& valued : routed) {
-            valued.method = std::holds_alternative<Classic>(engine) ? Method::classic : Method::kl;
-        }
-        turn_outside(claims_, routed, options_);
+        turn_outside(claims_, Router(reference, engine), options_);
     }
 
     [[nodiscard]] std::size_t size() const { return terms_.size(); }
@@ -137,8 +133,7 @@ private:
     /// With no `frozen` methods, the engine chooses.
     std::vector<Valued> value(const Parameters& parameters, std::span<const Method> frozen,
                               std::span<double> vols, Pulse& pulse) const {
-        const Specification specification{parameters.process, parameters.shift, curve_,
-                                          std::min(maturity_ + same_time, max_horizon)};
+        const Specification specification{parameters.process, parameters.shift, curve_};
         check(specification);
         const Dynamics dynamics = kernels_.solve(specification);
         dynamics.require_within_horizon("maturity", maturity_);
@@ -146,15 +141,12 @@ private:
         std::vector<Valued> values(claims_.size());
         for (std::size_t i = 0; i < values.size(); ++i) {
             const Method routed = router(claims_[i]);
-            values[i].method = routed == Method::kl && !frozen.empty() && frozen[i] == Method::grid
-                                   ? Method::grid
-                                   : routed;
+            const bool on_grid = !frozen.empty() && frozen[i] == Method::grid;
+            values[i].method = routed == Method::tables && on_grid ? Method::grid : routed;
         }
-        const Engine engine =
-            !frozen.empty() && std::holds_alternative<Auto>(engine_) ? Kl{} : engine_;
-        const auto pricer = kernels_.make_pricer(dynamics, engine);
+        const auto pricer = kernels_.make_pricer(dynamics, router);
         std::vector<Quotable> options = options_;
-        TimeValues(dynamics, *pricer, engine).value(claims_, values, options, pulse);
+        TimeValues(dynamics, *pricer).value(claims_, values, options, pulse);
         for (std::size_t i = 0; i < size(); ++i) {
             try {
                 vols[i] = terms_[i].quotation.flat_vol(part(options, i));

@@ -47,24 +47,18 @@ inline std::optional<double> edge_of(const Dynamics& dynamics, std::span<const F
 }
 
 /// Makes each option out of the money, where the method's put-call parity is exact.
-inline void turn_outside(Claims& claims, std::span<const Valued> routed,
-                         std::span<const Quotable> options) {
-    for (std::size_t i = 0; i < claims.size(); ++i) {
-        if (routed[i].method != Method::classic && routed[i].method != Method::monte_carlo) {
-            claims.set_sign(i, sign(options[i].outside()));
-        }
+inline void turn_outside(Claims& claims, const Router& router, std::span<const Quotable> options) {
+    for (std::size_t i = 0; router.matches_curve() && i < claims.size(); ++i) {
+        claims.set_sign(i, sign(options[i].outside()));
     }
 }
 
 /// One thread's, for one model. The dynamics and the pricer must outlive it.
 class TimeValues {
 public:
-    /// The pricer is of `engine`.
-    TimeValues(const Dynamics& dynamics, Pricer& pricer, const Engine& engine)
-        : dynamics_(&dynamics), pricer_(&pricer), choosing_(std::holds_alternative<Auto>(engine)) {}
+    TimeValues(const Dynamics& dynamics, Pricer& pricer) : dynamics_(&dynamics), pricer_(&pricer) {}
 
-    /// Values the claims as `Pricer::value` does, and sets each option's time value. With `Auto`,
-    /// those too far out for the expansion's error estimate move to the grid.
+    /// Values the claims as `Pricer::value` does, and sets each option's time value.
     void value(const Claims& claims, std::span<Valued> values, std::span<Quotable> options,
                Pulse& pulse) {
         pulse_ = &pulse;
@@ -97,13 +91,13 @@ public:
     }
 
 private:
-    /// `Auto` takes the expansion to this many deviations, x/s.
-    static constexpr double expansion_limit = 2.75;
-    /// A time value above this share of |F - K| is within that limit.
+    /// A time value above this share of |F - K| is within any method's reach.
     static constexpr double surely_near = 5e-4;
     static constexpr double blend = 0.5;
 
-    static double reach(Method method) { return method == Method::grid ? 4 : 3; }
+    static double reach(Method method) {
+        return method == Method::grid || method == Method::tables ? 4 : 3;
+    }
 
     /// A point of the smile.
     struct Anchor {
@@ -127,14 +121,9 @@ private:
         }
     };
 
-    void mend(std::span<const Flow> flows, Method& method, Quotable& q) {
+    void mend(std::span<const Flow> flows, Method method, Quotable& q) {
         take(q.expiry, flows);
-        Anchor own = anchor_of(q, q.strike, q.time_value.factor);
-        if (choosing_ && method == Method::kl && !(own.x < expansion_limit * own.s)) {
-            method = Method::grid;
-            q.time_value = {priced(q, q.strike, method)};
-            own = anchor_of(q, q.strike, q.time_value.factor);
-        }
+        const Anchor own = anchor_of(q, q.strike, q.time_value.factor);
         const double share = std::min((own.depth() - reach(method)) / blend, 1.0);
         if (share > 0) {
             const double weight = share * share * (3 - 2 * share);
@@ -223,7 +212,6 @@ private:
     const Dynamics* dynamics_;
     Pricer* pricer_;
     Pulse* pulse_ = nullptr;
-    bool choosing_;
     std::vector<std::uint32_t> far_;
     Claims probe_;
     double edge_ = 0;

@@ -24,12 +24,14 @@ struct Job {
     PricingKernels kernels;
     Execution execution;
 
-    /// Larger chunks let the grid share more, and smaller ones keep the expansions in the cache.
+    [[nodiscard]] Router router() const { return {*model, engine}; }
+
+    /// Larger chunks let the grid share more, and smaller ones keep the other methods in the cache.
     [[nodiscard]] Chunking chunking() const {
-        if (std::holds_alternative<MonteCarlo>(engine)) {
-            return {1, 16};
-        }
-        return {32, Router(*model, engine).uses_grid() ? 16384U : 1024U};
+        const Method method = router().method();
+        return method == Method::monte_carlo
+                   ? Chunking{1, 16}
+                   : Chunking{32, method == Method::grid ? 16384U : 1024U};
     }
 };
 
@@ -37,20 +39,22 @@ struct Job {
 class Valuer {
 public:
     explicit Valuer(const Job& job)
-        : job_(&job), router_(*job.model, job.engine),
-          pricer_(job.kernels.make_pricer(*job.model, job.engine)) {}
+        : job_(&job), router_(job.router()),
+          most_flows_(router_.method() == Method::grid ? 100'000 : 12'000),
+          pricer_(job.kernels.make_pricer(*job.model, router_)) {}
 
     [[nodiscard]] const Claims& claims() const { return claims_; }
     [[nodiscard]] Claims& claims() { return claims_; }
     /// One for each claim.
     [[nodiscard]] std::span<Valued> values() { return values_; }
+    [[nodiscard]] const Router& router() const { return router_; }
     [[nodiscard]] Pricer& pricer() { return *pricer_; }
 
     /// Lowers and routes trades from `first`, up to `last` if they fit. Returns where it stopped.
     std::size_t lower(std::size_t first, std::size_t last) {
         claims_.clear();
         values_.clear();
-        for (; first < last && claims_.flow_count() < most_flows; ++first) {
+        for (; first < last && claims_.flow_count() < most_flows_; ++first) {
             claims_.begin_trade(first);
             job_->book->about(first, [&] {
                 job_->book->visit(first, job_->reference, claims_);
@@ -83,7 +87,7 @@ public:
         for (std::size_t i = first; i < last; ++i) {
             sum.value += claims_[i].weight * values_[i].value;
             sum.standard_error += std::abs(claims_[i].weight) * values_[i].standard_error;
-            sum.method = std::max(sum.method, values_[i].method);
+            sum.method = reported(sum.method, values_[i].method);
         }
         if (!std::isfinite(sum.value)) [[unlikely]] {
             job_->book->about(claims_[first].trade, [] {
@@ -105,10 +109,10 @@ public:
     }
 
 private:
-    static constexpr std::size_t most_flows = 100'000;
-
     const Job* job_;
     Router router_;
+    /// No more trades are lowered once their claims have this many flows.
+    std::size_t most_flows_;
     std::unique_ptr<Pricer> pricer_;
     Claims claims_;
     std::vector<Valued> values_;

@@ -10,7 +10,7 @@
 
 namespace karasinski {
 
-/// `Kl` where its error estimate meets the tolerance, else `Grid`.
+/// The model's own tables where the error that they measure meets the tolerance, else `Grid`.
 struct Auto {
     /// In Black volatility, as a decimal: 1e-4 is one basis point.
     double tolerance = 1e-4;
@@ -43,13 +43,14 @@ struct MonteCarlo {
 
 using Engine = std::variant<Auto, Kl, Grid, Classic, MonteCarlo>;
 
-/// What priced a trade. Of several parts, the one that comes last here is reported.
+/// What priced a trade. One with several parts reports the grid if any part needed it.
 enum class Method : std::uint8_t {
     curve,  ///< Nothing was optional, so the discount curve gave the exact value.
     kl,
     grid,
     classic,
     monte_carlo,
+    tables,
 };
 
 namespace detail {

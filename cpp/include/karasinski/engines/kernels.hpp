@@ -12,6 +12,7 @@
 #include <tuple>
 #include <vector>
 
+#include "karasinski/detail/engines/tables/european.hpp"
 #include "karasinski/engines/expansion/classic.hpp"
 #include "karasinski/engines/expansion/refined.hpp"
 #include "karasinski/engines/grid/bond.hpp"
@@ -25,15 +26,15 @@ namespace karasinski::detail {
 template <class V>
 class PricerOn final : public Pricer {
 public:
-    PricerOn(const Dynamics& dynamics, const Engine& engine)
-        : dynamics_(&dynamics), engine_(engine) {}
+    PricerOn(const Dynamics& dynamics, const Router& router)
+        : dynamics_(&dynamics), router_(router) {}
 
     void value(const Claims& claims, std::span<Valued> out, Pulse& pulse) override {
         queues_.sort(claims, out);
         for (const std::uint32_t i : queues_.curve) {
-            const double value = forward_value(*dynamics_, claims, claims[i]);
-            out[i].value = claims[i].kind == Kind::european ? std::max(value, 0.0) : value;
+            out[i].value = certain_value(*dynamics_, claims, claims[i]);
         }
+        by_tables(claims, out, pulse);
         by_expansion(claims, out, pulse);
         by_paper(claims, out, pulse);
         by_grid(claims, out, pulse);
@@ -49,20 +50,21 @@ private:
         }
     }
 
+    void by_tables(const Claims& claims, std::span<Valued> out, Pulse& pulse) {
+        const auto& queue = queues_.of(Method::tables, Kind::european);
+        if (!queue.empty()) {
+            ensure(tables_, *dynamics_, router_)
+                .value(claims, queue, out, queues_.of(Method::grid, Kind::european), pulse,
+                       [](std::uint32_t, const tables::Reading&) {});
+        }
+    }
+
     void by_expansion(const Claims& claims, std::span<Valued> out, Pulse& pulse) {
-        const auto* choosing = std::get_if<Auto>(&engine_);
         for_each_block<V>(claims, queues_.of(Method::kl, Kind::european), pulse, [&](auto part) {
-            const refined::Result<V> result =
-                ensure(refined_, *dynamics_).price(Block<V>(claims, part));
-            const auto prices = simd::lanes(result.price);
-            const auto errors = simd::lanes(result.error);
-            each_lane(part, [&](std::uint32_t i, std::size_t lane) {
-                out[i].value = prices[lane];
-                if (choosing != nullptr && !(errors[lane] <= choosing->tolerance)) {
-                    out[i].method = Method::grid;
-                    queues_.of(Method::grid, Kind::european).push_back(i);
-                }
-            });
+            const auto prices =
+                simd::lanes(ensure(refined_, *dynamics_).price(Block<V>(claims, part)));
+            each_lane(part,
+                      [&](std::uint32_t i, std::size_t lane) { out[i].value = prices[lane]; });
         });
         for_each_block<V>(claims, queues_.of(Method::kl, Kind::bond), pulse, [&](auto part) {
             const auto prices =
@@ -73,12 +75,11 @@ private:
     }
 
     void by_paper(const Claims& claims, std::span<Valued> out, Pulse& pulse) {
-        const auto* settings = std::get_if<Classic>(&engine_);
-        if (settings == nullptr) {
+        if (router_.method() != Method::classic) {
             return;
         }
         if (!classic_) {
-            classic_rules_ = ClassicRules::get(*settings);
+            classic_rules_ = ClassicRules::get(router_.settings<Classic>());
             classic_.emplace(*dynamics_, *classic_rules_);
         }
         for (const Kind kind : {Kind::fixed, Kind::european, Kind::bond}) {
@@ -97,10 +98,8 @@ private:
 
     void by_grid(const Claims& claims, std::span<Valued> out, Pulse& pulse) {
         auto& options = queues_.of(Method::grid, Kind::european);
-        sort_by(options, [&](std::uint32_t i) { return sharing_key(claims, claims[i]); });
-        for (const std::uint32_t i : options) {
-            pulse();
-            out[i].value = ensure(european_, *dynamics_).price(claims, claims[i]);
+        if (!options.empty()) {
+            ensure(european_, *dynamics_).value(claims, options, out, pulse);
         }
         for (const std::uint32_t i : queues_.of(Method::grid, Kind::early)) {
             out[i].value = ensure(early_, *dynamics_).price(claims, claims[i], pulse);
@@ -122,14 +121,15 @@ private:
         for (const Kind kind : {Kind::fixed, Kind::european, Kind::bond}) {
             for (const std::uint32_t i : queues_.of(Method::monte_carlo, kind)) {
                 out[i] = ensure(paths_, *dynamics_)
-                             .value(claims, claims[i], std::get<MonteCarlo>(engine_), pulse);
+                             .value(claims, claims[i], router_.settings<MonteCarlo>(), pulse);
             }
         }
     }
 
     const Dynamics* dynamics_;
-    Engine engine_;
+    Router router_;
     Queues queues_;
+    std::optional<tables::Kernel<V>> tables_;
     std::optional<refined::Kernel<V>> refined_;
     std::shared_ptr<const ClassicRules> classic_rules_;
     std::optional<ClassicKernel<V>> classic_;
@@ -142,8 +142,8 @@ private:
 template <class V>
 PricingKernels PricingKernels::on() {
     return {detail::solve<V>,
-            [](const Dynamics& dynamics, const Engine& engine) -> std::unique_ptr<Pricer> {
-                return std::make_unique<PricerOn<V>>(dynamics, engine);
+            [](const Dynamics& dynamics, const Router& router) -> std::unique_ptr<Pricer> {
+                return std::make_unique<PricerOn<V>>(dynamics, router);
             },
             [](const Dynamics& dynamics) -> std::unique_ptr<Sweeper> {
                 return std::make_unique<EarlyGrid<V>>(dynamics);

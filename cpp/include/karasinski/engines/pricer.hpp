@@ -20,14 +20,13 @@ public:
     virtual ~Pricer() = default;
 
     /// Values each claim by the method that `out` holds for it, from a `Router` or an earlier call.
-    /// With the `Auto` engine, a claim on which the expansion misses the tolerance goes to the
-    /// grid.
+    /// A claim on which the tables miss the router's tolerance goes to the grid.
     virtual void value(const Claims& claims, std::span<Valued> out, Pulse& pulse) = 0;
 };
 
 struct PricingKernels {
     SolveFunction solve;
-    std::unique_ptr<Pricer> (*make_pricer)(const Dynamics&, const Engine&);
+    std::unique_ptr<Pricer> (*make_pricer)(const Dynamics&, const Router&);
     std::unique_ptr<Sweeper> (*make_sweeper)(const Dynamics&);
 
     /// Defined in kernels.hpp.

@@ -5,10 +5,12 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <span>
 #include <string>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include "karasinski/engines/engine.hpp"
@@ -25,18 +27,14 @@ struct Valued {
     Method method = Method::curve;
 };
 
+/// The only place that interprets an `Engine`.
 class Router {
 public:
     Router(const Dynamics& dynamics, const Engine& engine)
-        : constant_(is_constant(dynamics.process.volatility)),
-          method_(std::holds_alternative<Classic>(engine)             ? Method::classic
-                  : std::holds_alternative<MonteCarlo>(engine)        ? Method::monte_carlo
-                  : std::holds_alternative<Kl>(engine)                ? Method::kl
-                  : std::holds_alternative<Auto>(engine) && constant_ ? Method::kl
-                                                                      : Method::grid),
-          choosing_(std::holds_alternative<Auto>(engine)) {
+        : engine_(engine), method_(methods[engine.index()]) {
         check(engine);
-        if (!constant_ && (method_ == Method::kl || method_ == Method::classic)) {
+        if (!is_constant(dynamics.process.volatility) &&
+            (method_ == Method::kl || method_ == Method::classic)) {
             throw InputError("engine", ": the expansions need a constant volatility; "
                                        "use 'auto' or 'grid' for a stepped one");
         }
@@ -51,38 +49,74 @@ public:
                       });
     }
 
-    /// Whether options go to the grid from the start, where they share work.
-    [[nodiscard]] bool uses_grid() const { return method_ == Method::grid; }
+    /// For a model that is `base` on a slightly different curve. Claims then keep the methods that
+    /// they had there, so that the two models' prices differ smoothly.
+    [[nodiscard]] Router following(const Dynamics& base) const {
+        Router other = *this;
+        other.base_ = &base;
+        return other;
+    }
+
+    /// The model that this one follows, or null.
+    [[nodiscard]] const Dynamics* base() const { return base_; }
+
+    /// What European options are given to first.
+    [[nodiscard]] Method method() const { return method_; }
+
+    /// The engine's settings, which must be of this type.
+    template <class Settings>
+    [[nodiscard]] const Settings& settings() const {
+        return std::get<Settings>(engine_);
+    }
+
+    /// A claim goes from the tables to the grid if its error in volatility may be above this.
+    [[nodiscard]] double tolerance() const {
+        return base_ != nullptr ? std::numeric_limits<double>::max() : settings<Auto>().tolerance;
+    }
+
+    /// Whether the method reprices the curve, which makes put-call parity exact.
+    [[nodiscard]] bool matches_curve() const {
+        return method_ != Method::classic && method_ != Method::monte_carlo;
+    }
 
     [[nodiscard]] Method operator()(const Claim& claim) const {
         if (claim.flow_count == 0) {
             return Method::curve;
         }
+        const Method fallback = method_ == Method::tables ? Method::grid : method_;
         switch (claim.kind) {
         case Kind::european:
             return claim.origin <= certain_until_ ? Method::curve : method_;
         case Kind::fixed:
-            return method_ == Method::kl || method_ == Method::grid ? Method::curve : method_;
+            return matches_curve() ? Method::curve : method_;
         case Kind::bond:
-            return choosing_ ? Method::grid : method_;
+            return fallback;
         case Kind::early:
             break;
         }
-        if (!choosing_ && method_ != Method::grid) {
+        if (fallback != Method::grid) {
             throw InputError("engine", ": only 'auto' and 'grid' can price early exercise");
         }
         return Method::grid;
     }
 
 private:
+    /// In the order of `Engine`'s alternatives.
+    static constexpr std::array<Method, std::variant_size_v<Engine>> methods{
+        Method::tables, Method::kl, Method::grid, Method::classic, Method::monte_carlo};
     /// An option is worth its intrinsic value if y has no more variance than this at its expiry.
     static constexpr double negligible = 1e-26;
 
-    bool constant_;
+    Engine engine_;
     Method method_;
-    bool choosing_;
+    const Dynamics* base_ = nullptr;
     double certain_until_ = 0;
 };
+
+/// The method that is reported for a trade with parts of these two.
+inline Method reported(Method a, Method b) {
+    return a == Method::grid || b == Method::grid ? Method::grid : std::max(a, b);
+}
 
 /// The positions of claims, by their method and kind.
 class Queues {
@@ -108,7 +142,7 @@ public:
     }
 
 private:
-    std::array<std::array<std::vector<std::uint32_t>, 4>, 4> others_;
+    std::array<std::array<std::vector<std::uint32_t>, 4>, 5> others_;
 };
 
 template <class Key>
@@ -119,9 +153,9 @@ void sort_by(std::vector<std::uint32_t>& queue, const Key& key) {
 }
 
 /// The kernel, built when it is first needed.
-template <class Kernel, class From>
-Kernel& ensure(std::optional<Kernel>& kernel, const From& model) {
-    return kernel ? *kernel : kernel.emplace(model);
+template <class Kernel, class... From>
+Kernel& ensure(std::optional<Kernel>& kernel, From&&... from) {
+    return kernel ? *kernel : kernel.emplace(std::forward<From>(from)...);
 }
 
 }  // namespace karasinski::detail

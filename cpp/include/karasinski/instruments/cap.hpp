@@ -64,8 +64,14 @@ void lower(const RateOption<Direction>& cap, const Dynamics& reference, Claims& 
             const Period period{0,         p.start - p.reset, p.end - p.reset, p.payment - p.reset,
                                 p.accrual, p.notional};
             claims.open(Kind::european, p.reset, cap.notional, sign(Direction));
-            add_floating_flows(period, legs, p.reset, reference, claims);
-            add_fixed_flow(period, claims);
+            if (cap.legs || claims.follows_paths()) {
+                add_floating_flows(period, legs, p.reset, reference, claims);
+                add_fixed_flow(period, claims);
+            } else {
+                // A plain floating payment is worth par at its start, less par at its end.
+                claims.append({0, 1, 0});
+                claims.append({period.end, -1, -period.accrual});
+            }
             if (!cap.strike) {
                 value += present_value(reference, p.reset, claims.open_flows());
             }

@@ -178,7 +178,8 @@ public:
         if (flows_.size() == flows_.capacity()) [[unlikely]] {
             flows_.reserve(2 * flows_.size() + 32);
         }
-        return flows_.emplace_back() = flow;
+        flows_.push_back(flow);
+        return flows_.back();
     }
 
     /// The flows of the open claim so far.

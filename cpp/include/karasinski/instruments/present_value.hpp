@@ -1,6 +1,7 @@
 // Cash flows on today's curve.
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "karasinski/instruments/claims.hpp"
@@ -22,6 +23,12 @@ inline Flow present_value(const Dynamics& dynamics, double origin, std::span<con
 /// The value of a claim's flows if they are certain to be paid.
 inline double forward_value(const Dynamics& dynamics, const Claims& claims, const Claim& claim) {
     return claim.sign * present_value(dynamics, claim.origin, claims.flows(claim)).at(claim.strike);
+}
+
+/// The value of fixed flows, or of an option on them whose outcome is already known.
+inline double certain_value(const Dynamics& dynamics, const Claims& claims, const Claim& claim) {
+    const double value = forward_value(dynamics, claims, claim);
+    return claim.kind == Kind::european ? std::max(value, 0.0) : value;
 }
 
 }  // namespace karasinski::detail

@@ -18,15 +18,40 @@ namespace karasinski::detail {
 template <class V>
 void correlate(const double* in, const double* taps, int count, double* out, int size) {
     constexpr int w = simd::width<V>;
+    // Taps that are a whole number of vectors apart can share their loads, which are the
+    // bottleneck.
+    constexpr int shared = std::min(4, 16 / w);
     const auto block = [&]<int Rows>(int j) {
         std::array<V, Rows> sums;
-        sums.fill(V(0.0));
-        for (int k = 0; k < count; ++k) {
-            const V tap(taps[k]);
+        KARASINSKI_UNROLL
+        for (V& sum : sums) {
+            sum = V(0.0);
+        }
+        const auto add = [&]<int Taps>(int k) {
+            std::array<V, Taps> own;
             KARASINSKI_UNROLL
-            for (std::ptrdiff_t r = 0; r < Rows; ++r) {
-                sums[r] = simd::fma(tap, simd::load<V>(in + j + k + r * w), sums[r]);
+            for (std::ptrdiff_t t = 0; t < Taps; ++t) {
+                own[t] = V(taps[k + t * w]);
             }
+            KARASINSKI_UNROLL
+            for (std::ptrdiff_t i = 0; i < Rows + Taps - 1; ++i) {
+                const V x = simd::load<V>(in + j + k + i * w);
+                KARASINSKI_UNROLL
+                for (std::ptrdiff_t t = 0; t < Taps; ++t) {
+                    if (i >= t && i - t < Rows) {
+                        sums[i - t] = simd::fma(own[t], x, sums[i - t]);
+                    }
+                }
+            }
+        };
+        int k = 0;
+        for (; k + shared * w <= count; k += shared * w) {
+            for (int lane = 0; lane < w; ++lane) {
+                add.template operator()<shared>(k + lane);
+            }
+        }
+        for (; k < count; ++k) {
+            add.template operator()<1>(k);
         }
         KARASINSKI_UNROLL
         for (std::ptrdiff_t r = 0; r < Rows; ++r) {

@@ -164,19 +164,6 @@ KARASINSKI_INLINE V log(V x) {
     }
 }
 
-/// log2 x for a positive normal x, linear between powers of two: too low by at most 0.09.
-template <class V>
-KARASINSKI_INLINE V rough_log2(V x) {
-    // The exponent and the leading bits of the mantissa become a number's last bits.
-    return from_bits((to_bits(x) >> 12) | to_bits(V(0x1p12))) - V(0x1p12 + 1023);
-}
-
-/// The inverse of `rough_log2`, for |x| < 1000.
-template <class V>
-KARASINSKI_INLINE V rough_exp2(V x) {
-    return from_bits(to_bits(x + V(0x1p12 + 1023)) << 12);
-}
-
 /// (e^x - 1)/x, smooth through zero.
 template <class V>
 KARASINSKI_INLINE V exprel(V x) {

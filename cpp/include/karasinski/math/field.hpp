@@ -139,6 +139,12 @@ KARASINSKI_INLINE void update(Field& field, F f, const Fields&... others) {
     }(field.data(), field.size(), others.data()...);
 }
 
+/// `field += factor other`, over fields on one window.
+template <class V>
+void add_scaled(Field& field, double factor, const Field& other) {
+    update<V>(field, [factor](V x, V y) { return simd::fma(V(factor), y, x); }, other);
+}
+
 template <class V>
 void add(Field& field, double constant) {
     update<V>(field, [constant](V x) { return x + V(constant); });

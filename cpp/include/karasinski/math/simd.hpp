@@ -72,6 +72,8 @@ KARASINSKI_INLINE void store(double* to, double x) { *to = x; }
 KARASINSKI_INLINE double fma(double a, double b, double c) { return a * b + c; }
 KARASINSKI_INLINE double select(bool which, double yes, double no) { return which ? yes : no; }
 KARASINSKI_INLINE bool any(bool which) { return which; }
+/// The position of the first lane that is true. There must be one.
+KARASINSKI_INLINE std::size_t first_lane(bool /*which*/) { return 0; }
 KARASINSKI_INLINE double min(double a, double b) { return b < a ? b : a; }
 KARASINSKI_INLINE double max(double a, double b) { return a < b ? b : a; }
 KARASINSKI_INLINE double abs(double x) { return std::abs(x); }
@@ -130,6 +132,11 @@ KARASINSKI_INLINE double sum(Batch<Arch> x) {
 template <class Arch>
 KARASINSKI_INLINE double first(Batch<Arch> x) {
     return x.first();
+}
+
+template <class Arch>
+KARASINSKI_INLINE std::size_t first_lane(xsimd::batch_bool<double, Arch> which) {
+    return static_cast<std::size_t>(std::countr_zero(which.mask()));
 }
 
 template <class Arch>

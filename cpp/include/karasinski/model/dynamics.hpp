@@ -11,6 +11,7 @@
 #include <tuple>
 #include <vector>
 
+#include "karasinski/detail/exec/lazy.hpp"
 #include "karasinski/math/check.hpp"
 #include "karasinski/math/elementary.hpp"
 #include "karasinski/math/field.hpp"
@@ -81,6 +82,10 @@ struct Dynamics {
     std::vector<Density> densities;
     std::vector<double> masses;
 
+    /// The tables that `Auto` prices from, built as they are needed. Instruction sets round
+    /// differently, so there is one set for each number of lanes.
+    std::array<Lazy<Opaque>, simd::max_width + 1> tables;
+
     static constexpr double buckets_per_year = 16;
     /// The cell that holds the start of each bucket.
     std::vector<std::uint32_t> buckets;
@@ -102,6 +107,11 @@ struct Dynamics {
     }
 
     [[nodiscard]] double discount(double t) const { return std::exp(log_discount(t)); }
+
+    /// The variance of y(t).
+    [[nodiscard]] double variance(double t) const {
+        return cell(t).variance_at(process.mean_reversion, t);
+    }
 
     /// What a flow at `t` is multiplied by, so that it can be discounted at r + shift.
     [[nodiscard]] double shift_factor(double t) const {

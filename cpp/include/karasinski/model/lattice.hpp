@@ -92,6 +92,28 @@ public:
 
     static constexpr double conditional_reach = 5;
 
+    /// The same lattice, `margin` deviations wider, and with steps that resolve only `stiffness`.
+    [[nodiscard]] Lattice relaxed(double stiffness, double margin) const {
+        Lattice other = *this;
+        other.stiffness_ = stiffness;
+        other.margin_ += margin;
+        return other;
+    }
+
+    /// The lattice that carries a function of y forward, as a mean over the paths that end there.
+    /// Seen backward in time, y / (exp(bt) var y) is a Brownian motion, so its nodes follow that.
+    [[nodiscard]] Lattice reversed() const {
+        Lattice other = *this;
+        other.reversed_ = true;
+        return other;
+    }
+
+    /// The distance in y within which values may change where the mean reversion is negative.
+    [[nodiscard]] double sharpness(double decay) const {
+        return std::max(dynamics_->blur / resolution::nodes_per_deviation,
+                        dynamics_->seed * decay * resolution::max_spacing);
+    }
+
     /// The grid at `time`, with a spacing of at most `finest` if that is within reason.
     [[nodiscard]] Point at(const Cell& cell, double time, double finest = no_limit) const {
         const double b = dynamics_->process.mean_reversion;
@@ -99,11 +121,10 @@ public:
         const double deviation = std::sqrt(std::max(variance, 1e-280));
         const double usual =
             std::min(deviation / resolution::nodes_per_deviation, resolution::max_spacing);
-        const double unit = std::exp(-b * time);
-        const double sharp = std::max(dynamics_->blur / resolution::nodes_per_deviation,
-                                      dynamics_->seed * unit * resolution::max_spacing);
-        const double wanted =
-            std::clamp(std::min(finest, sharp), usual / 32, usual) / dynamics_->refinement;
+        const double decay = std::exp(-b * time);
+        const double unit = reversed_ ? deviation * deviation / decay : decay;
+        const double wanted = std::clamp(std::min(finest, sharpness(decay)), usual / 32, usual) /
+                              dynamics_->refinement;
         const auto exponent = std::bit_cast<std::uint64_t>(wanted / unit) >> 52U;
         Point point;
         point.time = time;
@@ -166,7 +187,7 @@ public:
 
     /// The fastest rate of change that a step from `time` must resolve, per year.
     [[nodiscard]] double stiffness(const Cell& cell, double time) const {
-        double rate = cell.stiffness;
+        double rate = stiffness_ > 0 ? stiffness_ : cell.stiffness;
         if (centre_ != 0) {
             const double y = std::clamp(centre(time), -30.0, 30.0);
             rate += std::abs(dynamics_->process.mean_reversion * y) +
@@ -185,6 +206,8 @@ private:
     double centre_time_ = 0;
     double centre_ = 0;
     double margin_ = 0;
+    double stiffness_ = 0;
+    bool reversed_ = false;
 };
 
 }  // namespace karasinski::detail

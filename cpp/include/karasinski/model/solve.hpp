@@ -134,6 +134,9 @@ private:
         }
         out_.densities.push_back({density_.window(), out_.masses.size()});
         out_.masses.insert(out_.masses.end(), density_.span().begin(), density_.span().end());
+        points_.clear();
+        lattice_.plan_step(cell, cell.start, cell.end, cell.stiffness * out_.refinement, points_);
+        points_.push_back(lattice_.at(cell, cell.end));
         return out_.cells.emplace_back(cell);
     }
 
@@ -152,12 +155,10 @@ private:
 
     /// Carries the law of y across `cell` into `trial_`.
     Moments cross(const Cell& cell) {
-        points_.clear();
-        lattice_.plan_step(cell, cell.start, cell.end, cell.stiffness * out_.refinement, points_);
-        points_.push_back(lattice_.at(cell, cell.end));
         trial_.assign(density_);
         end_ = start_;
-        for (const Point& point : points_) {
+        for (Point& point : points_) {
+            point.log_rate = cell.log_level(point.time);
             stepper_.step({&trial_, 1}, end_, point);
         }
         std::array<V, 4> sums{V(0.0), V(0.0), V(0.0), V(0.0)};
@@ -178,6 +179,12 @@ private:
     /// through discounting within the cell, so iteration contracts fast.
     void fit_to_curve(Cell& cell) {
         const double h = cell.end - cell.start;
+        // Where nothing jumps, the last cubic continues so well that one pass is often enough.
+        if (out_.cells.size() > 1 && out_.cells.end()[-2].next_break == cell.next_break) {
+            const Cell& last = out_.cells.end()[-2];
+            cell.c[2] = last.c[2] + 3 * last.c[3] * (last.end - last.start);
+            cell.c[3] = last.c[3];
+        }
         for (int pass = 0; pass < 12; ++pass) {
             moments_ = cross(cell);
             if (h < 1e-7) {

@@ -37,6 +37,19 @@ KARASINSKI_INLINE void for_each_exponential(const Point& point, double log_scale
     }
 }
 
+/// Sets `out` to the derivative in ln r̄ of the log of each of the point's discount factors.
+template <class V>
+void discount_slopes(const Point& point, Field& out) {
+    out.reset(point.window, Content::values);
+    const V linear(-point.weight);
+    const V quadratic(-2 * point.weight * point.corrector);
+    for_each_exponential<V>(point, point.log_rate, [&](int j, V rate) {
+        // Beyond this the factor is zero, to rounding.
+        simd::store(out.data() + j,
+                    simd::max(rate * simd::fma(rate, quadratic, linear), V(-100.0)));
+    });
+}
+
 template <class V>
 class Stepper {
 public:
@@ -52,9 +65,9 @@ public:
                 static_cast<std::uint64_t>(std::max(1023 - 2 * (level_ - level), 0));
             return point.spread * std::bit_cast<double>(exponent << 52U);
         };
-        diffusion_.prepare(
-            from.time == to.time ? 0 : spread(late, late.window.level) - spread(early, early_level),
-            level_);
+        // On a reversed lattice the spread falls with time.
+        const double added = spread(late, late.window.level) - spread(early, early_level);
+        diffusion_.prepare(from.time == to.time ? 0 : std::abs(added), level_);
         target_ = to.window;
         if (to.spread == 0) {
             target_.level = level_;

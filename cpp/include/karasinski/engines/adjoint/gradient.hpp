@@ -48,10 +48,12 @@ inline std::size_t piece_at(const std::vector<double>& pillars, double time) {
                                     pillars.begin());
 }
 
-/// Adds the derivatives of flows that are certain to be paid.
+/// Adds `share` of the derivatives that the flows would have if they were certain to be paid.
 inline void add_certain(const Dynamics& dynamics, const std::vector<double>& pillars,
-                        const Claims& claims, const Claim& claim, const Gradient& out) {
+                        const Claims& claims, const Claim& claim, double share,
+                        const Gradient& out) {
     const auto flows = claims.flows(claim);
+    const double weight = share * claim.weight * claim.sign;
     double later = 0;
     std::size_t k = flows.size();
     for (std::size_t j = piece_at(pillars, claims.maturity(claim)) + 1; j-- > 0;) {
@@ -59,8 +61,7 @@ inline void add_certain(const Dynamics& dynamics, const std::vector<double>& pil
         out.forwards[j] -= later * (pillars[j] - start);
         for (; k > 0 && claim.origin + flows[k - 1].offset > start; --k) {
             const double time = claim.origin + flows[k - 1].offset;
-            const double value =
-                claim.weight * claim.sign * flows[k - 1].at(claim.strike) * dynamics.discount(time);
+            const double value = weight * flows[k - 1].at(claim.strike) * dynamics.discount(time);
             out.forwards[j] -= value * (time - start);
             out.timed_value += value * time;
             later += value;
@@ -73,7 +74,7 @@ struct Linearised {
     const Dynamics* base;
     const std::vector<double>* pillars;
     /// Refitted at a slightly lower volatility, and at a slightly higher mean reversion. Only the
-    /// expansion needs them, and without them the grid differentiates every option.
+    /// expansion needs them.
     const Dynamics* calmer = nullptr;
     const Dynamics* tighter = nullptr;
 };
@@ -86,14 +87,14 @@ public:
     Differentiator& operator=(const Differentiator&) = delete;
     virtual ~Differentiator() = default;
 
-    /// Adds each claim's derivatives, times its weight, to its trade's.
-    virtual void add(const Claims& claims, std::span<const Valued> valued, const Gradients& out,
+    /// Values the claims, exactly as a `Pricer` does, and adds each one's derivatives, times its
+    /// weight, to its trade's.
+    virtual void add(const Claims& claims, std::span<Valued> values, const Gradients& out,
                      Pulse& pulse) = 0;
 };
 
 struct RiskKernels {
-    /// With `choosing`, the grid takes over where the expansion's derivatives cannot be trusted.
-    std::unique_ptr<Differentiator> (*make)(const Linearised&, bool choosing);
+    std::unique_ptr<Differentiator> (*make)(const Linearised&, const Router&);
 
     /// Defined in kernels.hpp, beside this file.
     template <class V>

@@ -5,6 +5,9 @@
 // last sweep builds the portfolio of zero bonds that has the same derivative in r̄ everywhere. The
 // trade less the hedge does not feel the refit, and the hedge's value is known from the curve.
 // So the cost is that of a few sweeps, whatever the number of pillars and steps.
+//
+// The replay needs the values that the first sweep had. With thousands of dates they would fill the
+// memory, so only those of its last stretch are kept, and each earlier stretch is swept again.
 #pragma once
 
 #include <algorithm>
@@ -12,11 +15,11 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "karasinski/engines/adjoint/gradient.hpp"
 #include "karasinski/engines/grid/early_sweep.hpp"
-#include "karasinski/math/quadrature.hpp"
 
 namespace karasinski::detail {
 
@@ -24,20 +27,33 @@ template <class V>
 class GridAdjoint {
 public:
     explicit GridAdjoint(const Linearised& model)
-        : model_(model), planner_(*model.base), sweep_(*model.base) {}
+        : model_(model), lattice_(*model.base), planner_(*model.base), sweep_(*model.base),
+          again_(*model.base) {}
 
-    void add(const Claims& claims, const Claim& claim, const Gradient& out, Pulse& pulse) {
+    /// Returns the claim's value, which for early exercise is just what `EarlyGrid` gives.
+    double add(const Claims& claims, const Claim& claim, const Gradient& out, Pulse& pulse) {
         plan(claims, claim);
+        const std::size_t first_right = program_.steps.size() - 1;
+        planner_.continue_to_today();
+        double value = 0;
         weight_ = claim.weight;
         kept_.clear();
+        stretches_.assign(1, {});
         sweep_.backward(program_, 0, [&](std::size_t i, std::span<const Field> values) {
-            if (is_probe(i)) {
-                pulse();
-                std::ranges::for_each(values, [&](const Field& field) { keep(field); });
+            keep_if_probed(i, values, pulse);
+            if (kept_.size() > most_kept) {
+                stretches_.push_back({i + 1, sweep_.fields()});
+                kept_.clear();
+            }
+            if (i == first_right) {
+                value = sweep_.value(program_, program_.points[program_.steps[i].point]);
             }
         });
         exposures_.clear();
         sweep_.forward(program_, Masses::prices, [&](std::size_t i, std::span<const Field> masses) {
+            if (i < stretches_.back().first_step) {
+                sweep_last_stretch_again(i + 1, pulse);
+            }
             const SweepStep& step = program_.steps[i];
             if (step.op == Op::pay) {
                 out.timed_value += weight_ * step.time * step.paid(model_.base->shift) *
@@ -48,12 +64,23 @@ public:
             }
         });
         hedge(out, pulse);
+        return value;
     }
 
 private:
+    /// The numbers in a stretch: two megabytes.
+    static constexpr std::size_t most_kept = std::size_t{1} << 18U;
+
+    /// Where the first sweep can be resumed.
+    struct Stretch {
+        std::size_t first_step = 0;
+        std::vector<Field> fields;
+    };
+
     /// The derivative with respect to ln r̄ at a discounting point.
     struct Exposure {
-        const Point* point;
+        /// On the usual lattice, which is fine enough for the hedge.
+        Point point;
         double level;
     };
 
@@ -77,7 +104,6 @@ private:
             single_.close(claim.strike);
             planner_.plan(single_, single_[0], program_);
         }
-        planner_.continue_to_today();
     }
 
     /// Each move is probed at a discounting point, where no kink is fresh: before the move if it
@@ -87,6 +113,23 @@ private:
         return step.op == Op::discount ||
                (step.op == Op::move && program_.points[step.point].weight > 0 &&
                 program_.points[step.point - 1].weight == 0);
+    }
+
+    void keep_if_probed(std::size_t i, std::span<const Field> values, Pulse& pulse) {
+        if (is_probe(i)) {
+            pulse();
+            std::ranges::for_each(values, [&](const Field& field) { keep(field); });
+        }
+    }
+
+    /// Drops the stretch that has been replayed, and keeps the values of the one that ends at
+    /// `last`.
+    void sweep_last_stretch_again(std::size_t last, Pulse& pulse) {
+        stretches_.pop_back();
+        again_.fields() = std::move(stretches_.back().fields);
+        again_.fields().resize(program_.field_count);
+        again_.resume(program_, 0, stretches_.back().first_step, last,
+                      [&](std::size_t i, auto values) { keep_if_probed(i, values, pulse); });
     }
 
     void keep(const Field& field) {
@@ -102,6 +145,7 @@ private:
 
     void probe_trade(const SweepStep& step, std::span<const Field> masses, const Gradient& out) {
         const Point* point = &program_.points[step.point];
+        discount_slopes<V>(*point, slopes_);
         Probe sum;
         for (std::size_t f = masses.size(); f-- > 0;) {
             if (masses[f].size() > 0) {
@@ -110,7 +154,10 @@ private:
             }
         }
         if (step.op == Op::discount) {
-            exposures_.push_back({point, sum.rate});
+            Point usual = lattice_.at(point->time);
+            usual.weight = point->weight;
+            usual.corrector = point->corrector;
+            exposures_.push_back({usual, sum.rate});
             add_discount(*point, sum.tilt, out);
             add_move(*point, point[1].time, point->time, sum.curvature, out);
         } else {
@@ -118,33 +165,24 @@ private:
         }
     }
 
-    /// Calls `f(j, x)`, where x is the derivative of the log discount factor in ln r̄.
-    template <class F>
-    static void for_each_rate(const Point& point, F&& f) {
-        const V linear(-point.weight);
-        const V quadratic(-2 * point.weight * point.corrector);
-        for_each_exponential<V>(point, point.log_rate, [&](int j, V rate) {
-            // Beyond this the factor is zero, to rounding.
-            f(j, simd::max(rate * simd::fma(rate, quadratic, linear), V(-100.0)));
-        });
-    }
-
+    /// `slopes_` must be those of the point.
     void probe(const Point& point, const Field& masses, Field& values, Probe& sum) {
         constexpr int reach = 8;
         static constexpr auto taps = lagrange_basis(centred_nodes<2 * reach + 1>())[2];
         const Window& window = point.window;
-        curved_.reset(window, Content::values);
+        scratch_.reset(window, Content::values);
         correlate<V>(values.cover<V>(window.first - reach, window.last - 1 + reach), taps.data(),
-                     2 * reach + 1, curved_.data(), window.size());
-        sum.curvature += dot<V>(masses, curved_) / (point.spacing * point.spacing);
+                     2 * reach + 1, scratch_.data(), window.size());
+        sum.curvature += dot<V>(masses, scratch_) / (point.spacing * point.spacing);
         V rate(0.0);
         V tilt(0.0);
-        for_each_rate(point, [&](int j, V x) {
-            const V term = x * simd::load<V>(masses.data() + j) * simd::load<V>(values.data() + j);
+        for (int j = 0; j < window.size(); j += simd::width<V>) {
+            const V term = simd::load<V>(slopes_.data() + j) * simd::load<V>(masses.data() + j) *
+                           simd::load<V>(values.data() + j);
             rate += term;
             tilt =
                 simd::fma(term, simd::iota<V>() + V(static_cast<double>(window.first + j)), tilt);
-        });
+        }
         sum.rate += simd::sum(rate);
         sum.tilt += simd::sum(tilt) * point.spacing;
     }
@@ -157,22 +195,23 @@ private:
     /// And a move adds the variance ∫ σ² exp(2bt) dt in that coordinate.
     void add_move(const Point& point, double start, double end, double curvature,
                   const Gradient& out) const {
-        static const Rule rule = gauss_legendre(3);
         const Process& process = model_.base->process;
+        const double twice = 2 * process.mean_reversion;
         for_each_step(process.volatility, start, end, [&](std::size_t i, double from, double to) {
             const double sigma = process.volatility.values()[i];
             // Below this the curvature is rounding error, and the true derivatives vanish.
             if (sigma < 1e-9) {
                 return;
             }
-            for (int q = 0; q < rule.size(); ++q) {
-                const double t = from + (to - from) * rule.nodes[q];
-                const double slope = weight_ * curvature * 2 * sigma * (to - from) *
-                                     rule.weights[q] *
-                                     std::exp(2 * process.mean_reversion * (t - point.time));
-                out.volatility[i] += slope;
-                out.mean_reversion += slope * sigma * t;
-            }
+            // The integrals of exp(2bt) and of t exp(2bt), by their series about the middle.
+            const double middle = (from + to) / 2;
+            const double x = twice * (to - from);
+            const double slope = weight_ * curvature * 2 * sigma * (to - from) *
+                                 std::exp(twice * (middle - point.time));
+            const double mean = 1 + x * x / 24 * (1 + x * x / 80);
+            out.volatility[i] += slope * mean;
+            out.mean_reversion +=
+                slope * sigma * (middle * mean + (to - from) * x / 12 * (1 + x * x / 40));
         });
     }
 
@@ -181,9 +220,9 @@ private:
         start_today(at, prices_);
         for (const Exposure& exposure : exposures_) {
             pulse();
-            stepper_.aim(at, *exposure.point);
+            stepper_.aim(at, exposure.point);
             stepper_.move(prices_);
-            at = *exposure.point;
+            at = exposure.point;
             keep(prices_);
             const Field& factors = stepper_.discount_factors(at);
             keep(factors);
@@ -192,29 +231,25 @@ private:
         values_.fill(at.window, Content::values, 0);
         for (std::size_t k = exposures_.size(); k-- > 0;) {
             pulse();
-            const Point& point = *exposures_[k].point;
+            const Point& point = exposures_[k].point;
             stepper_.aim(at, point);
             stepper_.move(values_);
             at = point;
             recall(point.window, Content::values, factors_);
             recall(point.window, Content::masses, prices_);
-            V held(0.0);
-            V unit(0.0);
-            for_each_rate(point, [&](int j, V x) {
-                const V term =
-                    x * simd::load<V>(prices_.data() + j) * simd::load<V>(factors_.data() + j);
-                unit += term;
-                held = simd::fma(term, simd::load<V>(values_.data() + j), held);
-            });
+            discount_slopes<V>(point, slopes_);
+            scratch_.assign(prices_);
+            update<V>(
+                scratch_, [](V x, V slope, V factor) { return x * slope * factor; }, slopes_,
+                factors_);
             // A step so short that this underflows adds nothing.
-            const double each = simd::sum(unit);
-            Stepper<V>::discount(values_, factors_,
-                                 each < -1e-250 ? (exposures_[k].level - simd::sum(held)) / each
-                                                : 0);
+            const double each = total<V>(scratch_);
+            const double missing = exposures_[k].level - dot<V>(scratch_, values_);
+            Stepper<V>::discount(values_, factors_, each < -1e-250 ? missing / each : 0);
             Probe sum;
             probe(point, prices_, values_, sum);
             add_discount(point, -sum.tilt, out);
-            add_move(point, k > 0 ? exposures_[k - 1].point->time : 0, point.time, -sum.curvature,
+            add_move(point, k > 0 ? exposures_[k - 1].point.time : 0, point.time, -sum.curvature,
                      out);
             out.forwards[piece_at(*model_.pillars, point.time)] -=
                 weight_ * point.weight * dot<V>(prices_, values_);
@@ -222,8 +257,11 @@ private:
     }
 
     Linearised model_;
+    Lattice lattice_;
     SweepPlanner planner_;
     Sweep<V> sweep_;
+    Sweep<V> again_;
+    std::vector<Stretch> stretches_;
     Stepper<V> stepper_;
     Program program_;
     Claims single_;
@@ -233,7 +271,8 @@ private:
     /// Earliest first.
     std::vector<Exposure> exposures_;
     Field values_;
-    Field curved_;
+    Field scratch_;
+    Field slopes_;
     Field prices_;
     Field factors_;
 };

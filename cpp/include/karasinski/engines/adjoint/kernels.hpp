@@ -8,68 +8,89 @@
 #include <span>
 #include <vector>
 
+#include "karasinski/detail/engines/tables/adjoint.hpp"
 #include "karasinski/engines/adjoint/gradient.hpp"
 #include "karasinski/engines/adjoint/grid.hpp"
 #include "karasinski/engines/adjoint/refined.hpp"
+#include "karasinski/engines/grid/european.hpp"
 
 namespace karasinski::detail {
 
 template <class V>
 class DifferentiatorOn final : public Differentiator {
 public:
-    DifferentiatorOn(const Linearised& model, bool choosing) : model_(model), choosing_(choosing) {}
+    DifferentiatorOn(const Linearised& model, const Router& router)
+        : model_(model), router_(router) {}
 
-    void add(const Claims& claims, std::span<const Valued> valued, const Gradients& out,
+    void add(const Claims& claims, std::span<Valued> values, const Gradients& out,
              Pulse& pulse) override {
-        expanded_.clear();
-        on_grid_.assign(claims.size(), false);
-        for (std::uint32_t i = 0; i < claims.size(); ++i) {
-            const Claim& claim = claims[i];
-            if (valued[i].method == Method::kl && model_.calmer != nullptr) {
-                expanded_.push_back(i);
-            } else if (valued[i].method != Method::curve) {
-                on_grid_[i] = true;
-            } else if (claim.kind == Kind::fixed || valued[i].value > 0) {
-                add_certain(*model_.base, *model_.pillars, claims, claim, out[claim.trade]);
+        const Dynamics& dynamics = *model_.base;
+        queues_.sort(claims, values);
+        for (const std::uint32_t i : queues_.curve) {
+            values[i].value = certain_value(dynamics, claims, claims[i]);
+            if (claims[i].kind == Kind::fixed || values[i].value > 0) {
+                add_certain(dynamics, *model_.pillars, claims, claims[i], 1, out[claims[i].trade]);
             }
         }
-        for_each_block<V>(claims, expanded_, pulse, [&](auto part) {
-            auto& adjoint = ensure(refined_, model_);
-            const refined::Result<V> result = adjoint.run(Block<V>(claims, part));
-            const auto doubts =
-                simd::lanes(result.error / adjoint.kernel().estimate().volatility());
-            for (std::size_t lane = 0; lane < part.size(); ++lane) {
-                const Claim& claim = claims[part[lane]];
-                if (choosing_ && !(doubts[lane] <= trust)) {
-                    on_grid_[part[lane]] = true;
-                } else {
-                    adjoint.add(lane, claim.weight, out[claim.trade]);
-                }
-            }
-        });
+        to_sweep_.assign(claims.size(), false);
+        by_tables(claims, values, out, pulse);
+        by_expansion(claims, values, out, pulse);
+        auto& options = queues_.of(Method::grid, Kind::european);
+        ensure(european_, dynamics).value(claims, options, values, pulse);
         for (std::uint32_t i = 0; i < claims.size(); ++i) {
-            if (on_grid_[i]) {
-                ensure(grid_, model_).add(claims, claims[i], out[claims[i].trade], pulse);
+            if (to_sweep_[i] || values[i].method == Method::grid) {
+                const double value =
+                    ensure(grid_, model_).add(claims, claims[i], out[claims[i].trade], pulse);
+                values[i].value = claims[i].kind == Kind::early ? value : values[i].value;
             }
         }
     }
 
 private:
-    /// The most relative error in the volatility at which the expansion's derivatives are kept.
-    static constexpr double trust = 5e-4;
+    void by_tables(const Claims& claims, std::span<Valued> values, const Gradients& out,
+                   Pulse& pulse) {
+        const auto& queue = queues_.of(Method::tables, Kind::european);
+        if (queue.empty()) {
+            return;
+        }
+        auto& kernel = ensure(tables_, *model_.base, router_);
+        auto& adjoint = ensure(tables_adjoint_, *model_.base, *model_.pillars, kernel.library());
+        kernel.value(claims, queue, values, queues_.of(Method::grid, Kind::european), pulse,
+                     [&](std::uint32_t i, const tables::Reading& reading) {
+                         to_sweep_[i] =
+                             !adjoint.add(claims, claims[i], reading, out[claims[i].trade], pulse);
+                     });
+    }
+
+    void by_expansion(const Claims& claims, std::span<Valued> values, const Gradients& out,
+                      Pulse& pulse) {
+        for_each_block<V>(claims, queues_.of(Method::kl, Kind::european), pulse, [&](auto part) {
+            auto& adjoint = ensure(refined_, model_);
+            const auto prices = simd::lanes(adjoint.run(Block<V>(claims, part)));
+            for (std::size_t lane = 0; lane < part.size(); ++lane) {
+                const Claim& claim = claims[part[lane]];
+                values[part[lane]].value = prices[lane];
+                adjoint.add(lane, claim.weight, out[claim.trade]);
+            }
+        });
+    }
 
     Linearised model_;
-    bool choosing_;
-    std::vector<std::uint32_t> expanded_;
-    std::vector<bool> on_grid_;
+    Router router_;
+    Queues queues_;
+    /// The claims that the tables priced, but left to the grid to differentiate.
+    std::vector<bool> to_sweep_;
+    std::optional<tables::Kernel<V>> tables_;
+    std::optional<tables::Adjoint<V>> tables_adjoint_;
     std::optional<refined::Adjoint<V>> refined_;
+    std::optional<EuropeanGrid<V>> european_;
     std::optional<GridAdjoint<V>> grid_;
 };
 
 template <class V>
 RiskKernels RiskKernels::on() {
-    return {[](const Linearised& model, bool choosing) -> std::unique_ptr<Differentiator> {
-        return std::make_unique<DifferentiatorOn<V>>(model, choosing);
+    return {[](const Linearised& model, const Router& router) -> std::unique_ptr<Differentiator> {
+        return std::make_unique<DifferentiatorOn<V>>(model, router);
     }};
 }
 

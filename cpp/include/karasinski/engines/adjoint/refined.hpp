@@ -31,8 +31,8 @@ public:
           forwards_(pillars_->size()) {}
 
     /// Prices the block, and differentiates it.
-    Result<V> run(const Block<V>& block) {
-        const Result<V> result = kernel_.price(block, true);
+    V run(const Block<V>& block) {
+        const V price = kernel_.price(block, true);
         const Record<V>& r = kernel_.record();
         const V expiry = block.origin();
         std::fill_n(forwards_.begin(), reached_, V(0.0));
@@ -47,14 +47,14 @@ public:
             weighted_[g] = r.beta[g] * V(rules_->fit.rule.weights[g]);
             beta_[g] = payoff[g] * r.underlying[g];
         }
-        timed_value_ = expiry * result.price;
+        timed_value_ = expiry * price;
         before_ = carried_ = V(0.0);
         const std::size_t first = piece_at(*pillars_, std::ranges::min(simd::lanes(expiry)));
         for (std::size_t k = 0; k < block.count(); ++k) {
             reverse_payment(expiry, k, first);
         }
         reverse_bridge(expiry);
-        return result;
+        return price;
     }
 
     /// Adds one lane of the last block.
@@ -67,8 +67,6 @@ public:
         out.mean_reversion += of(neighbours_[1].change) / neighbours_[1].step;
         out.timed_value += of(timed_value_);
     }
-
-    [[nodiscard]] const Kernel<V>& kernel() const { return kernel_; }
 
 private:
     struct Neighbour {

@@ -70,16 +70,12 @@ public:
         sums_.fill(V(0.0));
     }
 
-    /// The sum of the sizes of the base's jumps, within the last interval.
-    [[nodiscard]] V variation() const { return variation_; }
-
     void sample(V length, LevelSample<V, Q>& out) {
         for (auto within = ahead_ < length; simd::any(within); within = ahead_ < length) {
             V term =
                 simd::select(within, simd::gather(dynamics_->jump_sizes.data(), next_), V(0.0));
             const V distance = simd::select(within, ahead_, V(0.0));
             base_ += term;
-            variation_ += simd::abs(term);
             for (V& sum : sums_) {
                 term *= distance;
                 sum += term;
@@ -110,7 +106,6 @@ private:
     const TimeRule<Q>* rule_ = &TimeRule<Q>::get();
     V start_;
     V base_;
-    V variation_ = V(0.0);
     V next_;
     V ahead_;
     /// Σ jump distance^(p+1), over the jumps passed.

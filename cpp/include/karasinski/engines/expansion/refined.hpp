@@ -11,7 +11,6 @@
 
 #include "karasinski/engines/expansion/block.hpp"
 #include "karasinski/engines/expansion/refined_discount.hpp"
-#include "karasinski/engines/expansion/refined_error.hpp"
 
 namespace karasinski::detail::refined {
 
@@ -48,13 +47,6 @@ struct Record {
 };
 
 template <class V>
-struct Result {
-    V price;
-    /// An estimate of the error in Black volatility, meant as a bound.
-    V error;
-};
-
-template <class V>
 class Kernel {
 public:
     explicit Kernel(const Dynamics& dynamics)
@@ -62,11 +54,10 @@ public:
           bridges_(rules_->bridge, dynamics.process) {}
 
     [[nodiscard]] const Record<V>& record() const { return record_; }
-    [[nodiscard]] const ErrorEstimate<V>& estimate() const { return estimate_; }
     [[nodiscard]] Shapes<V>& bonds() { return bonds_; }
     [[nodiscard]] Shapes<V>& bridges() { return bridges_; }
 
-    Result<V> price(const Block<V>& block, bool keep_payments = false) {
+    V price(const Block<V>& block, bool keep_payments = false) {
         Record<V>& r = record_;
         const V expiry = block.origin();
         r.deviation = deviation_at(dynamics_->process, expiry);
@@ -81,8 +72,6 @@ public:
             sampler.sample(offset, payment.bond.level);
             evaluate<bond_nodes>(*rules_, rules_->bond, shape, r.deviation, payment.bond);
             add_payment(expiry, offset, amount, payment);
-            estimate_.add(*rules_, payment.bond, shape, offset, payment.amount * payment.target,
-                          payment.amount * payment.leverage, payment.stretch, sampler.variation());
         }
         for (std::size_t g = 0; g < states; ++g) {
             r.payoff[g] = r.underlying[g] * r.beta[g];
@@ -91,13 +80,10 @@ public:
         const std::span<const V, states> coefficients(r.coefficients);
         rules_->fit.fit(payoff, r.coefficients.data());
         V price = simd::select(payoff[0] > V(0.0), coefficients[0], V(0.0));
-        for_each_root(rules_->fit.rule, payoff, coefficients, root_iterations,
-                      [&](V z, V direction) {
-                          price += direction * expectation_above(coefficients, z);
-                          estimate_.add_root(z, direction);
-                      });
-        return {simd::max(price, simd::max(coefficients[0], V(0.0))),
-                estimate_.finish(coefficients)};
+        for_each_root(
+            rules_->fit.rule, payoff, coefficients, root_iterations,
+            [&](V z, V direction) { price += direction * expectation_above(coefficients, z); });
+        return simd::max(price, simd::max(coefficients[0], V(0.0)));
     }
 
     /// The value of each lane's one flow at its origin, where y is its strike.
@@ -135,9 +121,6 @@ private:
         }
         r.discount = simd::exp(log_discount_at(*dynamics_, expiry));
         r.scale = r.discount / mean;
-        const V unshift = dynamics_->shift == 0 ? V(1.0) : simd::exp(V(-dynamics_->shift) * expiry);
-        estimate_.start(*rules_, dynamics_->process.mean_reversion, expiry, r.deviation, r.bridge,
-                        shape, sampler.variation(), r.scale * unshift - V(1.0));
         for (std::size_t g = 0; g < states; ++g) {
             r.beta[g] = r.scale * r.bridge.factor[g];
             weighted_[g] = r.beta[g] * V(rules_->fit.rule.weights[g]);
@@ -173,7 +156,6 @@ private:
     Shapes<V> bonds_;
     Shapes<V> bridges_;
     Record<V> record_;
-    ErrorEstimate<V> estimate_;
     std::array<V, states> weighted_;
 };
 

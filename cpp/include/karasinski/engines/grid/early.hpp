@@ -23,10 +23,7 @@ public:
 
     double value(const Program& program, double spread, Pulse& pulse) override {
         spread_ = spread;
-        const double value =
-            sweep_.backward(program, spread, [&](std::size_t i, auto) { beat(i, pulse); });
-        // Rights that are all one party's cannot harm it, whatever the rounding.
-        return program.sole_chooser * value < 0 ? 0 : value;
+        return sweep_.backward(program, spread, [&](std::size_t i, auto) { beat(i, pulse); });
     }
 
     double slope(const Program& program, Pulse& pulse) override {

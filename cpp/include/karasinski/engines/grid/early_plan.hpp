@@ -1,8 +1,8 @@
 // The backward sweep of a claim with early exercise, written out as a program of linear steps.
 //
 // The steps act on numbered fields. `option` holds the value W of the rights that are still to
-// come, and `underlying` the value U of exercising the next of them. With notice, a right's flows
-// reach past later rights, and wait in a field of their own until those are decided.
+// come, and `underlying` the value U of exercising the next of them. The others hold the zero
+// bonds that flows wait in (see early_payments.hpp).
 #pragma once
 
 #include <algorithm>
@@ -13,8 +13,7 @@
 #include <tuple>
 #include <vector>
 
-#include "karasinski/instruments/claims.hpp"
-#include "karasinski/instruments/legs.hpp"
+#include "karasinski/engines/grid/early_payments.hpp"
 #include "karasinski/model/lattice.hpp"
 
 namespace karasinski::detail {
@@ -25,7 +24,8 @@ enum class Op : std::uint8_t {
     discount,  ///< Every open field is multiplied by the discount factors of `point`.
     pay,       ///< `field` += `amount`, paid at `time`. The shift factor is not yet applied.
     decide,    ///< `field` += (U - W) w, where w indicates that `amount` (U - W) > 0.
-    merge,     ///< `field` is added to `into`, and ends.
+    add,       ///< `into` += `amount` times `field`.
+    close,     ///< `field` ends.
 };
 
 struct SweepStep {
@@ -67,32 +67,38 @@ public:
     void plan(const Claims& claims, const Claim& claim, Program& program) {
         program_ = &program;
         rights_ = claims.rights(claim);
-        list_payments(claims.flows(claim), claim);
-        time_ = std::max(rights_.back().time, payments_.empty() ? 0 : payments_.back().time);
+        payments_.list(*dynamics_, claims, claim);
+        const auto& direct = payments_.direct;
+        const auto& bonds = payments_.bonds;
+        time_ = std::max({rights_.back().time, direct.empty() ? 0 : direct.back().time,
+                          bonds.empty() ? 0 : bonds.back()});
+        held_.assign(bonds.size(), {});
+        for (const EarlyPayments::Holding& holding : payments_.holdings) {
+            ++held_[holding.bond].holdings;
+        }
         program.points.assign(1, lattice_.at(time_));
         program.steps.clear();
         program.field_count = 2;
         const auto [issuer, holder] = std::ranges::minmax(rights_, {}, &Right::chooser);
         program.sole_chooser = (issuer.chooser + holder.chooser) / 2;
         spare_.clear();
-        waiting_.assign(rights_.size(), none);
         emit(Op::open, Program::underlying);
-        double finest = no_limit;
+        Spacing after;
         int unresolved = 0;
         for (std::size_t last = rights_.size(), first = 0; last > 0; last = first) {
             const double time = rights_[last - 1].time;
             for (first = last - 1; first > 0 && rights_[first - 1].time == time;) {
                 --first;
             }
-            const double before = first > 0 ? spacing(rights_[first - 1].time, time) : no_limit;
-            pay_down_to(last - 1, finest);
-            back_to(time, finest);
-            move_to(lattice_.at(time, std::min(finest, before)));
-            // Without volatility between rights, W keeps its kinks, and high-order weights would
-            // feed on their own ripples. The grid is then at its finest, so plain ones do.
-            unresolved = program.points.back().spacing > 1.5 * finest ? unresolved + 1 : 0;
+            const Spacing before = first > 0 ? spacing(rights_[first - 1].time, time) : Spacing();
+            pay_down_to(last - 1, after.allowed);
+            back_to(time, after.allowed);
+            move_to(lattice_.at(time, std::min(after.allowed, before.allowed)));
+            // With too little volatility between rights, W keeps its kinks, and high-order weights
+            // would feed on their own ripples. The grid is then very fine, so plain ones do.
+            unresolved = program.points.back().spacing > 1.5 * after.needed ? unresolved + 1 : 0;
             decide(first, last, time == 0 || unresolved > 2);
-            finest = before;
+            after = before;
         }
     }
 
@@ -107,41 +113,39 @@ public:
 private:
     static constexpr std::uint32_t none = Program::option;
 
-    struct Payment {
-        double time;
-        std::size_t right;
-        double amount;
+    /// Beyond this many rights, the grid no longer resolves each gap between them.
+    static constexpr std::size_t crowd = 500;
+
+    /// A zero bond's field, and how many holdings of it are still to join the underlying.
+    struct Held {
+        std::uint32_t field = none;
+        std::size_t holdings = 0;
     };
 
-    /// Earliest first. Times that only rounding parts from a right's become that right's.
-    void list_payments(std::span<const Flow> flows, const Claim& claim) {
-        payments_.clear();
-        for (std::size_t i = 0; i < rights_.size(); ++i) {
-            const bool last = i + 1 == rights_.size();
-            const std::size_t end = last ? flows.size() : rights_[i + 1].first_flow;
-            const double next = rights_[last ? i : i + 1].time;
-            for (std::size_t k = rights_[i].first_flow; k < end; ++k) {
-                const double time = std::max(flows[k].offset, rights_[i].time);
-                payments_.push_back({std::abs(time - next) <= same_time ? next : time, i,
-                                     claim.sign * flows[k].at(claim.strike)});
-            }
-        }
-        const auto order = [](const Payment& p) { return std::tuple(p.time, p.right, p.amount); };
-        if (!std::ranges::is_sorted(payments_, {}, order)) {
-            std::ranges::sort(payments_, {}, order);
-        }
-    }
+    struct Spacing {
+        /// The greatest at which a kink spreads over some nodes before the next right.
+        double needed = no_limit;
+        /// The greatest that the grid is to have.
+        double allowed = no_limit;
+    };
 
-    /// The greatest spacing for the gap between two rights: a kink must spread over some nodes
-    /// before the next boundary is looked for. Less is at stake in a short gap.
-    [[nodiscard]] double spacing(double start, double end) const {
+    /// For the gap between two rights. Less is at stake in a short one. In a crowd of rights, the
+    /// value meets the underlying's almost without a kink, so the grid need hardly get finer.
+    [[nodiscard]] Spacing spacing(double start, double end) const {
         const Process& process = dynamics_->process;
-        if (dynamics_->cell(end).variance_at(process.mean_reversion, end) < 1e-26) {
-            return no_limit;
+        if (dynamics_->variance(end) < 1e-26) {
+            return {};
         }
         const double nodes = end - start > 0.6 ? 2 : 1.3;
-        return std::sqrt(process.variance(start, end)) /
-               (nodes * std::max(process.decay(start, end), 1.0));
+        const double needed = std::sqrt(process.variance(start, end)) /
+                              (nodes * std::max(process.decay(start, end), 1.0));
+        if (rights_.size() <= crowd) {
+            return {needed, needed};
+        }
+        const double crowding =
+            std::min((rights_.back().time - rights_.front().time) / (end - start),
+                     static_cast<double>(rights_.size()));
+        return {needed, needed * std::cbrt(std::max(crowding / crowd, 1.0))};
     }
 
     void emit(Op op, std::uint32_t field = 0, double amount = 0, double time = 0) {
@@ -161,12 +165,14 @@ private:
         return field;
     }
 
-    void merge(std::uint32_t field, std::uint32_t into) {
-        if (field != none) {
-            emit(Op::merge, field);
-            program_->steps.back().into = into;
-            spare_.push_back(field);
-        }
+    void add(std::uint32_t field, double amount, std::uint32_t into) {
+        emit(Op::add, field, amount);
+        program_->steps.back().into = into;
+    }
+
+    void close(std::uint32_t field) {
+        emit(Op::close, field);
+        spare_.push_back(field);
     }
 
     void move_to(const Point& point) {
@@ -188,18 +194,36 @@ private:
     /// it is added between two discounting points, so a payment needs no point of its own.
     void pay_down_to(std::size_t right, double finest) {
         const auto limit = std::tuple(rights_[right].time, right);
-        for (; !payments_.empty(); payments_.pop_back()) {
-            const Payment& payment = payments_.back();
-            if (std::tuple(payment.time, payment.right) < limit) {
+        auto& direct = payments_.direct;
+        auto& bonds = payments_.bonds;
+        for (;;) {
+            const bool pays =
+                !direct.empty() && std::tuple(direct.back().time, direct.back().right) >= limit;
+            if (!bonds.empty() &&
+                bonds.back() > (pays ? direct.back().time : rights_[right].time)) {
+                back_to(bonds.back(), finest);
+                held_[bonds.size() - 1].field = open();
+                emit(Op::pay, held_[bonds.size() - 1].field, 1, bonds.back());
+                bonds.pop_back();
+            } else if (pays) {
+                back_to(direct.back().time, finest);
+                emit(Op::pay, Program::underlying, direct.back().amount, direct.back().time);
+                direct.pop_back();
+            } else {
                 return;
             }
-            back_to(payment.time, finest);
-            std::uint32_t& own = waiting_[payment.right];
-            if (payment.right != right && own == none) {
-                own = open();
+        }
+    }
+
+    /// Adds to the underlying the flows that have waited for this right to be decided.
+    void release(std::size_t right) {
+        auto& holdings = payments_.holdings;
+        for (; !holdings.empty() && holdings.back().right + 1 == right; holdings.pop_back()) {
+            Held& held = held_[holdings.back().bond];
+            add(held.field, holdings.back().amount, Program::underlying);
+            if (--held.holdings == 0) {
+                close(held.field);
             }
-            emit(Op::pay, payment.right == right ? Program::underlying : own, payment.amount,
-                 payment.time);
         }
     }
 
@@ -213,9 +237,12 @@ private:
             pay_down_to(i, no_limit);
             emit(Op::decide, gains, rights_[i].chooser, rights_[i].date);
             program_->steps.back().by_node = by_node;
-            merge(i > 0 ? waiting_[i - 1] : none, Program::underlying);
+            release(i);
         }
-        merge(gains, Program::option);
+        if (gains != none) {
+            add(gains, 1, Program::option);
+            close(gains);
+        }
     }
 
     const Dynamics* dynamics_;
@@ -223,10 +250,10 @@ private:
     Program* program_ = nullptr;
     std::span<const Right> rights_;
     double time_ = 0;
-    std::vector<Payment> payments_;
+    /// The sweep removes each as it meets it.
+    EarlyPayments payments_;
+    std::vector<Held> held_;
     std::vector<Point> between_;
-    /// The field in which each right's flows wait, if any.
-    std::vector<std::uint32_t> waiting_;
     std::vector<std::uint32_t> spare_;
 };
 

@@ -39,9 +39,20 @@ public:
     template <class Visit>
     double backward(const Program& program, double spread, Visit&& visit) {
         restart(program);
+        resume(program, spread, 0, program.steps.size(), visit);
+        return value(program, program.points.back());
+    }
+
+    /// The fields of a backward sweep, which may be copied out and put back to `resume` it.
+    [[nodiscard]] std::vector<Field>& fields() { return fields_; }
+
+    /// Takes the steps of `backward` from `first` up to `last`.
+    template <class Visit>
+    void resume(const Program& program, double spread, std::size_t first, std::size_t last,
+                Visit&& visit) {
         boundaries_.clear();
         recorded_.clear();
-        for (std::size_t i = 0; i < program.steps.size(); ++i) {
+        for (std::size_t i = first; i < last; ++i) {
             const SweepStep& step = program.steps[i];
             const Point& point = program.points[step.point];
             Field& field = fields_[step.field];
@@ -61,14 +72,19 @@ public:
             case Op::decide:
                 decide(point, step, field);
                 break;
-            case Op::merge:
-                update<V>(fields_[step.into], [](V x, V y) { return x + y; }, field);
+            case Op::add:
+                add_scaled<V>(fields_[step.into], step.amount, field);
+                break;
+            case Op::close:
                 close(field);
                 break;
             }
             visit(i, std::span<const Field>(fields_));
         }
-        const Point& first = program.points.back();
+    }
+
+    /// While `backward` is at `first`, the point of the first right: the claim's value.
+    double value(const Program& program, const Point& first) {
         if (first.spread > 0) {
             stepper_.density_at(*dynamics_, first, state_prices_);
         } else {
@@ -76,7 +92,9 @@ public:
         }
         const V scale(dynamics_->discount(first.time) / dynamics_->shift_factor(first.time));
         update<V>(state_prices_, [scale](V x) { return x * scale; });
-        return dot<V>(fields_[Program::option], state_prices_);
+        const double value = dot<V>(fields_[Program::option], state_prices_);
+        // Rights that are all one party's cannot harm it, whatever the rounding.
+        return program.sole_chooser * value < 0 ? 0 : value;
     }
 
     /// Replays the last call of `backward`, which must have been on this program.
@@ -111,8 +129,11 @@ public:
                 update<V>(fields_[Program::option], [](V x, V y) { return x - y; }, scratch_);
                 update<V>(fields_[Program::underlying], [](V x, V y) { return x + y; }, scratch_);
                 break;
-            case Op::merge:
-                field.assign(fields_[step.into]);
+            case Op::add:
+                add_scaled<V>(field, step.amount, fields_[step.into]);
+                break;
+            case Op::close:
+                field.fill(point.window, Content::masses, 0);
                 break;
             }
         }

@@ -9,14 +9,16 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <tuple>
 #include <vector>
 
 #include "karasinski/engines/grid/rollback.hpp"
-#include "karasinski/instruments/claims.hpp"
+#include "karasinski/engines/routing.hpp"
 #include "karasinski/instruments/present_value.hpp"
 #include "karasinski/math/indicator.hpp"
+#include "karasinski/math/pulse.hpp"
 
 namespace karasinski::detail {
 
@@ -31,6 +33,16 @@ template <class V>
 class EuropeanGrid {
 public:
     explicit EuropeanGrid(const Dynamics& dynamics) : dynamics_(&dynamics), lattice_(dynamics) {}
+
+    /// Values the claims of `which`, after putting them in the order that shares the most work.
+    void value(const Claims& claims, std::vector<std::uint32_t>& which, std::span<Valued> out,
+               Pulse& pulse) {
+        sort_by(which, [&](std::uint32_t i) { return sharing_key(claims, claims[i]); });
+        for (const std::uint32_t i : which) {
+            pulse();
+            out[i].value = price(claims, claims[i]);
+        }
+    }
 
     /// The expiry must be after today.
     double price(const Claims& claims, const Claim& claim) {

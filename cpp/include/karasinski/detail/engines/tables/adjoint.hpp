@@ -1,0 +1,281 @@
+// Derivatives of European options from the tables.
+//
+// The exercise boundary does not move the price to first order, so it stays fixed. The price is
+// then linear in the flows, and in the weights μ that integrate over the exercise region. The
+// flows' value is carried back through the panels as a few weights on each basis, and μ forward as
+// a few more. Where they meet in a panel, they give the derivative in each of its perturbations.
+// The model's response turns those into derivatives in the pillars and the parameters.
+//
+// Most of an option's risk is that of its flows, times the probability of exercise. That part is
+// taken exactly from the curve, and the tables only give what is left.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <vector>
+
+#include "karasinski/detail/engines/tables/european.hpp"
+#include "karasinski/detail/engines/tables/response.hpp"
+#include "karasinski/detail/engines/tables/tangents.hpp"
+
+namespace karasinski::detail::tables {
+
+template <class V>
+class Adjoint {
+public:
+    /// All three must outlive it.
+    Adjoint(const Dynamics& dynamics, const std::vector<double>& pillars, Library<V>& library)
+        : dynamics_(&dynamics), pillars_(&pillars), library_(&library),
+          response_builder_(dynamics, pillars), tangent_builder_(dynamics) {}
+
+    /// Adds the claim's derivatives, times its weight. Adds nothing, and returns false, if the
+    /// tables cannot give them well enough.
+    bool add(const Claims& claims, const Claim& claim, const Reading& reading, const Gradient& out,
+             Pulse& pulse) {
+        if (!(reading.error <= most_error)) {
+            return false;
+        }
+        which_ = reading.shelf;
+        shelf_ = &library_->shelf(which_);
+        kept_ = &shelf_->slopes.get([&] { return Kept(shelf_->panels.size()); });
+        pulse_ = &pulse;
+        const Table& table = library_->table(which_, reading.first, pulse);
+        // The probability of the states above the root.
+        double upper = reading.state == 0 ? 1 : 0;
+        const double side = claim.sign * reading.direction;
+        if (reading.state > 0 && reading.state < table.states->size()) {
+            if (!covers(reading)) {
+                return false;
+            }
+            terms_ = shelf_->panels[reading.first].expiry_terms(claim.origin);
+            variance_ = dynamics_->variance(claim.origin);
+            upper = weigh_states(reading, table);
+            differentiate(reading, table);
+            if (!(doubt_ * caution(shelf_->panels[reading.last]) <=
+                  most_doubt * reading.slope * reading.density)) {
+                return false;
+            }
+            const double weight = claim.weight * reading.direction;
+            const std::vector<Input>& inputs = response(reading.last).inputs;
+            for (std::size_t p = 0; p < inputs.size(); ++p) {
+                inputs[p].in(out) += weight * slopes_[p];
+            }
+            out.timed_value += weight * timed_value_;
+        }
+        add_certain(*dynamics_, *pillars_, claims, claim, side > 0 ? upper : 1 - upper, out);
+        return true;
+    }
+
+private:
+    /// The most error in volatility with which the derivatives are within 0.2%; and likewise the
+    /// most `doubt_`, as a share of `Reading::vega`.
+    static constexpr double most_error = 1e-4;
+    static constexpr double most_doubt = 8e-4;
+    /// A function of a basis is not perturbed if it adds less than this share of the same.
+    static constexpr double negligible = 1e-5;
+    static constexpr std::size_t w = simd::width<V>;
+    static constexpr std::size_t most_inputs = padded(2 * Panels::most + 1);
+
+    /// Weights on a panel's columns, or on the constant and a basis.
+    using Weights = std::array<double, padded(node_count + Basis::most + 1)>;
+
+    struct Kept : Opaque {
+        std::vector<Lazy<Response>> responses;
+        std::vector<Lazy<Matrix>> transfers;
+        std::vector<Lazy<Matrix>> tables;
+
+        explicit Kept(std::size_t size) : responses(size), transfers(size), tables(size) {}
+    };
+
+    const Basis& basis(std::size_t k) { return library_->basis(which_, k, *pulse_); }
+
+    const Response& response(std::size_t k) {
+        return kept_->responses[k].get([&] {
+            const Response* before = k > 0 ? &response(k - 1) : nullptr;
+            (*pulse_)();
+            return response_builder_.build(shelf_->panels[k], before);
+        });
+    }
+
+    const Matrix& transfer(std::size_t k) {
+        return kept_->transfers[k].get([&] {
+            (*pulse_)();
+            return tangent_builder_.transfer(shelf_->panels[k], basis(k), basis(k + 1));
+        });
+    }
+
+    const Matrix& tangents(std::size_t k) {
+        return kept_->tables[k].get([&] {
+            return tangent_builder_.table(shelf_->panels[k], basis(k + 1), response(k).bridges);
+        });
+    }
+
+    /// The perturbations are too smooth to tell apart the pillars inside one panel.
+    [[nodiscard]] bool covers(const Reading& reading) const {
+        for (std::size_t k = 0; k <= reading.last; ++k) {
+            if (shelf_->panels[k].spans_pillars) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /// The integral of a column of the table under `region_`.
+    double integral(const Table& table, std::size_t column) {
+        combine<V>(terms_.data(), degrees_of(column), table.rows, row_.data(), first_row(column));
+        return dot<V>(row_.data(), region_.data(), table.states->size());
+    }
+
+    /// Sets `region_` to the weights of the states above the root, less a share of the weights of
+    /// all states. Returns that share, whose risk the curve will give.
+    double weigh_states(const Reading& reading, const Table& table) {
+        const States& states = *table.states;
+        std::copy_n(states.above(reading.state), states.size(), region_.data());
+        states.add_weights(reading.state - 1, reading.share, region_.data());
+        // With little variance, the best share is the probability of those states. With much, the
+        // side that is out of the money is so unlike the rest that it is best taken alone.
+        const double alone = reading.direction * reading.forward > 0 ? 1 : 0;
+        const double share = alone + (integral(table, 0) - alone) * std::exp(-2 * variance_);
+        add_scaled<V>(region_.data(), -share, states.mean(), states.size());
+        return share;
+    }
+
+    /// Sets `slopes_`, `timed_value_` and `doubt_`, for the flows' value under `region_`.
+    void differentiate(const Reading& reading, const Table& table) {
+        slopes_.fill(0);
+        doubt_ = 0;
+        carry_flows_back(reading);
+        // What μ gives each of a panel's columns.
+        Weights columns{};
+        const std::size_t count = node_count + (reading.last > reading.first ? table.rank : 0);
+        for (std::size_t c = 0; c < count; ++c) {
+            columns[c] = integral(table, c);
+        }
+        timed_value_ = timed_value(reading, reading.first, columns);
+        perturb_to_panel_end(reading.first, leading(reading, reading.first, count), table);
+        for (std::size_t k = reading.first + 1; k <= reading.last; ++k) {
+            const Matrix& matrix = basis(k).transfer;
+            const std::size_t rank = matrix.columns() - 1;
+            const std::size_t part = padded(rank + 1, w);
+            Weights masses{columns[0]};
+            std::copy_n(&columns[node_count], rank, &masses[1]);
+            const std::size_t rows = k == reading.last ? node_count : matrix.rows();
+            for (std::size_t c = 0; c < rows; ++c) {
+                columns[c] = dot<V>(matrix[c], masses.data(), part);
+            }
+            timed_value_ += timed_value(reading, k, columns);
+            combine<V>(flows_[k].data(), leading(reading, k, rows), transfer(k), row_.data());
+            add_effects(
+                k, [&](std::size_t p) { return dot<V>(&row_[p * part], masses.data(), part); });
+            // The basis was chosen for the bonds, and may not span their derivatives. Its last
+            // terms show how far it is from that.
+            for (std::size_t r = std::max<std::size_t>(rank, 2) - 1; r <= rank; ++r) {
+                doubt_ += std::abs(row_[r] * masses[r]);
+            }
+        }
+    }
+
+    /// How many of the first `count` columns of panel k are worth perturbing.
+    std::size_t leading(const Reading& reading, std::size_t k, std::size_t count) {
+        const std::vector<double>& sizes = basis(k + 1).sizes;
+        while (count > node_count &&
+               std::abs(flows_[k][count - 1]) * sizes[count - 1 - node_count] <
+                   negligible * reading.slope) {
+            --count;
+        }
+        return count;
+    }
+
+    /// Sets `flows_[k]` to the weights on panel k's columns of the flows in it and after it.
+    void carry_flows_back(const Reading& reading) {
+        Weights carried{};
+        for (std::size_t k = reading.last;; --k) {
+            Weights& columns = flows_[k];
+            std::copy_n(reading.sums[k - reading.first].begin(), node_count, columns.begin());
+            columns[0] += carried[0];
+            std::copy_n(&carried[1], Basis::most, &columns[node_count]);
+            if (k == reading.first) {
+                return;
+            }
+            const Matrix& matrix = basis(k).transfer;
+            combine<V>(columns.data(), k == reading.last ? node_count : matrix.rows(), matrix,
+                       carried.data());
+        }
+    }
+
+    /// All that happens before the expiry, and from there to the end of its panel.
+    void perturb_to_panel_end(std::size_t k, std::size_t columns, const Table& table) {
+        const std::size_t size = table.states->size();
+        for (std::size_t c = 0; c < columns; ++c) {
+            weigh_column<V>(c, flows_[k][c], terms_, weights_.data());
+        }
+        combine<V>(weights_.data(), first_row(columns), tangents(k), row_.data());
+        add_effects(k,
+                    [&](std::size_t p) { return dot<V>(&row_[p * size], region_.data(), size); });
+        const double* value = &row_[perturbation::count * size];
+        for (std::size_t d = 0; d < node_count; ++d) {
+            transform<V>(
+                &exposures_[d * size], size,
+                [term = V(terms_[d] / variance_)](V x, V weight) { return term * x * weight; },
+                value, region_.data());
+        }
+        add_slopes(exposures_.data(), response(k).slopes);
+    }
+
+    /// `slope(p)` is the derivative in perturbation p of panel k.
+    template <class Slope>
+    void add_effects(std::size_t k, const Slope& slope) {
+        std::array<double, perturbation::count> slopes;
+        for (std::size_t p = 0; p < slopes.size(); ++p) {
+            slopes[p] = slope(p);
+        }
+        add_slopes(slopes.data(), response(k).effects);
+    }
+
+    void add_slopes(const double* weights, const Matrix& by_input) {
+        combine<V>(weights, by_input.rows(), by_input, part_.data());
+        add_scaled<V>(slopes_.data(), 1, part_.data(), by_input.columns());
+    }
+
+    /// Σ time × value over the flows in panel k, whose columns have these masses. Within one piece
+    /// of the curve, time is linear in the maturity clock.
+    [[nodiscard]] double timed_value(const Reading& reading, std::size_t k,
+                                     const Weights& masses) const {
+        const Panel& panel = shelf_->panels[k];
+        const Terms& sums = reading.sums[k - reading.first];
+        double total = 0;
+        for (std::size_t m = 0; m < node_count; ++m) {
+            const double clocked = sums[m + 1] + panel.maturity_nodes[m] * sums[m];
+            total += masses[m] * (panel.end * sums[m] - (panel.end - panel.start) * clocked);
+        }
+        return total;
+    }
+
+    const Dynamics* dynamics_;
+    const std::vector<double>* pillars_;
+    Library<V>* library_;
+    ResponseBuilder<V> response_builder_;
+    TangentBuilder<V> tangent_builder_;
+
+    // For one claim.
+    std::size_t which_ = 0;
+    const Shelf* shelf_ = nullptr;
+    const Kept* kept_ = nullptr;
+    Pulse* pulse_ = nullptr;
+    /// Of the expiry.
+    Terms terms_{};
+    double variance_ = 0;
+    double timed_value_ = 0;
+    /// An estimate of the error in the derivative in a proportional move of r̄.
+    double doubt_ = 0;
+    std::vector<Weights> flows_ = std::vector<Weights>(Panels::most);
+    alignas(64) std::array<double, States::most> region_{};
+    alignas(64) std::array<double, most_inputs> slopes_{};
+    alignas(64) std::array<double, most_inputs> part_{};
+    alignas(64) std::array<double, TangentBuilder<V>::group * States::most> row_{};
+    alignas(64) std::array<double, node_count * States::most> exposures_{};
+    alignas(64) RowWeights weights_{};
+};
+
+}  // namespace karasinski::detail::tables

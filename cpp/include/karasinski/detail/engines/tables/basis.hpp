@@ -1,0 +1,235 @@
+// A few functions of y that span all the zero bonds at a panel's start.
+//
+// Every bond is divided by its forward price, so that its mean is one. At the start of a panel, the
+// later bonds are combinations of these functions, which are called the panel's columns:
+// - the seven coefficients of the polynomial in the maturity, for bonds that mature in the panel.
+//   The first is the bond that matures at its end;
+// - the next panel's basis, rolled back.
+//
+// Gram-Schmidt with pivoting then finds that about a dozen functions, and the constant, span the
+// columns. That is this panel's basis. So the bases are built one after another, from the last.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <ranges>
+#include <utility>
+#include <vector>
+
+#include "karasinski/detail/engines/tables/crossing.hpp"
+
+namespace karasinski::detail::tables {
+
+struct Basis {
+    static constexpr std::size_t most = 24;
+    /// What may be left of a column, as a share of the largest.
+    static constexpr double tolerance = 1e-7;
+
+    Point point;
+    /// A row for each function. They have no mean, are orthogonal, and get ever smaller.
+    Matrix functions;
+    /// The law of y, and the weights under which the functions are orthogonal.
+    Matrix weights;
+    /// A row for each column: its weights on the constant, and then on the functions.
+    Matrix transfer;
+    /// The column that each function came from, and its size.
+    std::vector<std::size_t> pivots;
+    std::vector<double> sizes;
+    /// The most that was left of a column, as a share of the last function.
+    double dropped = 0;
+
+    [[nodiscard]] std::size_t rank() const { return functions.rows(); }
+    [[nodiscard]] const double* law() const { return weights[0]; }
+    [[nodiscard]] const double* metric() const { return weights[1]; }
+};
+
+/// The column that continues the next panel's constant (0) or one of its functions (1, 2, ...).
+constexpr std::size_t column_of(std::size_t carried) {
+    return carried == 0 ? 0 : node_count - 1 + carried;
+}
+
+/// What a bond that matures at `node` starts at, so that all of a panel's bonds are in units of the
+/// discount factor to its end.
+inline double face_value(const Panel& panel, std::size_t node) {
+    return std::exp(panel.logs.back() - panel.logs[node]);
+}
+
+template <class V>
+class BasisBuilder {
+public:
+    explicit BasisBuilder(const Dynamics& dynamics) : dynamics_(&dynamics) {}
+
+    /// The basis at the end of the last panel, where no bond is left.
+    [[nodiscard]] Basis empty(const Panel& last) const {
+        Basis basis;
+        basis.point = lattice_of(*dynamics_, last).at(last.end);
+        return basis;
+    }
+
+    /// With a `pattern`, the functions come from the same columns as its own, so that prices are
+    /// smooth between two nearby models.
+    Basis build(const Panel& panel, const Basis& next, const Basis* pattern) {
+        const Lattice lattice = lattice_of(*dynamics_, panel);
+        Basis basis;
+        basis.point = lattice.at(panel.start);
+        size_ = static_cast<std::size_t>(basis.point.window.size());
+        columns_.reset(node_count + next.rank(), size_);
+        roll_own_bonds(lattice, panel, basis.point);
+        roll_later_bonds(lattice, panel, next, basis.point);
+        weigh(basis);
+        const V scale(1 / face_value(panel, 0));
+        for (std::size_t c = 0; c < columns_.rows(); ++c) {
+            // This also removes the lattice's tiny error on the curve.
+            const V mean(dot<V>(columns_[c], basis.law(), size_));
+            const double* column = columns_[c];
+            transform<V>(columns_[c], size_, [=](V x) { return (x - mean) * scale; }, column);
+        }
+        divide_rows<V>(panel.maturity_nodes, node_count, size_,
+                       [&](std::size_t i) { return columns_[i]; });
+        orthogonalise(panel, pattern, basis);
+        return basis;
+    }
+
+private:
+    void roll_own_bonds(const Lattice& lattice, const Panel& panel, const Point& start) {
+        route_.plan(lattice, panel);
+        bundle_.restart(route_.points().back());
+        for (std::size_t node = node_count; node-- > 1;) {
+            bundle_.add(face_value(panel, node));
+            for (const Point& point : std::views::reverse(route_.after(node - 1))) {
+                bundle_.step(point);
+            }
+        }
+        keep(start, 0);
+    }
+
+    /// These need not stop at the nodes, so they take fewer steps.
+    void roll_later_bonds(const Lattice& lattice, const Panel& panel, const Basis& next,
+                          const Point& start) {
+        points_.clear();
+        lattice.plan(panel.start, panel.end, points_);
+        bundle_.restart(next.point);
+        for (std::size_t r = 0; r < next.rank(); ++r) {
+            bundle_.add(next.functions[r]);
+        }
+        for (const Point& point : std::views::reverse(points_)) {
+            bundle_.step(point);
+        }
+        keep(start, node_count);
+    }
+
+    void keep(const Point& start, std::size_t column) {
+        bundle_.step(start);
+        for (const Field& field : bundle_.fields()) {
+            std::ranges::copy(field.span(), columns_[column++]);
+        }
+    }
+
+    /// An error in volatility counts as much far from the money as near it. So errors are weighed
+    /// by a low power of the density, three eighths, and the metric is the square of that.
+    void weigh(Basis& basis) {
+        bundle_.stepper().density_at(*dynamics_, basis.point, density_);
+        basis.weights.reset(2, size_);
+        std::ranges::copy(density_.span(), basis.weights[0]);
+        const auto metric = [](V mass) {
+            const V root = simd::sqrt(simd::abs(mass));
+            return root * simd::sqrt(root);
+        };
+        transform<V>(basis.weights[1], size_, metric, basis.law());
+    }
+
+    /// Takes `share` of `function` from `column`, and returns the squared size of what is left.
+    double subtract(double share, const double* function, const double* metric,
+                    double* column) const {
+        constexpr std::size_t w = simd::width<V>;
+        constexpr std::size_t ways = simd::max_width / w;
+        std::array<V, ways> sums;
+        sums.fill(V(0.0));
+        for (std::size_t j = 0, size = size_; j < size; j += ways * w) {
+            KARASINSKI_UNROLL
+            for (std::size_t k = 0; k < ways; ++k) {
+                const std::size_t i = j + k * w;
+                const V x =
+                    simd::fma(V(-share), simd::load<V>(function + i), simd::load<V>(column + i));
+                simd::store(column + i, x);
+                sums[k] = simd::fma(x * simd::load<V>(metric + i), x, sums[k]);
+            }
+        }
+        return simd::sum(std::accumulate(sums.begin() + 1, sums.end(), sums[0]));
+    }
+
+    void orthogonalise(const Panel& panel, const Basis* pattern, Basis& basis) {
+        const std::size_t count = columns_.rows();
+        // No bond has more of a column than this. Squares below are of columns times these.
+        const Terms greatest = newton_terms(panel.maturity_nodes, 1);
+        const auto bound = [&](std::size_t c) { return c < node_count ? greatest[c] : 1.0; };
+        squares_.resize(count);
+        for (std::size_t c = 0; c < count; ++c) {
+            squares_[c] =
+                bound(c) * bound(c) * subtract(0, columns_[c], basis.metric(), columns_[c]);
+        }
+        const double enough =
+            std::max(Basis::tolerance * Basis::tolerance * std::ranges::max(squares_), 1e-30);
+        found_.reset(count, Basis::most + 1);
+        weighted_.reset(1, size_);
+        double last = 0;
+        for (std::size_t r = 0; r < (pattern != nullptr ? pattern->rank() : Basis::most); ++r) {
+            const auto largest = std::ranges::max_element(squares_) - squares_.begin();
+            const std::size_t pivot =
+                pattern != nullptr ? pattern->pivots[r] : static_cast<std::size_t>(largest);
+            if (pattern == nullptr && !(squares_[pivot] > enough)) {
+                break;
+            }
+            basis.pivots.push_back(pivot);
+            last = std::exchange(squares_[pivot], -1);
+            basis.sizes.push_back(std::sqrt(last));
+            const V scale(bound(pivot));
+            const V inverse(1 / std::max(last, 1e-290));
+            const double* function = columns_[pivot];
+            transform<V>(columns_[pivot], size_, [=](V x) { return x * scale; }, function);
+            transform<V>(
+                weighted_[0], size_, [=](V x, V metric) { return x * metric * inverse; }, function,
+                basis.metric());
+            found_[pivot][r + 1] = 1 / bound(pivot);
+            for (std::size_t c = 0; c < count; ++c) {
+                if (squares_[c] >= 0) {
+                    found_[c][r + 1] = dot<V>(columns_[c], weighted_[0], size_);
+                }
+            }
+            for (std::size_t c = 0; c < count; ++c) {
+                if (squares_[c] >= 0) {
+                    squares_[c] = bound(c) * bound(c) *
+                                  subtract(found_[c][r + 1], function, basis.metric(), columns_[c]);
+                }
+            }
+        }
+        const std::size_t rank = basis.pivots.size();
+        basis.dropped = rank > 0 ? std::sqrt(std::max(std::ranges::max(squares_), 0.0) / last) : 0;
+        basis.functions.reset(rank, size_);
+        for (std::size_t r = 0; r < rank; ++r) {
+            std::copy_n(columns_[basis.pivots[r]], size_, basis.functions[r]);
+        }
+        found_[0][0] = 1;
+        basis.transfer.reset(count, rank + 1);
+        for (std::size_t c = 0; c < count; ++c) {
+            std::copy_n(found_[c], rank + 1, basis.transfer[c]);
+        }
+    }
+
+    const Dynamics* dynamics_;
+    Bundle<V> bundle_;
+    Route route_;
+    std::vector<Point> points_;
+    Field density_;
+    std::size_t size_ = 0;
+    Matrix columns_;
+    Matrix found_;
+    Matrix weighted_;
+    /// Negative for a column that has become a function.
+    std::vector<double> squares_;
+};
+
+}  // namespace karasinski::detail::tables

@@ -1,0 +1,101 @@
+// A model's tables, each built when a claim first needs it, and kept with the model.
+//
+// What is built depends on the model alone, and never on the claims that asked for it. So a price
+// does not depend on what was priced before.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "karasinski/detail/engines/tables/table.hpp"
+#include "karasinski/detail/exec/lazy.hpp"
+#include "karasinski/math/pulse.hpp"
+
+namespace karasinski::detail::tables {
+
+/// A basis must span every bond up to some date, and the later that is, the more it costs. So a
+/// model has a set of tables for each of these dates, and a claim uses the first that covers it.
+inline constexpr std::array<double, 2> reaches{51, max_horizon};
+
+/// The tables for claims that end by one of those dates.
+struct Shelf {
+    Panels panels;
+    /// For each panel's start. The bases have one more, for the last panel's end.
+    std::vector<Lazy<Basis>> bases;
+    std::vector<Lazy<Bridge>> bridges;
+    std::vector<Lazy<Table>> tables;
+    /// What the adjoint keeps.
+    Lazy<Opaque> slopes;
+
+    explicit Shelf(Panels cut)
+        : panels(std::move(cut)), bases(panels.size() + 1), bridges(panels.size()),
+          tables(panels.size()) {}
+};
+
+/// One thread's access to a model's tables, with the memory for building them.
+template <class V>
+class Library {
+public:
+    /// With a `pattern`, which is the same model on a slightly different curve, these tables make
+    /// the same choices as its own. Differences between the two models' prices are then smooth.
+    Library(const Dynamics& dynamics, const Dynamics* pattern)
+        : dynamics_(&dynamics), basis_builder_(dynamics), table_builder_(dynamics),
+          pattern_(pattern != nullptr ? std::make_unique<Library>(*pattern, nullptr) : nullptr) {}
+
+    const Shelf& shelf(std::size_t which) {
+        const Shelves& all = dynamics_->tables[simd::width<V>].get([] { return Shelves(); });
+        return all.shelves[which].get([&] {
+            return Shelf(pattern_
+                             ? Panels(*dynamics_, pattern_->shelf(which).panels)
+                             : Panels(*dynamics_, std::min(reaches[which], dynamics_->horizon)));
+        });
+    }
+
+    const Basis& basis(std::size_t which, std::size_t index, Pulse& pulse) {
+        const Shelf& own = shelf(which);
+        return own.bases[index].get([&] {
+            if (index == own.panels.size()) {
+                return basis_builder_.empty(own.panels[index - 1]);
+            }
+            const Basis& next = basis(which, index + 1, pulse);
+            pulse();
+            return basis_builder_.build(own.panels[index], next,
+                                        pattern_ ? &pattern_->basis(which, index, pulse) : nullptr);
+        });
+    }
+
+    const Table& table(std::size_t which, std::size_t index, Pulse& pulse) {
+        const Shelf& own = shelf(which);
+        return own.tables[index].get([&] {
+            std::vector<const Basis*> later;
+            for (std::size_t k = index + 1; k <= own.panels.size(); ++k) {
+                later.push_back(&basis(which, k, pulse));
+            }
+            return table_builder_.build(own.panels, index, bridge(own, index), later);
+        });
+    }
+
+private:
+    struct Shelves : Opaque {
+        std::array<Lazy<Shelf>, reaches.size()> shelves;
+    };
+
+    const Bridge& bridge(const Shelf& own, std::size_t index) {
+        return own.bridges[index].get([&] {
+            return index == 0
+                       ? Bridge()
+                       : table_builder_.advance(own.panels[index - 1], bridge(own, index - 1));
+        });
+    }
+
+    const Dynamics* dynamics_;
+    BasisBuilder<V> basis_builder_;
+    TableBuilder<V> table_builder_;
+    std::unique_ptr<Library> pattern_;
+};
+
+}  // namespace karasinski::detail::tables

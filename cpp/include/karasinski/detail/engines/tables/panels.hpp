@@ -1,0 +1,277 @@
+// How the tables cut time into panels, and how they interpolate within one.
+//
+// Bond prices are smooth in their dates between the curve's pillars and the volatility's knots. So
+// panels end there, and within a panel a polynomial through seven nodes serves for any date.
+//
+// Each kind of date has its own clock, chosen to make that polynomial converge fast.
+// - An expiry is measured by the square root of time, like the deviation of y.
+// - A maturity is measured by -ln P(0, t). A bond then has no kink where the forward rate jumps,
+//   so that a panel can span the many small pillars of a smooth curve.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "karasinski/model/dynamics.hpp"
+
+namespace karasinski::detail::tables {
+
+inline constexpr std::size_t node_count = 7;
+using Nodes = std::array<double, node_count>;
+/// Newton's polynomials on the nodes. The last vanishes at all of them, as the error does.
+using Terms = std::array<double, node_count + 1>;
+
+/// The extrema of a Chebyshev polynomial, on [0, 1].
+inline constexpr Nodes expiry_nodes{0,    0.066987298107780677, 0.25, 0.5,
+                                    0.75, 0.93301270189221932,  1};
+
+/// `scale` times 1, x - x₀, (x - x₀)(x - x₁), and so on.
+KARASINSKI_INLINE Terms newton_terms(const Nodes& nodes, double x, double scale = 1) {
+    Terms terms;
+    terms[0] = scale;
+    KARASINSKI_UNROLL
+    for (std::size_t i = 0; i < node_count; ++i) {
+        terms[i + 1] = terms[i] * (x - nodes[i]);
+    }
+    return terms;
+}
+
+/// Turns values at the first `count` nodes into the coefficients of those polynomials, in place.
+/// `step(i, factor)` must replace value i by `factor` times its excess over value i - 1.
+template <class Step>
+void divide_differences(const Nodes& nodes, std::size_t count, const Step& step) {
+    for (std::size_t order = 1; order < count; ++order) {
+        for (std::size_t i = count; i-- > order;) {
+            step(i, 1 / (nodes[i] - nodes[i - order]));
+        }
+    }
+}
+
+/// It holds the dates after its start, up to and including its end.
+struct Panel {
+    double start = 0;
+    double end = 0;
+    /// How long the panel's own volatility would have taken to give y its variance at the start.
+    double age = 0;
+    /// The most variance that y has in the panel.
+    double variance = 0;
+    /// The rate of change that the lattice's steps resolve here, per year.
+    double stiffness = 0;
+    /// The relative error in a volatility that the pillars inside the panel may cause.
+    double roughness = 0;
+    /// Whether a pillar lies inside.
+    bool spans_pillars = false;
+    /// The nodes' dates, ascending, and the logs of their discount factors at r + shift.
+    Nodes times{};
+    Nodes logs{};
+    /// The nodes on the maturity clock, which runs from 0 at the end back to 1 at the start.
+    Nodes maturity_nodes{};
+
+    Panel(const Dynamics& dynamics, double from, double to) : start(from), end(to) {
+        const Cell& cell = dynamics.cell(start);
+        first_variance_ = dynamics.variance(start);
+        square_ = cell.volatility * cell.volatility;
+        variance = std::max(first_variance_, dynamics.variance(end));
+        age = std::clamp(first_variance_ / square_, 0.0, 100 * (end - start));
+        first_root_ = std::sqrt(age);
+        const double rise = std::sqrt(age + end - start) - first_root_;
+        per_root_ = 1 / rise;
+        for (std::size_t i = 0; i < node_count; ++i) {
+            const double root = rise * expiry_nodes[i];
+            times[i] = i + 1 < node_count ? start + root * (root + 2 * first_root_) : end;
+        }
+        read_curve(dynamics);
+    }
+
+    /// Sets the maturity clock by this model's curve.
+    void read_curve(const Dynamics& dynamics) {
+        for (std::size_t i = 0; i < node_count; ++i) {
+            logs[i] = dynamics.log_discount(times[i]) - dynamics.shift * times[i];
+        }
+        per_log_ = 1;
+        per_log_ = 1 / maturity_clock(start, logs[0]);
+        for (std::size_t i = 0; i < node_count; ++i) {
+            maturity_nodes[node_count - 1 - i] = maturity_clock(times[i], logs[i]);
+        }
+    }
+
+    /// `log` is that of the discount factor to `time` at r + shift.
+    [[nodiscard]] double maturity_clock(double time, double log) const {
+        // The clock must keep running where rates are all but zero.
+        constexpr double least_rate = 1e-6;
+        return (log - logs.back() + least_rate * (end - time)) * per_log_;
+    }
+
+    [[nodiscard]] Terms expiry_terms(double time) const {
+        return newton_terms(expiry_nodes,
+                            (std::sqrt(age + (time - start)) - first_root_) * per_root_);
+    }
+
+    /// The variance of y at a time in the panel, given the mean reversion.
+    template <class V>
+    [[nodiscard]] V variance_at(double b, V time) const {
+        return V(first_variance_) + V(square_ - 2 * b * first_variance_) *
+                                        unit_variance(V(b), simd::max(time - V(start), V(0.0)));
+    }
+
+private:
+    double first_variance_ = 0;
+    /// Of the volatility.
+    double square_ = 0;
+    double first_root_ = 0;
+    double per_root_ = 0;
+    double per_log_ = 0;
+};
+
+/// The panels from today to `reach`, or as far as `most` of them go.
+class Panels {
+public:
+    static constexpr std::size_t most = 120;
+
+    Panels(const Dynamics& dynamics, double reach) {
+        std::vector<double> breaks;
+        for (const Cell& cell : dynamics.cells) {
+            if (cell.next_break < reach && (breaks.empty() || cell.next_break > breaks.back())) {
+                breaks.push_back(cell.next_break);
+            }
+        }
+        const std::vector<double>& knots = dynamics.process.volatility.knots();
+        for (const double stop : breaks.size() <= most_breaks ? breaks : knots) {
+            if (stop < reach - shortest) {
+                extend(dynamics, breaks, stop);
+            }
+        }
+        extend(dynamics, breaks, reach);
+        index();
+    }
+
+    /// The same panels, on another model's curve.
+    Panels(const Dynamics& dynamics, const Panels& pattern)
+        : panels_(pattern.panels_), ends_(pattern.ends_), buckets_(pattern.buckets_) {
+        for (Panel& panel : panels_) {
+            panel.read_curve(dynamics);
+        }
+    }
+
+    [[nodiscard]] std::size_t size() const { return panels_.size(); }
+    [[nodiscard]] const Panel& operator[](std::size_t i) const { return panels_[i]; }
+    [[nodiscard]] double reach() const { return panels_.empty() ? 0 : panels_.back().end; }
+
+    /// The position of the panel that holds `time`, for 0 < `time` ≤ `reach()`.
+    [[nodiscard]] std::size_t locate(double time) const {
+        std::size_t i = buckets_[static_cast<std::uint32_t>(time * buckets_per_year)];
+        while (time > ends_[i]) {
+            ++i;
+        }
+        return i;
+    }
+
+private:
+    /// With more pillars and knots than this, panels end only at the pillars that matter.
+    static constexpr std::size_t most_breaks = 80;
+    static constexpr double most_roughness = 2e-5;
+    /// Three seconds. A pillar this near a panel's end counts as being on it.
+    static constexpr double shortest = 1e-7;
+    /// The longest panel, times the model's stiffness.
+    static constexpr double longest = 5.5;
+    /// The tables need less accuracy than the grid, so their steps are this many times longer.
+    static constexpr double pace = 2;
+    static constexpr double buckets_per_year = 4;
+
+    void extend(const Dynamics& dynamics, std::span<const double> breaks, double stop) {
+        while (size() < most && reach() < stop - shortest) {
+            const double start = reach();
+            // Panels start short, and grow with the spread that y already has.
+            const double limit = std::min(longest / dynamics.cell(start).stiffness,
+                                          0.5 + 0.8 * Panel(dynamics, start, stop).age);
+            const double count = std::ceil((stop - start) / limit);
+            add(dynamics, breaks, count > 1 ? start + (stop - start) / count : stop);
+        }
+    }
+
+    /// Adds one panel up to `end`, or several if the pillars on the way are too rough for one.
+    void add(const Dynamics& dynamics, std::span<const double> breaks, double end) {
+        while (size() < most && reach() < end) {
+            Panel panel(dynamics, reach(), end);
+            for (;;) {
+                const auto first = std::ranges::upper_bound(breaks, panel.start + shortest);
+                const std::span<const double> inside(
+                    first, std::lower_bound(first, breaks.end(), panel.end - shortest));
+                panel.spans_pillars = !inside.empty();
+                panel.roughness = roughness(dynamics, panel, inside);
+                if (inside.empty() || panel.roughness <= most_roughness) {
+                    break;
+                }
+                panel = Panel(dynamics, panel.start, worst_pillar(dynamics, inside));
+            }
+            for (std::size_t i = dynamics.locate(panel.start);
+                 i < dynamics.cells.size() && dynamics.cells[i].start < panel.end; ++i) {
+                panel.stiffness = std::max(panel.stiffness, dynamics.cells[i].stiffness / pace);
+            }
+            panels_.push_back(panel);
+        }
+    }
+
+    /// Interpolating on the maturity clock misplaces a date by as much as time itself fails to be
+    /// a polynomial in that clock. Over that time a forward rate's exposure to y changes a little.
+    static double roughness(const Dynamics& dynamics, const Panel& panel,
+                            std::span<const double> inside) {
+        Nodes times;
+        std::ranges::reverse_copy(panel.times, times.begin());
+        divide_differences(panel.maturity_nodes, node_count, [&](std::size_t i, double factor) {
+            times[i] = (times[i] - times[i - 1]) * factor;
+        });
+        double worst = 0;
+        for (const double time : inside) {
+            const Cell& cell = dynamics.cell(time);
+            const Terms terms = newton_terms(
+                panel.maturity_nodes,
+                panel.maturity_clock(time, cell.log_discount[0] - dynamics.shift * time));
+            double miss = time;
+            for (std::size_t i = 0; i < node_count; ++i) {
+                miss -= terms[i] * times[i];
+            }
+            const double change = std::abs(dynamics.process.mean_reversion) +
+                                  cell.volatility * cell.volatility +
+                                  2 * (dynamics.shift - cell.log_discount[1]);
+            worst = std::max(worst, std::abs(miss) * change);
+        }
+        return worst;
+    }
+
+    /// Where the forward rate jumps far more than elsewhere, or else the middle pillar.
+    static double worst_pillar(const Dynamics& dynamics, std::span<const double> inside) {
+        const auto jump = [&](double time) {
+            const Cell* cell = &dynamics.cell(time);
+            return std::abs(cell->log_base - cell[-1].log_base);
+        };
+        double total = 0;
+        for (const double time : inside) {
+            total += jump(time);
+        }
+        const double worst = std::ranges::max(inside, {}, jump);
+        const bool stands_out = jump(worst) * static_cast<double>(inside.size()) > 3 * total;
+        return stands_out ? worst : inside[inside.size() / 2];
+    }
+
+    void index() {
+        for (const Panel& panel : panels_) {
+            while (static_cast<double>(buckets_.size()) <= panel.end * buckets_per_year) {
+                buckets_.push_back(static_cast<std::uint8_t>(ends_.size()));
+            }
+            ends_.push_back(panel.end);
+        }
+    }
+
+    std::vector<Panel> panels_;
+    std::vector<double> ends_;
+    /// The panel that holds the start of each bucket.
+    std::vector<std::uint8_t> buckets_;
+};
+
+}  // namespace karasinski::detail::tables

@@ -1,0 +1,365 @@
+// The table for options that expire in one panel.
+//
+// Such an option is worth E[β max(U, 0)] over a normal state z, where U is the value of its flows
+// at the expiry, and β is the mean discount along the paths that end at z: the paper's bridge. The
+// table holds β times each of the panel's columns (see basis.hpp), at each state, as a polynomial
+// in the expiry.
+//
+// A bond that matures in the panel exists only up to its maturity. Its values therefore fill a
+// triangle of nodes, on which there is just one polynomial of degree six in the two dates together.
+// So column m of the first seven has 7 - m rows, and each of the others has seven.
+//
+// The table also measures its own errors, from the last term of each expansion.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <ranges>
+#include <span>
+#include <vector>
+
+#include "karasinski/detail/engines/tables/basis.hpp"
+#include "karasinski/detail/engines/tables/states.hpp"
+
+namespace karasinski::detail::tables {
+
+/// How many rows a column has, and where they start.
+constexpr std::size_t degrees_of(std::size_t column) {
+    return column < node_count ? node_count - column : node_count;
+}
+
+constexpr std::size_t first_row(std::size_t column) {
+    const std::size_t own = std::min(column, node_count);
+    return node_count * column - own * (own - 1) / 2;
+}
+
+/// Turns rows of values, where row `first_row(column) + node` is at that expiry node, into rows of
+/// coefficients. The first seven columns start as the bonds that mature at the nodes, latest first.
+template <class V>
+void fit_polynomials(const Panel& panel, std::size_t columns, Matrix& rows) {
+    for (std::size_t node = 0; node < node_count; ++node) {
+        divide_rows<V>(panel.maturity_nodes, node_count - node, rows.columns(),
+                       [&](std::size_t column) { return rows[first_row(column) + node]; });
+    }
+    for (std::size_t column = 0; column < columns; ++column) {
+        divide_rows<V>(expiry_nodes, degrees_of(column), rows.columns(),
+                       [&](std::size_t node) { return rows[first_row(column) + node]; });
+    }
+}
+
+/// A weight for each row, and room for `weigh_column` to write past the last.
+using RowWeights = std::array<double, first_row(node_count + Basis::most) + 1>;
+
+/// Sets the weights of a column's rows, given its own weight and the terms in the expiry. It writes
+/// over those of the next column, so columns must be weighed in order.
+template <class V>
+KARASINSKI_INLINE void weigh_column(std::size_t column, double weight, const Terms& terms,
+                                    double* weights) {
+    transform<V>(
+        weights + first_row(column), terms.size(), [=](V x) { return x * V(weight); },
+        terms.data());
+}
+
+/// States that are close enough in y for any expiry in the panel.
+inline const States& states_for(const Dynamics& dynamics, const Panel& panel) {
+    const double sharpness = Lattice(dynamics).sharpness(dynamics.process.decay(0, panel.start));
+    return States::with(std::min(resolution::max_spacing, sharpness) /
+                        (std::sqrt(panel.variance + 1e-200) * dynamics.refinement));
+}
+
+/// The next term of a series overstates its error, but other measures of error only equal theirs.
+/// And with much variance, a claim with a low strike overstates its vega. So they get this margin.
+inline double caution(const Panel& panel) { return 2 + panel.variance; }
+
+/// β at a panel's start, on the reversed lattice, up to a factor.
+struct Bridge {
+    Point point;
+    /// No rows today, where nothing has been discounted.
+    Matrix values;
+};
+
+/// Where each kind of error lies in a row of `Table::errors`. A claim's flows have a weight on each
+/// kind, and the sum of the products estimates its error.
+struct ErrorSlots {
+    static constexpr std::size_t own = node_count + 1;
+    /// For flows in the expiry's panel: the next terms in the two dates, and the error at the
+    /// nodes.
+    static constexpr std::size_t own_dates = 0;
+    static constexpr std::size_t own_values = own;
+    /// For later flows, with a slot for each function of the basis: the next term in the expiry,
+    /// and the error at the nodes.
+    static constexpr std::size_t expiry = 2 * own;
+    std::size_t values;
+    /// What the basis leaves out, and then the next term in the maturity for each later panel.
+    std::size_t maturity;
+
+    explicit ErrorSlots(std::size_t width) : values(expiry + width), maturity(values + width) {}
+};
+
+struct Table {
+    const States* states = nullptr;
+    /// The rank of the next panel's basis.
+    std::size_t rank = 0;
+    Matrix rows;
+    /// Seven rows for each later panel: its first seven columns, in the next panel's basis.
+    Matrix later;
+    /// A row for each state: the errors in an integral from there, over the normal density there.
+    Matrix errors;
+    double dropped = 0;
+    /// The terms in the expiry of the mean state, under the measure of the bond to the panel's end.
+    Terms centre{};
+    /// For the expiry's panel and each later one, the most `Panel::roughness` up to it.
+    std::vector<double> roughness;
+};
+
+template <class V>
+class TableBuilder {
+public:
+    explicit TableBuilder(const Dynamics& dynamics) : dynamics_(&dynamics) {}
+
+    /// The bridge at the end of `panel`, from that at its start.
+    Bridge advance(const Panel& panel, const Bridge& bridge) {
+        const Lattice lattice = lattice_of(*dynamics_, panel).reversed();
+        points_.clear();
+        lattice.plan(panel.start, panel.end, points_);
+        points_.push_back(lattice.at(panel.end));
+        resume(bridge, points_.front());
+        for (const Point& point : points_) {
+            bundle_.step(point);
+        }
+        return {bundle_.point(), bundle_.values()};
+    }
+
+    /// `bases` are those of the panels after panel `index`, and then the empty one.
+    Table build(const Panels& panels, std::size_t index, const Bridge& bridge,
+                std::span<const Basis* const> bases) {
+        const Panel& panel = panels[index];
+        Table table;
+        table.states = &states_for(*dynamics_, panel);
+        table.rank = bases[0]->rank();
+        table.dropped = caution(panel) * bases[0]->dropped;
+        const std::size_t columns = node_count + table.rank;
+        table.rows.reset(first_row(columns), table.states->size());
+        sample_bridge(panel, bridge, *table.states);
+        sample_bonds(panel, *bases[0], table);
+        fit_polynomials<V>(panel, columns, table.rows);
+        for (std::size_t d = 0; d < node_count; ++d) {
+            table.centre[d] = dot<V>(table.rows[d], table.states->moment(), table.states->size());
+        }
+        express_later(bases, table);
+        measure_errors(panel, table);
+        for (std::size_t k = index; k < panels.size(); ++k) {
+            table.roughness.push_back(
+                std::max(panels[k].roughness, k > index ? table.roughness.back() : 0));
+        }
+        return table;
+    }
+
+private:
+    void resume(const Bridge& bridge, const Point& first) {
+        if (bridge.values.rows() == 0) {
+            bundle_.restart(first);
+            bundle_.add(1.0);
+        } else {
+            bundle_.restart(bridge.point);
+            bundle_.add(bridge.values[0]);
+        }
+    }
+
+    /// Sets `bridges_` to β at each node, with a mean of one.
+    void sample_bridge(const Panel& panel, const Bridge& bridge, const States& states) {
+        const Lattice lattice = lattice_of(*dynamics_, panel).reversed();
+        route_.plan(lattice, panel);
+        resume(bridge, route_.points().front());
+        bridges_.reset(node_count, states.size());
+        for (std::size_t node = 0; node < node_count; ++node) {
+            if (node > 0) {
+                for (const Point& point : route_.after(node - 1)) {
+                    bundle_.step(point);
+                }
+                bundle_.step(lattice.at(panel.times[node]));
+            }
+            double* row = bridges_[node];
+            sampler_.aim(bundle_.point(), states);
+            sampler_.read(bundle_[0], 1, row);
+            const V scale(1 / dot<V>(row, states.mean(), states.size()));
+            transform<V>(row, states.size(), [=](V x) { return x * scale; }, row);
+        }
+    }
+
+    void sample_bonds(const Panel& panel, const Basis& next, Table& table) {
+        const Lattice lattice = lattice_of(*dynamics_, panel);
+        const States& states = *table.states;
+        const std::size_t size = states.size();
+        route_.plan(lattice, panel);
+        bundle_.restart(next.point);
+        for (std::size_t r = 0; r < next.rank(); ++r) {
+            bundle_.add(next.functions[r]);
+        }
+        misses_.reset(table.rows.rows(), 1);
+        for (std::size_t node = node_count; node-- > 0;) {
+            if (node + 1 < node_count) {
+                for (const Point& point : std::views::reverse(route_.after(node))) {
+                    bundle_.step(point);
+                }
+                bundle_.step(lattice.at(panel.times[node]));
+            }
+            bundle_.add(face_value(panel, node));
+            sampler_.aim(bundle_.point(), states);
+            const double scale = 1 / face_value(panel, node);
+            for (std::size_t i = 0; i < bundle_.size(); ++i) {
+                const bool own = i >= next.rank();
+                const std::size_t place = first_row(own ? i - next.rank() : node_count + i) + node;
+                double* row = table.rows[place];
+                const double* bridge = bridges_[node];
+                sampler_.read(bundle_[i], scale, row);
+                transform<V>(row, size, [](V x, V beta) { return x * beta; }, row, bridge);
+                // Each function's mean is known. Matching it makes put-call parity exact.
+                misses_[place][0] = dot<V>(row, states.mean(), size) - (own ? 1 : 0);
+                add_scaled<V>(row, -misses_[place][0], bridge, size);
+            }
+        }
+        for (std::size_t node = 0; node < node_count; ++node) {
+            divide_rows<V>(panel.maturity_nodes, node_count - node, 1,
+                           [&](std::size_t column) { return misses_[first_row(column) + node]; });
+        }
+    }
+
+    /// Sets `table.errors` from the rows' last terms, their differences between states, and what
+    /// their means missed.
+    void measure_errors(const Panel& panel, Table& table) {
+        const States& states = *table.states;
+        const std::size_t size = states.size();
+        const ErrorSlots slots(padded(table.rank, simd::width<V>));
+        const std::size_t later = table.later.rows() / node_count;
+        local_.reset(size, slots.maturity + 1 + later);
+        at_end_.reset(table.rank, size);
+        const auto put = [&](std::size_t slot, const double* row) {
+            for (std::size_t i = 0; i < size; ++i) {
+                local_[i][slot] = row[i];
+            }
+        };
+        const Terms at_end = newton_terms(expiry_nodes, 1);
+        std::array<double, States::most> latest{};
+        std::vector<double> misses(local_.stride());
+        for (std::size_t column = 0; column < node_count + table.rank; ++column) {
+            const bool own = column < node_count;
+            const std::size_t r = column - node_count;
+            const std::size_t first = first_row(column);
+            put(own ? ErrorSlots::own_dates + column : ErrorSlots::expiry + r,
+                table.rows[first + degrees_of(column) - 1]);
+            // A function is roughest at the last node where it exists, since y has spread most.
+            const Terms terms =
+                own ? newton_terms(expiry_nodes, expiry_nodes[degrees_of(column) - 1]) : at_end;
+            combine<V>(terms.data(), degrees_of(column), table.rows, latest.data(), first);
+            const std::size_t slot = own ? ErrorSlots::own_values + column : slots.values + r;
+            put(slot, latest.data());
+            if (!own) {
+                std::copy_n(latest.data(), size, at_end_[r]);
+            }
+            for (std::size_t node = 0; node < degrees_of(column); ++node) {
+                misses[slot] = std::max(misses[slot], std::abs(misses_[first + node][0]));
+            }
+        }
+        put(ErrorSlots::own_dates + node_count, table.rows[first_row(node_count - 1)]);
+        for (std::size_t k = 0; k <= later && table.rank > 0; ++k) {
+            if (k > 0) {
+                combine<V>(table.later[k * node_count - 1], table.rank, at_end_, latest.data());
+            }
+            put(slots.maturity + k, latest.data());
+        }
+        integrate_errors(slots, misses, caution(panel), table);
+    }
+
+    /// `local_` has a function in each slot. In the slots for values, the error is what
+    /// interpolating it between the states misses. In the others it is the function itself.
+    void integrate_errors(const ErrorSlots& slots, const std::vector<double>& misses,
+                          double caution, Table& table) {
+        // The eighth difference, times the mean of what multiplies it in the remainder.
+        static constexpr std::array<double, 9> remainder{1, -8, 28, -56, 70, -56, 28, -8, 1};
+        constexpr double mean_remainder = 7e-4;
+        constexpr std::size_t w = simd::width<V>;
+        const States& states = *table.states;
+        const std::size_t size = states.size();
+        const double* density = states.density();
+        table.errors.reset(size, local_.columns());
+        for (std::size_t slot = 0; slot < local_.columns(); slot += w) {
+            const bool values = (slot >= ErrorSlots::own_values && slot < ErrorSlots::expiry) ||
+                                (slot >= slots.values && slot < slots.maturity);
+            const auto at = [&](std::size_t i) { return simd::load<V>(local_[i] + slot); };
+            std::array<V, States::most> mass;
+            for (std::size_t i = 0; i < size; ++i) {
+                V error = simd::abs(at(i));
+                if (values) {
+                    const std::size_t first = std::min(states.stencil_start(i), size - 9);
+                    V difference(0.0);
+                    for (std::size_t k = 0; k < remainder.size(); ++k) {
+                        difference = simd::fma(V(remainder[k]), at(first + k), difference);
+                    }
+                    // Near the ends the stencil is lopsided.
+                    const double lopsided = i < 2 || i + 2 >= size ? 10 : 1;
+                    error = simd::fma(V(mean_remainder * lopsided), simd::abs(difference),
+                                      simd::load<V>(&misses[slot]));
+                }
+                mass[i] = error * V((values ? caution : 1) * density[i] * states.spacing());
+            }
+            // Beyond the states, the curvature is lost.
+            const auto beyond = [&](std::size_t i, std::size_t inner) {
+                const double lost = density[i] / std::pow(std::abs(states.z(i)), 3) /
+                                    (states.spacing() * states.spacing());
+                const V bend = at(inner - 1) - V(2.0) * at(inner) + at(inner + 1);
+                return values ? simd::abs(bend) * V(lost) : V(0.0);
+            };
+            // The mean is exact, so the error on one side of a state is that on the other.
+            V sum = beyond(0, 1);
+            for (std::size_t i = 0; i < size; ++i) {
+                simd::store(table.errors[i] + slot, simd::fma(V(0.5), mass[i], sum));
+                sum += mass[i];
+            }
+            sum = beyond(size - 1, size - 2);
+            for (std::size_t i = size; i-- > 0;) {
+                const V least = simd::min(simd::fma(V(0.5), mass[i], sum),
+                                          simd::load<V>(table.errors[i] + slot));
+                simd::store(table.errors[i] + slot, least / V(density[i]));
+                sum += mass[i];
+            }
+        }
+    }
+
+    /// Multiplies the later panels' transfers together.
+    void express_later(std::span<const Basis* const> bases, Table& table) {
+        const std::size_t count = bases.size() - 1;
+        table.later.reset(count * node_count, table.rank);
+        // A row for a panel's constant, and one for each of its functions.
+        Matrix known(Basis::most + 1, table.rank);
+        Matrix next = known;
+        for (std::size_t r = 0; r < table.rank; ++r) {
+            known[r + 1][r] = 1;
+        }
+        for (std::size_t k = 0; k < count; ++k) {
+            const Matrix& transfer = bases[k]->transfer;
+            for (std::size_t c = 0; c < transfer.rows(); ++c) {
+                combine<V>(transfer[c], transfer.columns(), known,
+                           c < node_count ? table.later[k * node_count + c]
+                                          : next[c - node_count + 1]);
+            }
+            std::copy_n(table.later[k * node_count], table.rank, next[0]);
+            std::swap(known, next);
+        }
+    }
+
+    const Dynamics* dynamics_;
+    Bundle<V> bundle_;
+    Route route_;
+    std::vector<Point> points_;
+    StateSampler<V> sampler_;
+    Matrix bridges_;
+    /// For each row of the table, by how much its mean missed.
+    Matrix misses_;
+    Matrix local_;
+    Matrix at_end_;
+};
+
+}  // namespace karasinski::detail::tables
