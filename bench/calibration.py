@@ -1,10 +1,11 @@
-"""Calibration against QuantLib's Levenberg-Marquardt on its 100-step tree, on one thread.
+"""Calibration on one thread, counted in prices of QuantLib's 100-step tree.
 
-Both fit the mean reversion and the volatility to 30 at-the-money normal vols. Our fits to a whole
-matrix and to a smile are set against that same time. Each fit's RMSE is measured on the grid.
+QuantLib's own Levenberg-Marquardt on that tree fits the first row's 30 at-the-money normal vols.
+Each fit's RMSE is measured on the grid.
 """
 
 import time
+from functools import partial
 
 import numpy as np
 import QuantLib as ql
@@ -14,6 +15,7 @@ import karasinski as bk
 
 EXPIRIES = np.array([1 / 12, 0.25, 0.5, 0.75, 1, 1.5, *range(2, 11), 15, 20, 25, 30])
 TENORS = np.array([*range(1, 11), 15, 20, 25, 30])
+KNOTS = [0.25, 0.5, 1, 2, 3, 4, 5, 7, 10, 15, 20]
 OFFSETS = 1e-4 * np.array([0, *np.outer([-1, 1], [25, 50, 75, 100, 150, 200, 300, 400]).flat])
 
 
@@ -42,12 +44,26 @@ def quantlib_fit(curve, quotes):
     return tuple(model.params())
 
 
-def report(name, curve, quotes, parameters, seconds, peer):
-    b, sigma = parameters
-    fit = bk.calibrate(curve, quotes, mean_reversion=b, volatility=sigma, engine="grid")
+def report(name, curve, quotes, model, seconds, tree):
+    fixed = {"mean_reversion": model.mean_reversion, "volatility": model.volatility}
+    rmse = bk.calibrate(curve, quotes, model.shift, engine="grid", **fixed).rmse
     print(
-        f"{name:<18}{len(quotes):>7,}{1e3 * seconds:>10.2f}{peer / seconds:>9,.0f}"
-        f"{b:>11.6f}{sigma:>10.6f}{1e4 * fit.rmse:>10.4f}"
+        f"{name:<22}{len(quotes):>7,}{1e3 * seconds:>10.2f}{seconds / tree:>9.2f}"
+        f"{model.mean_reversion:>11.6f}{1e4 * rmse:>10.4f}"
+    )
+
+
+def bootstraps(curve, matrix):
+    """A monthly Bermudan's co-terminals. Quadratic growth would cost 90 times as much."""
+
+    def fit(years):
+        deal = bk.BermudanSwaption(1, years, frequency=12)
+        return lambda: bk.calibrate(curve, matrix, mean_reversion=0.03, bermudan=deal, threads=1)
+
+    short, long = common.race(fit(2), fit(19), rounds=3)
+    print(
+        f"monthly co-terminals: {1e3 * short:.1f} ms for 2 years, and {1e3 * long:.0f} ms for 19, "
+        f"which is {long / short:.0f} times as much"
     )
 
 
@@ -57,7 +73,7 @@ def main():
     parser.add_argument("--smile", help="a file of normal vols by strike; by default 1,836")
     options = parser.parse_args()
     curve = common.curve_from(options)
-    matrix = made_up_quotes(EXPIRIES[:, None], TENORS)
+    matrix = surface = made_up_quotes(EXPIRIES[:, None], TENORS)
     some = (
         EXPIRIES[[0, 1, 2, 4, 6, 7, 9, 11, 14, 15, 16, 18]],
         TENORS[[0, 1, 2, 4, 6, 9, 10, 11, 13]],
@@ -70,17 +86,21 @@ def main():
     thirty = matrix[
         np.isin(matrix.expiry, [1, 2, 3, 5, 7, 10]) & np.isin(matrix.tenor, [1, 2, 5, 7, 10])
     ]
-    print(f"{'':<18}{'quotes':>7}{'ms':>10}{'ratio':>9}{'b':>11}{'σ':>10}{'RMSE, bp':>10}")
-    began = time.thread_time()
-    parameters = quantlib_fit(curve, thirty)
-    peer = time.thread_time() - began
-    report("QuantLib", curve, thirty, parameters, peer, peer)
-    for name, quotes, repeats in ("ours", thirty, 50), ("matrix", matrix, 5), ("smile", smile, 5):
-        model = bk.calibrate(curve, quotes).model
-        seconds = common.seconds(
-            lambda quotes=quotes: bk.calibrate(curve, quotes, threads=1), repeats, time.thread_time
-        )
-        report(name, curve, quotes, (model.mean_reversion, model.volatility), seconds, peer)
+    tree = common.Tree(curve)
+    print(f"{'':<22}{'quotes':>7}{'ms':>10}{'trees':>9}{'b':>11}{'RMSE, bp':>10}")
+    for name, quotes, settings, repeats in [
+        ("b and σ", thirty, {}, 10),
+        ("the matrix", matrix, {}, 3),
+        ("with 11 knots", matrix, {"knots": KNOTS}, 1),
+        ("smiles, free shift", smile, {"shift": None}, 1),
+    ]:
+        work = partial(bk.calibrate, curve, quotes, threads=1, **settings)
+        seconds, each = tree.against(work, repeats=repeats)
+        report(name, curve, quotes, work().model, seconds, each)
+    began = time.perf_counter()
+    model = bk.Model.fit(curve, *quantlib_fit(curve, thirty))
+    report("QuantLib's b and σ", curve, thirty, model, time.perf_counter() - began, each)
+    bootstraps(curve, surface)
 
 
 if __name__ == "__main__":

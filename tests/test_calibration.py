@@ -196,13 +196,13 @@ def test_a_bootstrap_matches_every_quote():
 
 def test_a_quote_that_no_step_can_match_is_named():
     quotes = coterminals([104, 114, 112, 60, 106])
-    message = r"quotes\[3\]: the 3 into 3 year swaption .* 60.00 bp is too low .* from 2 to 3 years"
+    message = r"quotes\[3\]: the 3Y into 3Y swaption .* 60.00 bp is too low .* from 2 to 3 years"
     with pytest.raises(bk.InputError, match=message):
         bk.calibrate(CURVE, quotes, mean_reversion=0.03, bootstrap=True)
     nearest = bk.calibrate(CURVE, quotes, mean_reversion=0.03, knots=[1, 2, 3, 4])
     assert nearest.bounds_reached == ("volatility[2]",)
-    assert "quote 3, the 3 into 3 year swaption" in nearest.message
-    with pytest.raises(bk.InputError, match=r"quotes\[4\]: the 5 into 1 .* too high"):
+    assert "quote 3, the 3Y into 3Y swaption" in nearest.message
+    with pytest.raises(bk.InputError, match=r"quotes\[4\]: the 5Y into 1Y .* too high"):
         bk.calibrate(
             CURVE,
             coterminals([104, 114, 112, 108, 160]),

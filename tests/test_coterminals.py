@@ -79,7 +79,7 @@ def test_knots_replace_the_bootstrap():
         ({"deal": bk.BermudanSwaption(0, 1)}, "has 0 exercise dates"),
         ({"quotes": bk.CapQuotes(5, 0.01, vol_type="normal")}, "need SwaptionQuotes"),
         ({"quotes": [surface(), bk.SwaptionQuotes(1, 1, 0.3, vol_type="black")]}, "one vol_type"),
-        ({"volatility": (0, 0.1)}, "bermudan: the 1 into 5 year swaption .* cannot be matched"),
+        ({"volatility": (0, 0.1)}, "bermudan: the 1Y into 5Y swaption .* cannot be matched"),
         ({"mean_reversion": None}, "mean_reversion: must be fixed"),
     ],
 )

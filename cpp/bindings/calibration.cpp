@@ -1,94 +1,117 @@
-// The options of a calibration, and their volatilities under trial parameters.
+// Quotes, calibration problems and their solutions.
 #include <array>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "bindings.hpp"
 #include "jobs.hpp"
-#include "karasinski/batch/quoted_options.hpp"
-#include "karasinski/instruments/coterminals.hpp"
+#include "karasinski/detail/calibration/quote_rules.hpp"
+#include "karasinski/detail/calibration/sensitivity.hpp"
 
 namespace karasinski::bindings {
 namespace {
 
-using detail::QuotedOptions;
+using detail::calibration::Problem;
+using Bounds = std::pair<double, double>;
 
-QuotedOptions lower_quotes(const Curve& curve, const NativeBook& book, const py::array& black,
-                           const py::array& shift, const py::array& strike_offset,
+/// A problem, and the Python objects whose books it reads.
+struct NativeProblem {
+    std::shared_ptr<const Problem> problem;
+    py::object owners;
+};
+
+/// `fields` has a column for each number that the quotes have. `given` is 0 where there is no
+/// strike.
+void check_quote_fields(const py::dict& fields, const py::array& given, py::ssize_t count,
+                        bool black) {
+    const auto column = [&](const char* name) {
+        return fields.contains(name) ? std::optional(Column(fields[name], {count})) : std::nullopt;
+    };
+    const std::array columns{column("expiry"), column("tenor"),  column("maturity"),
+                             column("start"),  column("strike"), column("strike_offset"),
+                             column("vol"),    column("price"),  column("frequency"),
+                             column("shift"),  column("weight")};
+    const Column has_strike(given, {count});
+    detail::calibration::check_quotes(static_cast<std::size_t>(count), [&](std::size_t i) {
+        const auto at = [&](std::size_t k) {
+            const auto& held = columns[k];
+            return held ? std::optional((*held)[i]) : std::nullopt;
+        };
+        return detail::calibration::QuoteNumbers{at(0),
+                                                 at(1),
+                                                 at(2),
+                                                 at(3),
+                                                 has_strike[i] != 0 ? at(4) : std::nullopt,
+                                                 at(5),
+                                                 at(6),
+                                                 at(7),
+                                                 at(8).value_or(1),
+                                                 at(9).value_or(0),
+                                                 at(10).value_or(1),
+                                                 black ? VolType::black : VolType::normal};
+    });
+}
+
+std::shared_ptr<const detail::Book> borrowed(const py::object& book) {
+    return {std::shared_ptr<void>(),
+            book.is_none() ? nullptr : book.cast<const NativeBook&>().book.get()};
+}
+
+/// `columns` has a row for each of black, shift, vol, price, weight, strike offset, kind and tenor.
+/// A price of NaN is none.
+detail::calibration::Quotes quotes_of(const py::object& book, const Doubles& columns) {
+    detail::calibration::Quotes quotes{borrowed(book), {}};
+    const std::size_t count = quotes.book->size();
+    const std::vector<double> numbers = to_vector(columns);
+    for (std::size_t i = 0; i < count; ++i) {
+        const auto at = [&](std::size_t row) { return numbers.at(row * count + i); };
+        quotes.terms.push_back({{at(0) != 0 ? VolType::black : VolType::normal, at(1)},
+                                at(2),
+                                std::isnan(at(3)) ? std::nullopt : std::optional(at(3)),
+                                at(4),
+                                at(5),
+                                static_cast<detail::calibration::QuoteKind>(at(6)),
+                                at(7)});
+    }
+    return quotes;
+}
+
+NativeProblem pose_problem(const Curve& curve, const py::object& book, const Doubles& columns,
+                           const py::object& bermudan, const std::array<Bounds, 3>& ranges,
+                           std::optional<Steps> steps, std::optional<std::vector<double>> knots,
+                           bool bootstrap, std::optional<Model> start, Bounds penalties,
                            const NativeEngine& engine) {
-    const Column types(black, book.shape);
-    const Column shifts(shift, book.shape);
-    const Column offsets(strike_offset, book.shape);
-    const py::gil_scoped_release released;
-    std::vector<detail::QuoteTerms> terms(book.book->size());
-    for (std::size_t i = 0; i < terms.size(); ++i) {
-        terms[i] = {{types[i] != 0 ? VolType::black : VolType::normal, shifts[i]}, offsets[i]};
-    }
-    return {curve, *book.book, std::move(terms), engine.engine, kernels<detail::PricingKernels>()};
+    const auto range = [&](std::size_t i) { return Range(ranges[i].first, ranges[i].second); };
+    const CalibrationOptions options{.mean_reversion = range(0),
+                                     .volatility = range(1),
+                                     .shift = range(2),
+                                     .steps = std::move(steps),
+                                     .knots = std::move(knots),
+                                     .bootstrap = bootstrap,
+                                     .start = std::move(start),
+                                     .roughness_penalty = penalties.first,
+                                     .start_penalty = penalties.second,
+                                     .engine = engine.engine};
+    return {std::make_shared<Problem>(detail::calibration::pose(curve, quotes_of(book, columns),
+                                                                options, borrowed(bermudan),
+                                                                kernels<detail::PricingKernels>())),
+            py::make_tuple(book, bermudan)};
 }
 
-/// Each row of `rows` is the mean reversion, the shift, and the volatility of each step.
-std::vector<detail::Parameters> parameter_rows(const Doubles& knots, const Doubles& rows) {
-    const std::vector<double> numbers = to_vector(rows);
-    const auto width = static_cast<std::size_t>(knots.size()) + 3;
-    if (numbers.empty() || numbers.size() % width != 0) {
-        throw py::value_error("the parameters do not fit the knots");
-    }
-    std::vector<detail::Parameters> points;
-    for (std::size_t i = 0; i < numbers.size(); i += width) {
-        const auto row = std::span(numbers).subspan(i, width);
-        points.push_back({{row[0], Steps(to_vector(knots), {row.begin() + 2, row.end()})}, row[1]});
-    }
-    return points;
-}
-
-py::tuple choose_methods(const QuotedOptions& options, const Doubles& knots, const Doubles& row) {
-    const detail::Parameters point = parameter_rows(knots, row).front();
-    const Output<double> vols({std::ssize(options)});
-    const detail::Execution execution = interruptible(1);
-    std::string methods;
-    {
-        const py::gil_scoped_release released;
-        detail::Pulse pulse(nullptr, &execution.poll);
-        for (const Method method : options.choose(point, vols.values, pulse)) {
-            methods.push_back(static_cast<char>(method));
-        }
-    }
-    return py::make_tuple(vols.array, py::bytes(methods));
-}
-
-py::array trial_vols(const QuotedOptions& options, const Doubles& knots, const Doubles& rows,
-                     const std::string& frozen, int threads) {
-    if (frozen.size() != options.claim_count()) {
-        throw py::value_error("the methods are not of these options");
-    }
-    const std::vector<detail::Parameters> points = parameter_rows(knots, rows);
-    std::vector<Method> methods;
-    for (const char method : frozen) {
-        methods.push_back(static_cast<Method>(method));
-    }
-    const Output<double> vols({std::ssize(points), std::ssize(options)});
-    {
-        const py::gil_scoped_release released;
-        options.evaluate(points, methods, vols.values, interruptible(threads));
-    }
-    return vols.array;
-}
-
-/// Rows of forwards, strikes, and the first and the last exercise times.
-py::array describe_quotes(const QuotedOptions& options) {
-    const Output<double> table({4, std::ssize(options)});
+/// Rows of expiries, tenors, strikes, forwards, weights, black, market vols, and kinds.
+py::array describe_quotes(const NativeProblem& native) {
+    const auto& options = native.problem->options;
+    const Output<double> table({8, std::ssize(options)});
     for (std::size_t i = 0; i < options.size(); ++i) {
-        const auto own = options.options(i);
-        detail::Flow value;
-        for (const detail::Quotable& q : own) {
-            value += {0, q.annuity * q.forward, -q.annuity};
-        }
-        const std::array column{detail::par_rate(value), own.front().strike, own.front().expiry,
-                                own.back().expiry};
+        const FittedQuote row = detail::calibration::table_row(options, i, 0);
+        const std::array column{row.expiry,     row.tenor,
+                                row.strike,     row.forward,
+                                row.weight,     row.vol_type == VolType::black ? 1.0 : 0.0,
+                                row.market_vol, static_cast<double>(options[i].kind)};
         for (std::size_t k = 0; k < column.size(); ++k) {
             table.values[k * options.size() + i] = column[k];
         }
@@ -96,67 +119,63 @@ py::array describe_quotes(const QuotedOptions& options) {
     return table.array;
 }
 
-/// Of the quotes that have weight.
-py::array weighted_expiries(const QuotedOptions& options, const Doubles& weights) {
-    const Column weight(weights, {std::ssize(options)});
-    std::vector<double> times;
-    for (std::size_t i = 0; i < options.size(); ++i) {
-        if (weight[i] > 0) {
-            for (const detail::Quotable& q : options.options(i)) {
-                times.push_back(q.expiry);
-            }
-        }
-    }
-    return to_array(times);
+/// From `start`, it is the nearest fit even if a bootstrap fails.
+py::tuple solve_problem(const NativeProblem& native, const std::optional<Model>& start,
+                        int threads) {
+    namespace own = detail::calibration;
+    const Calibration fit = [&] {
+        const py::gil_scoped_release released;
+        return start ? own::fit(native.problem, own::Parameters::of(*start), interruptible(threads))
+                     : own::solve(native.problem, interruptible(threads));
+    }();
+    const Model& model = fit.model;
+    return py::make_tuple(
+        py::make_tuple(model, model.mean_reversion(), to_array(model.volatility().knots()),
+                       to_array(model.volatility().values()), model.shift()),
+        py::make_tuple(fit.converged, py::tuple(py::cast(fit.bounds_reached)),
+                       py::tuple(py::cast(fit.undetermined)), to_array(fit.residuals), fit.rmse,
+                       fit.message, to_array(fit.detail_solution->point)));
 }
 
-double vol_at_price(const QuotedOptions& options, std::size_t i, double price, bool payer) {
-    if (i >= options.size()) {
-        throw py::index_error();
+/// Rows for the mean reversion, the shift and each step.
+py::array sensitivity_at(const NativeProblem& native, const Doubles& point, int threads) {
+    const detail::calibration::Solution solution{native.problem, to_vector(point)};
+    if (solution.point.size() != detail::calibration::Space(*native.problem).size()) {
+        throw py::value_error("the point is not of this problem");
     }
-    try {
-        return options.vol_at_price(i, price, payer ? Side::payer : Side::receiver);
-    } catch (const InputError& error) {
-        throw error.at(i);
+    QuoteSensitivity found = [&] {
+        const py::gil_scoped_release released;
+        return detail::calibration::OptimumSlopes(solution, interruptible(threads)).solve();
+    }();
+    auto& rows = found.volatility;
+    rows.insert(rows.begin(), {found.mean_reversion, found.shift});
+    const Output<double> table({std::ssize(rows), std::ssize(found.shift)});
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+        std::ranges::copy(rows[k], &table.values[k * found.shift.size()]);
     }
-}
-
-/// The book, and rows of its expiries, its tenors, and the Bermudan's strike less its forwards.
-py::tuple coterminals_of(const py::object& bermudan, const Curve& curve, std::size_t most) {
-    const detail::Dynamics reference = reference_on(curve, kernels<detail::PricingKernels>());
-    auto book =
-        std::make_unique<detail::Coterminals>(*bermudan.cast<const NativeBook&>().book, reference);
-    const std::size_t count = book->size();
-    if (count == 0 || count > most) {
-        throw InputError("bermudan",
-                         ": has " + std::to_string(count) +
-                             " exercise dates to decide after today, and must have from 1 to " +
-                             std::to_string(most));
-    }
-    const Shape shape{std::ssize(*book)};
-    const Output<double> table({3, shape[0]});
-    detail::Claims claims;
-    for (std::size_t i = 0; i < count; ++i) {
-        book->add(i, &reference, claims);
-        const auto flows = claims.flows(claims[i]);
-        table.values[i] = claims[i].origin;
-        table.values[count + i] = flows.empty() ? 0 : flows.back().offset - flows.front().offset;
-        table.values[2 * count + i] = book->strike() - claims[i].strike;
-    }
-    return py::make_tuple(NativeBook{std::move(book), shape, bermudan}, table.array);
+    return table.array;
 }
 
 }  // namespace
 
 void bind_calibration(py::module_& module) {
-    py::class_<QuotedOptions>(module, "QuotedOptions")
-        .def(py::init(&lower_quotes))
+    module.attr("MAX_NORMAL_VOL") = detail::calibration::max_normal_vol;
+    module.def("check_quotes", check_quote_fields);
+    module.def("allowed_range", [](const std::string& name, double low, double high) {
+        const Range range = detail::calibration::allowed_range(name, {low, high});
+        return Bounds(range.low, range.high);
+    });
+    py::class_<NativeProblem>(module, "Problem")
+        .def(py::init(&pose_problem))
+        .def("moved",
+             [](const NativeProblem& native, const Curve& curve, const Doubles& vols) {
+                 return NativeProblem{
+                     std::make_shared<Problem>(native.problem->moved(curve, to_vector(vols))),
+                     native.owners};
+             })
         .def("describe", describe_quotes)
-        .def("expiries", weighted_expiries)
-        .def("vol_at_price", vol_at_price)
-        .def("choose", choose_methods)
-        .def("evaluate", trial_vols);
-    module.def("coterminals", coterminals_of);
+        .def("solve", solve_problem)
+        .def("sensitivity", sensitivity_at);
 }
 
 }  // namespace karasinski::bindings

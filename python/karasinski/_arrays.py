@@ -33,6 +33,11 @@ def refusal(name: str, value: object, rule: str, index: int | None = None) -> In
     return InputError(name, f" = {reprlib.repr(value)}: {rule}", index)
 
 
+def restated(error: InputError, value: object, index: int | None = None) -> InputError:
+    """Return the core's refusal of a number, with the value and the index as the caller knows them."""
+    return refusal(error.argument, value, error.detail.partition(": ")[2], index)
+
+
 def as_floats(name: str, value: object) -> FloatArray:
     """Return ``value`` as a float64 array of its own shape. One that already is, is not copied."""
     if type(value) is float:

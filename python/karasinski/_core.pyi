@@ -166,26 +166,39 @@ def effective_risk(
 def exercise_probabilities(
     book: Book, model: Model, threads: int, spreads: FloatArray, /
 ) -> tuple[FloatArray, FloatArray, FloatArray]: ...
-def coterminals(bermudan: Book, curve: Curve, most: int, /) -> tuple[Book, FloatArray]: ...
 
-class QuotedOptions:
+MAX_NORMAL_VOL: float
+
+def check_quotes(
+    fields: dict[str, NDArray[Any]], has_strike: FloatArray, count: int, black: bool, /
+) -> None: ...
+def allowed_range(name: str, low: float, high: float, /) -> tuple[float, float]: ...
+
+class Problem:
     def __init__(
         self,
         curve: Curve,
         book: Book,
-        black: FloatArray,
-        shift: FloatArray,
-        strike_offset: FloatArray,
+        terms: FloatArray,
+        bermudan: Book | None,
+        ranges: tuple[tuple[float, float], tuple[float, float], tuple[float, float]],
+        steps: Steps | None,
+        knots: list[float] | None,
+        bootstrap: bool,
+        start: Model | None,
+        penalties: tuple[float, float],
         engine: Engine,
         /,
     ) -> None: ...
+    def moved(self, curve: Curve, vols: FloatArray, /) -> Problem: ...
     def describe(self) -> FloatArray: ...
-    def expiries(self, weights: FloatArray, /) -> FloatArray: ...
-    def vol_at_price(self, i: int, price: float, payer: bool, /) -> float: ...
-    def choose(self, knots: FloatArray, row: FloatArray, /) -> tuple[FloatArray, bytes]: ...
-    def evaluate(
-        self, knots: FloatArray, rows: FloatArray, methods: bytes, threads: int, /
-    ) -> FloatArray: ...
+    def solve(
+        self, start: Model | None, threads: int, /
+    ) -> tuple[
+        tuple[Model, float, FloatArray, FloatArray, float],
+        tuple[bool, tuple[str, ...], tuple[str, ...], FloatArray, float, str, FloatArray],
+    ]: ...
+    def sensitivity(self, point: FloatArray, threads: int, /) -> FloatArray: ...
 
 def greeks(
     book: Book, model: Model, engine: Engine, threads: int, gamma: bool, /

@@ -165,11 +165,18 @@ class Model(Immutable):
         refinement: float = 1.0,
     ) -> Model:
         """``refinement`` divides every step of the lattice, to measure its convergence."""
+        b, sigma = as_float("mean_reversion", mean_reversion), as_steps("volatility", volatility)
+        shift, curve = as_float("shift", shift), as_instance("curve", curve, Curve)
+        native = _core.Model.fit(curve._native, b, to_native(sigma), shift, refinement)
+        return cls._wrap_fitted(native, curve, b, sigma, shift)
+
+    @classmethod
+    def _wrap_fitted(
+        cls, native: _core.Model, curve: Curve, b: float, volatility: float | Steps, shift: float
+    ) -> Model:
         model = object.__new__(cls)
-        parameters = model._set_parameters(mean_reversion, volatility, shift)
-        native = as_instance("curve", curve, Curve)._native
-        model._set(curve=curve, drift=None, long_run_rate=None)
-        model._set(_native=_core.Model.fit(native, *parameters, refinement))
+        model._set(_native=native, curve=curve, drift=None, long_run_rate=None)
+        model._set(mean_reversion=b, volatility=volatility, shift=shift)
         return model
 
     def _to_dict(self) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._arrays import FloatArray, as_choice, as_floats, broadcast_shape, refusal
 from ._errors import InputError
 from ._immutable import Immutable
-from ._quote_checks import Checker, Fields, as_sides, as_strikes
+from ._quote_checks import Fields, as_sides, as_strikes, check_numbers
 
 _Q = TypeVar("_Q", bound="_Quotes")
 _VOL_TYPES = {"normal": "normal", "black": "black"}
@@ -91,7 +91,7 @@ class _Quotes(Immutable):
             del fields["strike"]
         if "strike_offset" in numbers and not fields.keys() & {"strike", "strike_offset"}:
             fields["strike_offset"] = _flattened(np.zeros(()), shape)
-        Checker(fields, {name for name, array in given.items() if not array.ndim}).check(vol_type)
+        check_numbers(fields, {name for name, array in given.items() if not array.ndim}, vol_type)
         fields["frequency"] = _flattened(given["frequency"].astype(np.int64), shape)
         object.__setattr__(self, "vol_type", vol_type)
         for name in self._FIELDS:

@@ -7,18 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import as_instance, as_vector, refusal
+from .._arrays import as_float, as_instance, as_vector, refusal
 from .._curve import Curve
-from .._engines import Auto, Engine, as_threads
+from .._engines import Engine, as_threads
 from .._errors import InputError
 from .._instruments.early import BermudanSwaption
 from .._model import Model, as_model
 from .._steps import Steps
-from .bootstrap import bootstrap as run_bootstrap
-from .coterminals import coterminal_targets
-from .result import Calibration, run
-from .space import MOST_STEPS, Setting, Settings, as_range
-from .targets import Quotes, Targets, as_quotes
+from .problem import Problem, Quotes, Setting, Settings, as_quotes, as_range
+from .result import Calibration, solve
 
 
 def calibrate(
@@ -32,6 +29,8 @@ def calibrate(
     bootstrap: bool = False,
     bermudan: BermudanSwaption | None = None,
     start: Model | None = None,
+    roughness_penalty: float = 0.0,
+    start_penalty: float = 0.0,
     engine: Engine = "auto",
     threads: int | None = None,
 ) -> Calibration:
@@ -53,46 +52,29 @@ def calibrate(
         bermudan: Fit its co-terminal swaptions, with vols interpolated in the quotes. They are
             bootstrapped, unless there are ``knots``.
         start: A model whose parameters the search starts from. None is needed.
+        roughness_penalty: Times the squared jumps between the steps of ``knots``, as shares of the
+            mean step, this is added to the mean squared error, as a share of the mean quote.
+            0.001 is mild, and 1 is strong.
+        start_penalty: The same for the squared moves from ``start``, in units of its volatility,
+            of 0.1 in the mean reversion, and of 0.05 in the shift.
         engine: As for `price`, but not Monte Carlo.
         threads: At most so many; by default one for each processor.
     """
     if not isinstance(bootstrap, bool | np.bool_):
         raise refusal("bootstrap", bootstrap, "must be True or False")
-    if start is not None:
-        as_model("start", start)
-    as_instance("curve", curve, Curve)
-    parts = as_quotes(quotes)
-    if bermudan is None:
-        targets = Targets.of_quotes(curve, parts, engine)
-    else:
-        targets = coterminal_targets(curve, parts, bermudan, engine)
-        bootstrap = bootstrap or knots is None
+    if bermudan is not None and as_instance("bermudan", bermudan, BermudanSwaption).size != 1:
+        raise InputError("bermudan", f": must be one trade, not {bermudan.size}; take book[i]")
     settings = Settings(
         as_range("mean_reversion", mean_reversion),
-        as_range("shift", shift),
         volatility if isinstance(volatility, Steps) else as_range("volatility", volatility),
-        volatility.knots if isinstance(volatility, Steps) else np.empty(0),
-        as_threads(threads),
+        as_range("shift", shift),
+        None if knots is None else as_vector("knots", knots).copy(),
+        bool(bootstrap),
+        bermudan,
+        None if start is None else as_model("start", start),
+        as_float("roughness_penalty", roughness_penalty),
+        as_float("start_penalty", start_penalty),
+        engine,
     )
-    if isinstance(volatility, Steps):
-        for i, value in enumerate(volatility.values.tolist()):
-            as_range("volatility", value, i)
-    if bootstrap or knots is not None:
-        _check_stepping(settings, "bootstrap" if knots is None else "knots", engine)
-    if knots is None:
-        return (run_bootstrap if bootstrap else run)(parts, targets, settings, start)
-    if bootstrap:
-        raise InputError("knots", ": a bootstrap puts them at the expiries; give one or the other")
-    times = as_vector("knots", knots)
-    if len(times) >= MOST_STEPS:
-        raise refusal("len(knots)", len(times), f"must be below {MOST_STEPS}")
-    steps = Steps(times, np.zeros(len(times) + 1))
-    return run(parts, targets, settings._replace(knots=steps.knots), start)
-
-
-def _check_stepping(settings: Settings, name: str, engine: Engine) -> None:
-    sigma = settings.volatility
-    if isinstance(sigma, Steps) or sigma[0] == sigma[1]:
-        raise InputError(name, ": has no steps to fit when the volatility is fixed; leave one out")
-    if engine not in ("auto", "grid") and not isinstance(engine, Auto):
-        raise refusal("engine", engine, "a stepped volatility needs 'auto' or 'grid'")
+    problem = Problem(as_instance("curve", curve, Curve), as_quotes(quotes), settings)
+    return solve(problem, as_threads(threads))

@@ -1,4 +1,4 @@
-"""The outcome of a calibration, and the run that leads to it."""
+"""The outcome of a calibration."""
 
 from __future__ import annotations
 
@@ -10,14 +10,9 @@ from numpy.typing import NDArray
 
 from .._arrays import FloatArray, read_only
 from .._curve import Curve
-from .._errors import InputError
 from .._model import Model
 from .._steps import Steps
-from .guess import guess
-from .objective import Objective
-from .search import is_stationary, minimise, undetermined
-from .space import Settings, Space
-from .targets import Quotes, Targets
+from .problem import Problem
 
 
 class Sensitivity(NamedTuple):
@@ -36,7 +31,8 @@ class Calibration:
     Attributes:
         model: The fitted model.
         converged: Whether no allowed change of the parameters improves the fit.
-        bounds_reached: The parameters that a bound holds, such as "shift" or "volatility[2]".
+        bounds_reached: The parameters that a bound holds, such as "shift" or "volatility[2]"; and
+            "horizon" if the model would otherwise end before the quotes do.
         undetermined: The parameters that the quotes say almost nothing about.
     """
 
@@ -45,22 +41,23 @@ class Calibration:
     converged: bool
     bounds_reached: tuple[str, ...]
     undetermined: tuple[str, ...]
-    _quotes: tuple[Quotes, ...]
-    _targets: Targets
-    _settings: Settings
+    _residuals: FloatArray
+    _rmse: float
+    _message: str
+    # Where the search ended, in its own coordinates.
     _point: FloatArray
-    _vols: FloatArray
+    _problem: Problem
+    _threads: int
 
     @property
     def residuals(self) -> FloatArray:
         """Model minus market, in each quote's own vol, as decimals."""
-        return read_only(self._vols - self._targets.vol)
+        return read_only(self._residuals.copy())
 
     @property
     def rmse(self) -> float:
         """The root of the weighted mean of the squared residuals, as a decimal."""
-        weight = self._targets.contracts.weight
-        return float(np.sqrt(np.average(self.residuals**2, weights=weight / weight.max())))
+        return self._rmse
 
     @property
     def table(self) -> dict[str, NDArray[Any]]:
@@ -69,43 +66,28 @@ class Calibration:
         They are kind, expiry, tenor, strike, forward, weight, vol_type, market_vol, model_vol and
         residual. A cap's expiry is its first fixing, and its tenor runs from there.
         """
-        return self._targets.table(self.residuals)
+        problem = self._problem
+        columns: dict[str, NDArray[Any]] = {
+            "kind": problem.kind,
+            "expiry": problem.expiry,
+            "tenor": problem.tenor,
+            "strike": problem.strike,
+            "forward": problem.forward,
+            "weight": problem.weight,
+            "vol_type": np.where(problem.black, "black", "normal"),
+            "market_vol": problem.vol,
+            "model_vol": problem.vol + self._residuals,
+            "residual": self._residuals,
+        }
+        return {name: read_only(column.copy()) for name, column in columns.items()}
 
     @property
     def message(self) -> str:
         """How the fit went, in plain words."""
-        targets, weighted = self._targets, self._targets.contracts.weight > 0
-        lines = [
-            "Converged."
-            if self.converged
-            else "Did not converge: the search stalled, perhaps at quotes that no such model "
-            "reaches. Try a larger shift, bounds, or fewer free parameters."
-        ]
-        worst = int(np.argmax(weighted * np.abs(self.residuals) / targets.vol))
-        if abs(self.residuals[worst]) <= EXACT * targets.vol[worst]:
-            lines.append("Every quote is matched.")
-        else:
-            market, model = (targets.show(vol[worst], worst) for vol in (targets.vol, self._vols))
-            lines.append(
-                f"The RMSE is {self._shown_rmse()}. The worst fit is quote {worst}, "
-                f"{targets.name(worst)}: {model} against the market's {market}."
-            )
-        if self.bounds_reached:
-            lines.append(f"Held at a bound: {', '.join(self.bounds_reached)}.")
-        if self.undetermined:
-            lines.append(
-                f"The quotes do not determine {', '.join(self.undetermined)}: "
-                "add other expiries, tenors or strikes, or free fewer parameters."
-            )
-        if count := np.count_nonzero(weighted & (self._vols == 0)):
-            lines.append(
-                f"The model's vol is 0 for {count:,} of the quotes, whose strikes its rates cannot "
-                "reach: raise the shift, or leave those quotes out."
-            )
-        return " ".join(lines)
+        return self._message
 
     def __repr__(self) -> str:
-        model, count = self.model, len(self._vols)
+        model, count = self.model, len(self._residuals)
         sigma = model.volatility
         return (
             f"<Calibration to {count:,} quote{'s' * (count > 1)}: "
@@ -114,78 +96,28 @@ class Calibration:
             f"shift={model.shift:.6g}. {self.message}>"
         )
 
-    def _shown_rmse(self) -> str:
-        return self._targets.show(self.rmse, int(self._targets.contracts.black.argmin()))
-
     def _recalibrate(
-        self, curve: Curve | None = None, vols: FloatArray | None = None
+        self, curve: Curve | None = None, vols: FloatArray | None = None, threads: int = 1
     ) -> Calibration:
         """Fit again from this optimum, on another curve or to other vols, one for each table row.
 
-        The vols stay otherwise, also those that came from prices. Strikes that were given relative
-        to the money move with the curve. A bootstrap that fails gives its nearest fit.
+        The vols stay otherwise, also those that came from prices. A bootstrap that fails gives its
+        nearest fit.
         """
-        old = self._targets
-        vols = old.vol if vols is None else np.broadcast_to(vols, old.vol.shape).astype(np.float64)
-        targets = Targets(old.curve if curve is None else curve, old.contracts, old.engine, vols)
-        return run(self._quotes, targets, self._settings, self.model)
+        old = self._problem
+        moved = old.moved(old.curve if curve is None else curve, old.vol if vols is None else vols)
+        return solve(moved, threads, self.model)
 
     def _sensitivity(self) -> Sensitivity:
         """Return how the optimum moves with each market vol. What is fixed or at a bound stays."""
-        objective = _objective(self._targets, self._settings)
-        objective.freeze(self._point)
-        rows = objective.space.row_slopes(self._point, objective.sensitivity(self._point))
+        rows = self._problem.native.sensitivity(self._point, self._threads)
         return Sensitivity(rows[0], rows[2:], rows[1])
 
 
-# A residual within this share of its quote counts as a match.
-EXACT = 1e-5
-
-
-def _objective(targets: Targets, settings: Settings) -> Objective:
-    weight = targets.contracts.weight
-    space = Space(settings, targets.curve, targets.native.expiries(weight))
-    space.require_quotes(int(np.count_nonzero(weight)))
-    return Objective(targets, space, settings.threads)
-
-
-def _begin(objective: Objective, start: Model | None) -> FloatArray:
-    """Freeze the engines at the start, or at our own guess if it is no model for these quotes."""
-    if start is not None:
-        point = objective.space.point(start.mean_reversion, start.shift, start.volatility)
-        try:
-            if objective.freeze(point).any():
-                return point
-        except InputError:
-            pass
-    point = guess(objective.targets, objective.space)
-    objective.freeze(point)
-    return point
-
-
-def run(
-    quotes: tuple[Quotes, ...], targets: Targets, settings: Settings, start: Model | None
-) -> Calibration:
-    """Fit, and polish while the engine's choice at the optimum changes the errors."""
-    objective = _objective(targets, settings)
-    space, point = objective.space, _begin(objective, start)
-    for _ in range(3):
-        frozen = objective.methods
-        point = minimise(objective, point)
-        # A change of engine is lost in the residuals, unless the fit is nearly exact.
-        before = objective.errors(point)
-        vols = objective.freeze(point)
-        change = objective.errors(point) - before
-        if objective.methods == frozen or change @ change < 1e-6 * (before @ before):
-            break
-    return Calibration(
-        space.model(targets.curve, point),
-        is_stationary(objective, point),
-        space.names(space.at_bound(point)),
-        space.names(undetermined(objective, point), unquoted=bool(space.free[2])),
-        quotes,
-        targets,
-        settings,
-        point,
-        vols,
-    )
+def solve(problem: Problem, threads: int, start: Model | None = None) -> Calibration:
+    """Return the fit. From a ``start``, it is the nearest fit even if a bootstrap fails."""
+    fitted, findings = problem.native.solve(None if start is None else start._native, threads)
+    native, b, knots, values, shift = fitted
+    sigma = Steps(knots, values) if len(knots) else values.item()
+    model = Model._wrap_fitted(native, problem.curve, b, sigma, shift)
+    return Calibration(model, *findings, problem, threads)

@@ -95,6 +95,11 @@ _parameter_options = gathered(
         "shift": _SETTING | {"help": "Rates stay above minus the shift.  [default: 0]"},
         "knots": {"type": list_of_years, "metavar": "TIMES", "help": "Step the volatility there."},
         "bootstrap": {"is_flag": True, "help": "Match one quote an expiry, with a step for each."},
+        "roughness_penalty": {
+            "type": float,
+            "metavar": "X",
+            "help": "Smooth the steps of --knots: 0.001 is mild, and 1 is strong.",
+        },
     },
 )
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from .._arrays import FloatArray
 from .._calibration.calibrate import calibrate
+from .._calibration.problem import Problem, Settings
 from .._calibration.result import Calibration
-from .._calibration.targets import Targets
 from .._curve import Curve
 from .._files.errors import listed
 from .._files.quotes import read_described_quotes
@@ -55,8 +55,8 @@ def _selected(
     else:
         axes = {"maturities": quotes.maturity}
     if "offsets" in selection:
-        targets = Targets.of_quotes(curve, [quotes], "auto")
-        axes["offsets"] = 1e4 * (targets.strike - targets.forward)
+        lowered = Problem(curve, (quotes,), Settings())
+        axes["offsets"] = 1e4 * (lowered.strike - lowered.forward)
     chosen = np.ones(len(quotes), bool)
     for name, ranges in selection.items():
         if name not in axes:
@@ -76,7 +76,7 @@ def _selected(
 
 def vol_unit(fit: Calibration) -> tuple[float, str]:
     """Return the factor from decimals to the unit in which the vols are quoted, and its name."""
-    return (100.0, "%") if fit._targets.contracts.black[0] else (1e4, "bp")
+    return (100.0, "%") if fit._problem.black[0] else (1e4, "bp")
 
 
 def quote_names(fit: Calibration) -> list[str]:
@@ -101,7 +101,7 @@ def volatility_steps(model: Model) -> tuple[FloatArray, FloatArray]:
 
 def parameter_table(fit: Calibration) -> dict[str, list[Any]]:
     """Return each parameter's value, and how it came about."""
-    model, settings = fit.model, fit._settings
+    model, settings = fit.model, fit._problem.settings
     starts, values = volatility_steps(model)
     rows = [("mean_reversion", "mean_reversion", model.mean_reversion, settings.mean_reversion)]
     for i, (start, value) in enumerate(zip(starts, values.tolist(), strict=True)):

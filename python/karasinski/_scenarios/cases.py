@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import math
+import time
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from functools import partial
 from itertools import accumulate
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._arrays import FloatArray
+from .._arrays import FloatArray, Floats
 from .._curve import Curve
 from .._errors import InputError
 from .._model import Model
-from .._quote_checks import _MAX_NORMAL_VOL
+from .._runner import Runner, Task
 from .._steps import Steps
 from .moves import Moves
 
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 # Up to 10 years a twist is linear, and the pillar after that makes it flat from there on.
 _TWIST_TIMES = np.arange(2.0, 12.0)
 _TWIST_SHARES = np.minimum((_TWIST_TIMES - 6) / 8, 0.5)
+# The mean reversion, the volatility and the shift.
+_Parameters: TypeAlias = "tuple[float, float | Steps, float]"
 
 
 class Case(NamedTuple):
@@ -100,7 +103,7 @@ class Cases:
         self._model, self._parts, self._fit = model, parts, fit
         self._starts = [0, *accumulate(map(len, parts))]
         self._curves = [_Curves(model.curve, part) for part in parts]
-        self._refitted: dict[int, tuple[float, float | Steps, float]] = {}
+        self._refitted: dict[int, _Parameters] = {}
         self.labels = tuple(label for part in parts for label in part.labels)
         for first, part in zip(self._starts, parts, strict=False):
             self._check_volatility(part, first)
@@ -119,22 +122,31 @@ class Cases:
             sigma = Steps(sigma.knots, moved) if isinstance(sigma, Steps) else moved.item()
         return Case(i, self.labels[i], points, b, sigma, shift)
 
-    def recalibrate(self, threads: int) -> Iterator[bool]:
-        """Calibrate to each scenario's market in turn, and yield whether the fit converged."""
-        assert self._fit is not None
-        fit = replace(self._fit, _settings=self._fit._settings._replace(threads=threads))
-        for i, label in enumerate(self.labels):
-            moves, row, points = self._find(i)
-            change = 0.0 if moves.quotes is None else moves.quotes[row]
-            moved = fit
-            if points is not None or np.any(change):
-                with _blamed(i, label):
-                    moved = fit._recalibrate(self[i].curve(fit.model), fit._targets.vol + change)
-                model = moved.model
-                self._refitted[i] = model.mean_reversion, model.volatility, model.shift
-            if moves.volatility is not None:
+    def recalibrate(self, runner: Runner) -> Iterator[bool]:
+        """Calibrate to each scenario's market, and yield in turn whether the fit converged."""
+        fit = self._fit
+        assert fit is not None
+        # Today's market once more shows how long a fit takes, which decides how to share them out.
+        began = time.perf_counter()
+        fit._recalibrate(threads=runner.threads)
+        seconds = 2 * (time.perf_counter() - began)
+        size = max(int(min(runner.task_seconds() / seconds, len(self) / (4 * runner.slots()))), 1)
+
+        def tasks() -> Iterator[Task[tuple[_Parameters | None, bool]]]:
+            for first in range(0, len(self), size):
+                some = range(first, min(first + size, len(self)))
+                yield partial(_recalibrate, fit, [(self[i], self._quote_move(i)) for i in some])
+
+        for i, (parameters, converged) in enumerate(runner.run(tasks(), seconds)):
+            if parameters is not None:
+                self._refitted[i] = parameters
+            if self._find(i)[0].volatility is not None:
                 self[i].model(fit.model)  # Only now can the move be checked.
-            yield moved.converged
+            yield converged
+
+    def _quote_move(self, i: int) -> Floats:
+        moves, row, _ = self._find(i)
+        return 0.0 if moves.quotes is None else moves.quotes[row]
 
     def _find(self, i: int) -> tuple[Moves, int, tuple[FloatArray, FloatArray] | None]:
         part = bisect_right(self._starts, i) - 1
@@ -156,7 +168,7 @@ class Cases:
             raise InputError(
                 "recalibrate", ": moves of the quotes need it, and the result of calibrate as model"
             )
-        vol, black = self._fit._targets.vol, self._fit._targets.contracts.black
+        vol, black = self._fit._problem.vol, self._fit._problem.black
         if moves.quotes.ndim == 1 and black.min() != black.max():
             raise InputError(
                 "quotes", ": one move cannot suit both normal and Black vols; give one for each"
@@ -166,7 +178,7 @@ class Cases:
             moved > 0, moved, first, "a quote's vol would be {:.6g}, and must be positive"
         )
         rule = "a normal vol would be {:.6g}, which looks like a Black one: write 10 bp as 0.001"
-        self._require((black > 0) | (moved <= _MAX_NORMAL_VOL), moved, first, rule)
+        self._require((black > 0) | (moved <= _core.MAX_NORMAL_VOL), moved, first, rule)
 
     def _require(self, fine: NDArray[np.bool_], moved: FloatArray, first: int, rule: str) -> None:
         if not fine.all():
@@ -176,7 +188,7 @@ class Cases:
 
     def _check_forwards(self) -> None:
         """Name the worst scenario, so that one change of the shift mends them all."""
-        shift = self._model.shift if self._fit is None else self._fit._settings.shift[1]
+        shift = self._model.shift if self._fit is None else self._fit._problem.settings.shift[1]
         faults = []
         for i in range(len(self)):
             if (points := self._find(i)[2]) is not None:
@@ -196,6 +208,23 @@ class Cases:
                 f"shift={math.ceil(1.5 - 100 * lowest) / 100:g}, or leave such moves out",
                 i,
             )
+
+
+def _recalibrate(
+    fit: Calibration, markets: Sequence[tuple[Case, Floats]], threads: int
+) -> Iterator[tuple[_Parameters | None, bool]]:
+    """Yield the parameters for each case and move of the quotes, and whether they converged.
+
+    Every search starts from today's fit, so none depends on another. None means today's.
+    """
+    for case, change in markets:
+        if case.points is None and not np.any(change):
+            yield None, fit.converged
+            continue
+        with _blamed(case.position, case.label):
+            moved = fit._recalibrate(case.curve(fit.model), fit._problem.vol + change, threads)
+        model = moved.model
+        yield (model.mean_reversion, model.volatility, model.shift), moved.converged
 
 
 def _values(volatility: float | Steps) -> FloatArray:

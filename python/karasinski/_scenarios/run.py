@@ -105,8 +105,7 @@ def revalue(
     converged = None
     if fit is not None:
         converged = np.zeros(len(cases), bool)
-        # SciPy's rounding depends on the machine, so this is never left to a worker.
-        for i, success in enumerate(cases.recalibrate(runner.threads)):
+        for i, success in enumerate(cases.recalibrate(runner)):
             converged[i] = success
             progress("Calibrating", i + 1, len(cases))
 

@@ -18,6 +18,7 @@
 #include <optional>
 #include <span>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "karasinski/batch/quotation.hpp"
@@ -27,10 +28,13 @@ namespace karasinski::detail {
 
 /// The par rate when every rate is minus the shift, if the underlying cannot pass it. Discount
 /// factors fall with time, so it cannot if the flows' running total keeps its sign.
-inline std::optional<double> edge_of(const Dynamics& dynamics, std::span<const Flow> flows) {
+inline std::optional<double> edge_of(double shift, std::span<const Flow> flows) {
+    const auto factor_of = [shift](const Flow& flow) {
+        return shift == 0 ? 1 : std::exp(shift * flow.offset);
+    };
     Flow total;
     for (const Flow& flow : flows) {
-        const double factor = dynamics.shift_factor(flow.offset);
+        const double factor = factor_of(flow);
         total += {0, flow.amount * factor, flow.per_strike * factor};
     }
     const double edge = par_rate(total);
@@ -40,10 +44,22 @@ inline std::optional<double> edge_of(const Dynamics& dynamics, std::span<const F
     for (const Flow& flow : flows) {
         least = std::min(least, running);
         most = std::max(most, running);
-        running += flow.at(edge) * dynamics.shift_factor(flow.offset);
+        running += flow.at(edge) * factor_of(flow);
     }
     return std::min(-least, most) < 1e-12 * std::max(-least, most) ? std::optional(edge)
                                                                    : std::nullopt;
+}
+
+/// Black's formula on the distance from the edge.
+inline Formula formula_from(double edge, double forward, double strike) {
+    const double bound = std::min(std::abs(forward - edge), std::abs(strike - edge));
+    return {VolType::black, std::log1p(std::abs(forward - strike) / bound), bound};
+}
+
+/// The strike at `x`, on the option's side of the forward.
+inline double strike_from(double edge, const Quotable& q, double x) {
+    const double away = (q.outside() == Side::payer) == (q.forward > edge) ? x : -x;
+    return q.forward + (q.forward - edge) * std::expm1(away);
 }
 
 /// Makes each option out of the money, where the method's put-call parity is exact.
@@ -70,7 +86,7 @@ public:
             if (!q.is_live() || values[i].method == Method::curve) {
                 continue;
             }
-            const auto edge = edge_of(*dynamics_, claims.flows(claims[i]));
+            const auto edge = edge_of(dynamics_->shift, claims.flows(claims[i]));
             if (edge && (q.strike - *edge) * (q.forward - *edge) <= 0) {
                 continue;
             }
@@ -90,10 +106,8 @@ public:
         }
     }
 
-private:
     /// A time value above this share of |F - K| is within any method's reach.
     static constexpr double surely_near = 5e-4;
-    static constexpr double blend = 0.5;
 
     static double reach(Method method) {
         return method == Method::grid || method == Method::tables ? 4 : 3;
@@ -104,6 +118,12 @@ private:
         double x = 0;
         double s = 0;
 
+        static Anchor of(const Formula& formula, double time_value) {
+            const auto [type, x, bound] = formula;
+            const bool valid = time_value > 1e-100 * bound && time_value < bound;
+            return {x, valid ? black_deviation(x, bound, time_value, bound - time_value) : 0};
+        }
+
         [[nodiscard]] double depth() const { return s > 0 ? x / s - s / 2 : no_limit; }
         /// Where that depth would be if the smile were flat.
         [[nodiscard]] double x_at(double depth) const { return s * (depth + s / 2); }
@@ -111,24 +131,31 @@ private:
 
     /// One side of one underlying's smile.
     struct Wing {
-        Method method = Method::curve;
-        Side side = Side::payer;
         Anchor outer;
         double slope = 0;
+
+        static Wing through(const Anchor& inner, const Anchor& outer) {
+            const bool apart = outer.x > inner.x && inner.s > 0;
+            return {outer, apart ? std::log(outer.s / inner.s) / (outer.x - inner.x) : 0};
+        }
 
         [[nodiscard]] double s(double x) const {
             return outer.s * std::exp(std::tanh(slope * (x - outer.x)));
         }
     };
 
+private:
+    static constexpr double blend = 0.5;
+
     void mend(std::span<const Flow> flows, Method method, Quotable& q) {
         take(q.expiry, flows);
-        const Anchor own = anchor_of(q, q.strike, q.time_value.factor);
+        const Formula formula = formula_from(edge_, q.forward, q.strike);
+        const Anchor own = Anchor::of(formula, q.time_value.factor);
         const double share = std::min((own.depth() - reach(method)) / blend, 1.0);
         if (share > 0) {
             const double weight = share * share * (3 - 2 * share);
             const double s = (1 - weight) * own.s + weight * wing(q, method).s(own.x);
-            q.time_value = s > 0 ? formula(q, q.strike).time_value(s) : Scaled{};
+            q.time_value = s > 0 ? formula.time_value(s) : Scaled{};
         }
     }
 
@@ -144,8 +171,8 @@ private:
             probe_.add_flow(flow.offset, flow.amount, flow.per_strike);
         }
         probe_.close();
-        edge_ = edge_of(*dynamics_, flows).value_or(0);
-        wing_ = {};
+        edge_ = edge_of(dynamics_->shift, flows).value_or(0);
+        wing_of_ = {};
     }
 
     /// The time value at another strike on the same side.
@@ -158,21 +185,9 @@ private:
         return valued.value / q.annuity;
     }
 
-    [[nodiscard]] Formula formula(const Quotable& q, double strike) const {
-        const double bound = std::min(std::abs(q.forward - edge_), std::abs(strike - edge_));
-        return {VolType::black, std::log1p(std::abs(q.forward - strike) / bound), bound};
-    }
-
-    [[nodiscard]] Anchor anchor_of(const Quotable& q, double strike, double time_value) const {
-        const auto [type, x, bound] = formula(q, strike);
-        const bool valid = time_value > 1e-100 * bound && time_value < bound;
-        return {x, valid ? black_deviation(x, bound, time_value, bound - time_value) : 0};
-    }
-
     Anchor anchor_at(const Quotable& q, double x, Method method) {
-        const double away = (q.outside() == Side::payer) == (q.forward > edge_) ? x : -x;
-        const double strike = q.forward + (q.forward - edge_) * std::expm1(away);
-        return anchor_of(q, strike, priced(q, strike, method));
+        const double strike = strike_from(edge_, q, x);
+        return Anchor::of(formula_from(edge_, q.forward, strike), priced(q, strike, method));
     }
 
     /// The secant method within a bracket, outward from `last`.
@@ -199,12 +214,10 @@ private:
     }
 
     const Wing& wing(const Quotable& q, Method method) {
-        if (wing_.method != method || wing_.side != q.outside()) {
+        if (wing_of_ != std::pair(method, q.outside())) {
             const Anchor inner = find(q, reach(method) - 1, anchor_at(q, 0, method), method);
-            const Anchor outer = find(q, reach(method), inner, method);
-            const bool apart = outer.x > inner.x && inner.s > 0;
-            wing_ = {method, q.outside(), outer,
-                     apart ? std::log(outer.s / inner.s) / (outer.x - inner.x) : 0};
+            wing_ = Wing::through(inner, find(q, reach(method), inner, method));
+            wing_of_ = {method, q.outside()};
         }
         return wing_;
     }
@@ -216,6 +229,7 @@ private:
     Claims probe_;
     double edge_ = 0;
     Wing wing_;
+    std::optional<std::pair<Method, Side>> wing_of_;
 };
 
 }  // namespace karasinski::detail

@@ -12,6 +12,7 @@
 #include <tuple>
 #include <vector>
 
+#include "karasinski/detail/engines/spectral/sweep.hpp"
 #include "karasinski/detail/engines/tables/european.hpp"
 #include "karasinski/engines/expansion/classic.hpp"
 #include "karasinski/engines/expansion/refined.hpp"
@@ -147,6 +148,9 @@ PricingKernels PricingKernels::on() {
             },
             [](const Dynamics& dynamics) -> std::unique_ptr<Sweeper> {
                 return std::make_unique<EarlyGrid<V>>(dynamics);
+            },
+            [](const spectral::Plan& plan) -> std::unique_ptr<spectral::Solver> {
+                return std::make_unique<spectral::SolverOn<V>>(plan);
             }};
 }
 

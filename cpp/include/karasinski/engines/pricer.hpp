@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 
+#include "karasinski/detail/engines/spectral/solver.hpp"
 #include "karasinski/engines/routing.hpp"
 #include "karasinski/engines/sweeper.hpp"
 #include "karasinski/math/pulse.hpp"
@@ -28,6 +29,7 @@ struct PricingKernels {
     SolveFunction solve;
     std::unique_ptr<Pricer> (*make_pricer)(const Dynamics&, const Router&);
     std::unique_ptr<Sweeper> (*make_sweeper)(const Dynamics&);
+    std::unique_ptr<spectral::Solver> (*make_spectral)(const spectral::Plan&);
 
     /// Defined in kernels.hpp.
     template <class V>

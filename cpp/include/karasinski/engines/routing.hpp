@@ -27,11 +27,19 @@ struct Valued {
     Method method = Method::curve;
 };
 
+/// What European options are given to first.
+inline Method method_of(const Engine& engine) {
+    // In the order of `Engine`'s alternatives.
+    constexpr std::array<Method, std::variant_size_v<Engine>> methods{
+        Method::tables, Method::kl, Method::grid, Method::classic, Method::monte_carlo};
+    return methods[engine.index()];
+}
+
 /// The only place that interprets an `Engine`.
 class Router {
 public:
     Router(const Dynamics& dynamics, const Engine& engine)
-        : engine_(engine), method_(methods[engine.index()]) {
+        : engine_(engine), method_(method_of(engine)) {
         check(engine);
         if (!is_constant(dynamics.process.volatility) &&
             (method_ == Method::kl || method_ == Method::classic)) {
@@ -60,7 +68,6 @@ public:
     /// The model that this one follows, or null.
     [[nodiscard]] const Dynamics* base() const { return base_; }
 
-    /// What European options are given to first.
     [[nodiscard]] Method method() const { return method_; }
 
     /// The engine's settings, which must be of this type.
@@ -101,9 +108,6 @@ public:
     }
 
 private:
-    /// In the order of `Engine`'s alternatives.
-    static constexpr std::array<Method, std::variant_size_v<Engine>> methods{
-        Method::tables, Method::kl, Method::grid, Method::classic, Method::monte_carlo};
     /// An option is worth its intrinsic value if y has no more variance than this at its expiry.
     static constexpr double negligible = 1e-26;
 

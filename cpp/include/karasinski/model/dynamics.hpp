@@ -23,6 +23,8 @@ namespace karasinski::detail {
 inline constexpr double max_horizon = 100;
 /// No date may be later than the time at which the variance of ln(r + shift) passes this.
 inline constexpr double max_variance = 100;
+/// Nor than that at which minus the logarithm of the discount factor at r + shift passes this.
+inline constexpr double max_discounting = 40;
 
 /// A stretch of time in which nothing jumps. Polynomials are in the time since `start`.
 struct Cell {

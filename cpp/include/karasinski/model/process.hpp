@@ -33,6 +33,20 @@ struct Process {
         });
         return sum;
     }
+
+    /// The derivative of that variance in the mean reversion.
+    [[nodiscard]] double variance_slope(double start, double end) const {
+        double sum = 0;
+        for_each_step(volatility, start, end, [&](std::size_t i, double from, double to) {
+            const double years = to - from;
+            const double x = 2 * mean_reversion * years;
+            // The mean age of the step's noise at its end, as a share of its length.
+            const double age = std::abs(x) < 1e-3 ? 0.5 - x / 12 : 1 / x - 1 / std::expm1(x);
+            sum -= 2 * (end - to + age * years) * unit_variance(mean_reversion, years) *
+                   std::pow(volatility.values()[i] * decay(to, end), 2);
+        });
+        return sum;
+    }
 };
 
 }  // namespace karasinski::detail

@@ -267,7 +267,7 @@ private:
             }
             stop(high + 1e-9, "where the variance of ln(r + shift) passes " + show(max_variance) +
                                   "; lower the volatility or raise the mean reversion");
-        } else if (log_discount_ - out_.shift * time_ < -40) {
+        } else if (log_discount_ - out_.shift * time_ < -max_discounting) {
             stop(time_, "where its discount factor vanishes");
         } else if (drift_ != nullptr && (log_level_ > 3 || log_level_ < -100)) {
             stop(time_, "where its drift has taken r + shift to " + show(std::exp(log_level_), 2) +

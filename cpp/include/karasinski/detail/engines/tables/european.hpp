@@ -411,8 +411,9 @@ private:
         const double struck =
             std::min(slopes_[k] / deviation, pending.leverage + std::abs(reading.forward));
         // No table sees what the later bases dropped, which grows with the variance there.
-        const double unseen = 1e-6 * (caution((*panels_)[reading.last]) + (*panels_)[first_].variance) +
-                              table_->roughness[reading.last - first_] * deviation / root_time;
+        const double unseen =
+            1e-6 * (caution((*panels_)[reading.last]) + (*panels_)[first_].variance) +
+            table_->roughness[reading.last - first_] * deviation / root_time;
         const double root = end_states_[k] - reading.share * states.spacing();
         reading.slope = std::abs(slopes_[k]);
         reading.density = densities_[k];

@@ -73,6 +73,25 @@ public:
         }
     }
 
+    /// The share of the interval that starts at `i` which lies above the root of `values`. They
+    /// must change sign in it.
+    [[nodiscard]] double root_share(std::size_t i, const double* values) const {
+        const std::size_t first = stencil_start(i);
+        std::array<double, stencil> c{};
+        std::array<double, stencil> slopes{};
+        for (std::size_t p = 0; p < stencil; ++p) {
+            c[p] = dot<double>(basis[p].data(), values + first, stencil);
+            slopes[(p + stencil - 1) % stencil] = static_cast<double>(p) * c[p];
+        }
+        const double end = static_cast<double>(i + 1 - first) - (stencil - 1) / 2.0;
+        double share = values[i + 1] / (values[i + 1] - values[i]);
+        for (int iteration = 0; iteration < 2; ++iteration) {
+            share += simd::polynomial(c, end - share) / simd::polynomial(slopes, end - share);
+            share = share > 0 ? std::min(share, 1.0) : 0;
+        }
+        return share;
+    }
+
 private:
     explicit States(std::size_t size)
         : spacing_((highest - lowest) / static_cast<double>(size - 1)), above_(size, size),

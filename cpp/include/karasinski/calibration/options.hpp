@@ -1,0 +1,59 @@
+// What a calibration may change, and how.
+#pragma once
+
+#include <limits>
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "karasinski/engines/engine.hpp"
+#include "karasinski/instruments/bermudan.hpp"
+#include "karasinski/model/model.hpp"
+
+namespace karasinski {
+
+/// The values that a parameter may take. A number fixes it, two bound it, and none free it. An
+/// infinite end stands for the model's own limit.
+struct Range {
+    double low = -std::numeric_limits<double>::infinity();
+    double high = std::numeric_limits<double>::infinity();
+
+    Range() = default;
+    Range(double value) : low(value), high(value) {}  // NOLINT(*-explicit-*)
+    Range(double least, double most) : low(least), high(most) {}
+
+    [[nodiscard]] bool is_fixed() const { return low == high; }
+};
+
+/// Parameters are decimals, as in `Model::fit`.
+struct CalibrationOptions {
+    Range mean_reversion{};
+    /// Bounds apply to every step.
+    Range volatility{};
+    /// The model's own, separate from that of shifted Black quotes.
+    Range shift = 0.0;
+    /// Fixes a stepped volatility, in place of `volatility`.
+    std::optional<Steps> steps{};
+    /// Years at which the volatility may step.
+    std::optional<std::vector<double>> knots{};
+    /// Match every quote exactly, with a step that ends at each one's expiry. The mean reversion
+    /// and the shift must be fixed.
+    bool bootstrap = false;
+    /// Fit its co-terminal swaptions, with vols interpolated in the quotes. They are bootstrapped,
+    /// unless there are `knots`.
+    std::optional<BermudanSwaption> bermudan{};
+    /// A model whose parameters the search starts from. None is needed.
+    std::optional<Model> start{};
+    /// Each adds to the mean squared error, where errors are shares of the mean quote. The first
+    /// multiplies the squared jumps between steps, as shares of the mean step. The second
+    /// multiplies the squared moves from `start`, in units of its volatility, of 0.1 in the mean
+    /// reversion, and of 0.05 in the shift.
+    double roughness_penalty = 0;
+    double start_penalty = 0;
+    /// Any but Monte Carlo. The residuals are those of `implied_vol` with it.
+    Engine engine = Auto{};
+    /// At most so many; 0 for one on each processor.
+    int threads = 0;
+};
+
+}  // namespace karasinski

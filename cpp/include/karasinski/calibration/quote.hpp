@@ -1,0 +1,26 @@
+// What the market says of one option.
+#pragma once
+
+#include <optional>
+
+#include "karasinski/instruments/book.hpp"
+#include "karasinski/market/volatility.hpp"
+
+namespace karasinski {
+
+/// A European option and its market volatility, as a decimal.
+struct Quote {
+    Instrument option;
+    double vol = 0;
+    VolType type = VolType::normal;
+    /// Makes a Black volatility shifted. It is separate from the model's shift.
+    double shift = 0;
+    /// Multiplies the quote's squared error. A quote of weight 0 is reported but not fitted.
+    double weight = 1;
+    /// The present value per unit of notional, in place of `vol`.
+    std::optional<double> price{};
+    /// Moves the strike of an option at the money, as a decimal.
+    double strike_offset = 0;
+};
+
+}  // namespace karasinski

@@ -1,0 +1,165 @@
+// A Bermudan's co-terminal swaptions, with vols read off a surface of quotes.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "karasinski/detail/calibration/quoted_options.hpp"
+
+namespace karasinski::detail::calibration {
+
+/// Each of a Bermudan's rights that is decided after today, alone and at the money.
+class Coterminals final : public Book {
+public:
+    /// `bermudan` holds one Bermudan swaption.
+    Coterminals(const std::shared_ptr<const Book>& bermudan, const Dynamics& reference)
+        : Coterminals(bermudan, lowered(*bermudan, reference)) {}
+
+    /// The Bermudan's own.
+    [[nodiscard]] double strike() const { return strike_; }
+
+    void visit(std::size_t i, const Dynamics* reference, Claims& claims) const override {
+        if (reference == nullptr) {
+            return;
+        }
+        const Claims whole = lowered(*bermudan_, *reference);
+        const Right& right = later_rights(whole)[i];
+        claims.open(Kind::european, right.time, 1, whole[0].sign);
+        for (const Flow& flow : whole.flows(whole[0]).subspan(right.first_flow)) {
+            claims.add_flow(std::max(flow.offset - right.time, 0.0), flow.amount, flow.per_strike);
+        }
+        close_at({}, right.time, *reference, claims);
+    }
+
+private:
+    Coterminals(std::shared_ptr<const Book> bermudan, const Claims& whole)
+        : Book(later_rights(whole).size()), bermudan_(std::move(bermudan)),
+          strike_(whole[0].strike) {}
+
+    static Claims lowered(const Book& bermudan, const Dynamics& reference) {
+        Claims whole;
+        bermudan.visit(0, &reference, whole);
+        return whole;
+    }
+
+    static std::span<const Right> later_rights(const Claims& whole) {
+        const auto all = whole.rights(whole[0]);
+        return {std::ranges::upper_bound(all, same_time, {}, &Right::time), all.end()};
+    }
+
+    std::shared_ptr<const Book> bermudan_;
+    double strike_;
+};
+
+/// The quotes that have weight, interpolated linearly along each axis in turn and flat past the
+/// ends. So they need form no grid.
+class Surface {
+public:
+    /// An expiry, a tenor, and a strike less the forward.
+    using Place = std::array<double, 3>;
+
+    explicit Surface(const QuotedOptions& options) {
+        for (std::size_t i = 0; i < options.size(); ++i) {
+            const QuoteTerms& terms = options[i];
+            if (terms.kind != QuoteKind::swaption) {
+                throw InputError("quotes",
+                                 ": a Bermudan's co-terminals need SwaptionQuotes, not caps");
+            }
+            if (terms.weight > 0) {
+                const double offset = options.strike(i) - options.forward(i);
+                nodes_.push_back({{options.first_expiry(i), terms.tenor, offset}, &terms});
+                if (terms.quotation.type != nodes_[0].terms->quotation.type) {
+                    throw InputError("quotes", ": must be of one vol_type, to be interpolated");
+                }
+            }
+        }
+        std::ranges::stable_sort(nodes_, {}, &Node::place);
+    }
+
+    /// Refuses a value that is more than a tenth beyond the longest quote's.
+    void require_reach(std::size_t axis, double wanted) const {
+        const auto along = [axis](const Node& node) { return node.place[axis]; };
+        const double longest = along(std::ranges::max(nodes_, {}, along));
+        if (wanted > 1.1 * longest) {
+            throw InputError("quotes", std::string(": their longest ") +
+                                           (axis == 0 ? "expiry" : "tenor") + " is " +
+                                           show(longest, 4) +
+                                           " years, and the Bermudan's co-terminals need " +
+                                           show(wanted, 4) + "; add longer quotes");
+        }
+    }
+
+    /// The quote there, struck as near to the place as the quotes reach.
+    [[nodiscard]] QuoteTerms at(const Place& place) const {
+        QuoteTerms sum{.quotation = {nodes_[0].terms->quotation.type}, .tenor = place[1]};
+        add(nodes_, 0, place, 1, sum);
+        return sum;
+    }
+
+private:
+    struct Node {
+        Place place;
+        const QuoteTerms* terms;
+    };
+
+    /// `nodes` agree on the axes before this one.
+    static void add(std::span<const Node> nodes, std::size_t axis, const Place& place, double share,
+                    QuoteTerms& sum) {
+        if (axis == place.size()) {
+            share /= static_cast<double>(nodes.size());
+            for (const Node& node : nodes) {
+                sum.vol += share * node.terms->vol;
+                sum.quotation.shift += share * node.terms->quotation.shift;
+                sum.strike_offset += share * node.place.back();
+            }
+            return;
+        }
+        const auto along = [axis](const Node& node) { return node.place[axis]; };
+        const auto next = std::ranges::upper_bound(nodes, place[axis], {}, along);
+        const double below = along(next == nodes.begin() ? *next : next[-1]);
+        const double above = next == nodes.end() ? below : along(*next);
+        const double upper = above > below ? (place[axis] - below) / (above - below) : 0;
+        for (const auto& [value, part] : {std::pair(below, 1 - upper), {above, upper}}) {
+            const auto same = std::ranges::equal_range(nodes, value, {}, along);
+            add({same.begin(), same.end()}, axis + 1, place, share * part, sum);
+        }
+    }
+
+    std::vector<Node> nodes_;
+};
+
+/// There may be up to `most` of them.
+inline Quotes coterminal_quotes(const QuotedOptions& market,
+                                const std::shared_ptr<const Book>& bermudan, std::size_t most) {
+    const Surface surface(market);
+    const Dynamics reference = reference_on(market.curve(), market.kernels());
+    const auto book = std::make_shared<Coterminals>(bermudan, reference);
+    if (book->size() == 0 || book->size() > most) {
+        throw InputError("bermudan",
+                         ": has " + std::to_string(book->size()) +
+                             " exercise dates to decide after today, and must have from 1 to " +
+                             std::to_string(most));
+    }
+    Quotes out{book, {}};
+    Surface::Place longest{};
+    for (std::size_t i = 0; i < book->size(); ++i) {
+        Claims claims;
+        book->add(i, &reference, claims);
+        const auto flows = claims.flows(claims[0]);
+        const double tenor = flows.empty() ? 0 : flows.back().offset - flows.front().offset;
+        out.terms.push_back(
+            surface.at({claims[0].origin, tenor, book->strike() - claims[0].strike}));
+        longest = {claims[0].origin, std::max(longest[1], tenor)};
+    }
+    surface.require_reach(0, longest[0]);
+    surface.require_reach(1, longest[1]);
+    return out;
+}
+
+}  // namespace karasinski::detail::calibration

@@ -1,0 +1,97 @@
+// What a search steers by: estimates of the quotes' vols that are smooth in the parameters.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <variant>
+
+#include "karasinski/batch/parallel.hpp"
+#include "karasinski/detail/calibration/space.hpp"
+
+namespace karasinski::detail::calibration {
+
+class Estimator {
+public:
+    Estimator() = default;
+    Estimator(const Estimator&) = delete;
+    Estimator& operator=(const Estimator&) = delete;
+    virtual ~Estimator() = default;
+
+    /// Empty if there is no model there, or if it gives a quote no volatility.
+    virtual std::optional<Vector> vols(const Vector& point, Pulse& pulse) = 0;
+
+    /// A row of the vols' derivatives for each coordinate, at the last point that `vols` had.
+    virtual Matrix slopes() = 0;
+};
+
+/// Differences of an engine's own vols. It is slow, but works wherever the engine does.
+class Differences final : public Estimator {
+public:
+    /// `central` differences take twice as long, and are smooth enough to be differenced again.
+    Differences(const QuotedOptions& options, const Space& space, const Execution& execution,
+                bool central)
+        : options_(&options), space_(&space), execution_(&execution), central_(central),
+          // The tables change in small jumps as the parameters move, and the grid in tiny ones.
+          engine_(std::holds_alternative<Auto>(options.engine()) ? Grid{} : options.engine()) {}
+
+    std::optional<Vector> vols(const Vector& point, Pulse& pulse) override {
+        point_ = point;
+        vols_ = at(point, pulse);
+        return vols_;
+    }
+
+    Matrix slopes() override {
+        const auto moving = space_->free();
+        const Vector scale = space_->scale(point_);
+        Matrix out(space_->size(), options_->size());
+        Parallel::run(moving.size(), {1, 1}, *execution_, [&] {
+            return [&](std::size_t first, std::size_t last, Pulse& pulse) {
+                for (const std::size_t i : std::span(moving).subspan(first, last - first)) {
+                    const double step = (central_ ? 1e-3 : 1e-5) * scale[i];
+                    const Sample up = moved(i, step, pulse);
+                    const Sample down = moved(i, central_ || up.step == 0 ? -step : 0, pulse);
+                    for (std::size_t q = 0; up.step > down.step && q < up.vols.size(); ++q) {
+                        out[i][q] = (up.vols[q] - down.vols[q]) / (up.step - down.step);
+                    }
+                }
+            };
+        });
+        return out;
+    }
+
+private:
+    struct Sample {
+        double step = 0;
+        Vector vols;
+    };
+
+    /// The step is cut short at a bound, and dropped if it leads to no model.
+    Sample moved(std::size_t i, double step, Pulse& pulse) const {
+        Vector point = point_;
+        point[i] = std::clamp(point[i] + step, space_->low()[i], space_->high()[i]);
+        auto found = point[i] != point_[i] ? at(point, pulse) : std::nullopt;
+        return found ? Sample{point[i] - point_[i], std::move(*found)}
+                     : Sample{0, vols_.value_or(Vector())};
+    }
+
+    std::optional<Vector> at(const Vector& point, Pulse& pulse) const {
+        try {
+            const Parameters parameters = space_->parameters(point, Space::least_volatility / 1e4);
+            return options_->vols(options_->model(parameters, options_->maturity()), engine_,
+                                  pulse);
+        } catch (const InputError&) {
+            return {};
+        }
+    }
+
+    const QuotedOptions* options_;
+    const Space* space_;
+    const Execution* execution_;
+    bool central_;
+    Engine engine_;
+    Vector point_;
+    std::optional<Vector> vols_;
+};
+
+}  // namespace karasinski::detail::calibration

@@ -1,0 +1,121 @@
+// Chooses the estimator for each part of a search, and gives the objective by it.
+//
+// The spectral solver serves wherever it can. Differences of the engine take over where the
+// variance is too great for it, or where it has been seen to disagree with the engine.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "karasinski/detail/calibration/objective.hpp"
+#include "karasinski/detail/calibration/spectral_vols.hpp"
+
+namespace karasinski::detail::calibration {
+
+class Guide {
+public:
+    /// With `central`, slopes are fit to be differenced.
+    Guide(const Problem& problem, const Execution& execution, bool central = false)
+        : space(problem), objective(problem, space), pulse(nullptr, &execution.poll),
+          options_(&problem.options), differences_(problem.options, space, execution, central) {}
+
+    Space space;
+    Objective objective;
+    Pulse pulse;
+
+    [[nodiscard]] bool is_spectral() const { return spectral_ != nullptr; }
+
+    /// Whether the present estimator is right for this point.
+    [[nodiscard]] bool suits(const Vector& point) const {
+        const auto wanted = resolution(point);
+        if (!wanted || !spectral_) {
+            return !wanted && !spectral_;
+        }
+        const spectral::Resolution& present = spectral_->resolution();
+        const double ratio = space.shifted_rate(wanted->shift) / space.shifted_rate(present.shift);
+        return wanted->order <= present.order && wanted->spacing >= present.spacing &&
+               std::abs(std::log(ratio)) < 0.4;
+    }
+
+    /// Takes up the estimator for this point, and linearises the errors there if there are any.
+    std::optional<Linearisation> begin(const Vector& point) {
+        correction_.clear();
+        const auto wanted = resolution(point);
+        spectral_ = wanted ? std::make_unique<SpectralVols>(*options_, space, *wanted) : nullptr;
+        auto found = linearise(point);
+        if (!found && spectral_) {
+            distrust();
+            found = linearise(point);
+        }
+        return found;
+    }
+
+    std::optional<Linearisation> linearise(const Vector& point) {
+        auto found = errors(point);
+        return found ? std::optional(Linearisation{point, std::move(*found), slopes(point)})
+                     : std::nullopt;
+    }
+
+    std::optional<Vector> errors(const Vector& point) {
+        auto vols = estimator().vols(point, pulse);
+        if (!vols) {
+            return {};
+        }
+        Vector found = objective.errors(point, std::move(*vols));
+        add_scaled<double>(found.data(), 1, correction_.data(), correction_.size());
+        return std::isfinite(length(found)) ? std::optional(std::move(found)) : std::nullopt;
+    }
+
+    /// At the last point whose errors were asked for.
+    Matrix slopes(const Vector& point) { return objective.slopes(point, estimator().slopes()); }
+
+    /// From now on, adds what makes the errors at `at` those of the engine's `vols`. If that is too
+    /// much for the spectral solver's slopes to be trusted, differences take over.
+    void correct(Linearisation& at, const Vector& vols) {
+        const Vector exact = objective.errors(at.point, vols);
+        const auto adopt = [&] {
+            correction_.resize(exact.size());
+            for (std::size_t i = 0; i < exact.size(); ++i) {
+                correction_[i] += exact[i] - at.errors[i];
+            }
+            at.errors = exact;
+        };
+        adopt();
+        if (spectral_ && length(correction_) > most_disagreement) {
+            distrust();
+            if (auto found = linearise(at.point)) {
+                at = std::move(*found);
+                adopt();
+            }
+        }
+    }
+
+    void distrust() {
+        trusted_ = false;
+        spectral_ = nullptr;
+        correction_.clear();
+    }
+
+private:
+    /// As a share of the mean quote.
+    static constexpr double most_disagreement = 2e-3;
+
+    Estimator& estimator() {
+        return spectral_ ? static_cast<Estimator&>(*spectral_) : differences_;
+    }
+
+    [[nodiscard]] std::optional<spectral::Resolution> resolution(const Vector& point) const {
+        return trusted_ ? resolution_for(*options_, space.parameters(point)) : std::nullopt;
+    }
+
+    const QuotedOptions* options_;
+    Differences differences_;
+    std::unique_ptr<SpectralVols> spectral_;
+    bool trusted_ = true;
+    Vector correction_;
+};
+
+}  // namespace karasinski::detail::calibration

@@ -1,0 +1,203 @@
+// The model on a plan's stops: a chain of transitions and discounts, with their derivatives.
+//
+// What travels along it is a jet: a function of the state, followed by its derivative along each
+// direction. The discount at each stop is divided by the curve's, so every bond has a mean of one.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "karasinski/detail/engines/spectral/hermite_basis.hpp"
+#include "karasinski/detail/engines/spectral/solver.hpp"
+
+namespace karasinski::detail::spectral {
+
+template <class V>
+class Chain {
+public:
+    explicit Chain(const Plan& plan)
+        : stops_(plan.stops), basis_(&HermiteBasis::of(plan.resolution.order)),
+          order_(plan.resolution.order), links_(stops_.size()), rates_(stops_.size(), order_),
+          factors_(stops_.size(), order_), transition_(order_, order_) {}
+
+    /// The numbers in a jet.
+    [[nodiscard]] std::size_t jet_size() const { return order_ * (count_ + 1); }
+
+    /// Sets a jet to the constant 1.
+    void start(double* jet) const {
+        std::fill_n(jet, jet_size(), 0.0);
+        std::copy_n(basis_->polynomials[0], order_, jet);
+    }
+
+    /// Sets the deviations and the correlations. The discounts are then fitted, stop by stop.
+    void reset(const Process& process, double shift, std::span<const Direction> directions) {
+        count_ = directions.size();
+        slopes_.assign(stops_.size() * count_, {});
+        const double b = process.mean_reversion;
+        double variance = 0;
+        std::vector<double> changes(count_);
+        for (std::size_t j = 0; j < stops_.size(); ++j) {
+            const double start = j > 0 ? stops_[j - 1].time : 0;
+            const double end = stops_[j].time;
+            const double decay = process.decay(start, end);
+            const double carried = variance * decay * decay;
+            variance = carried + process.variance(start, end);
+            links_[j] = {std::sqrt(variance), std::sqrt(carried / variance),
+                         stops_[j].integral + shift * stops_[j].years};
+            for (std::size_t p = 0; p < count_; ++p) {
+                const Direction& along = directions[p];
+                changes[p] *= decay * decay;
+                if (along.mean_reversion != 0) {
+                    changes[p] += along.mean_reversion * (process.variance_slope(start, end) -
+                                                          2 * (end - start) * carried);
+                }
+                const double from = std::max(start, along.start);
+                if (const double to = std::min(end, along.end); to > from) {
+                    changes[p] += along.variance * unit_variance(b, to - from) *
+                                  std::pow(process.decay(to, end), 2);
+                }
+                Slope& slope = slopes_[j * count_ + p];
+                slope.deviation = changes[p] / (2 * variance);
+                slope.correlation = (j > 0 ? slopes_[(j - 1) * count_ + p].deviation : 0) -
+                                    slope.deviation - along.mean_reversion * (end - start);
+                slope.integral = along.shift * stops_[j].years;
+            }
+        }
+    }
+
+    /// Prepares `move` for the transition between stop `j` and the one before, in either direction.
+    void aim(std::size_t j) {
+        aimed_ = j;
+        Row powers;
+        double power = 1;
+        for (std::size_t k = 0; k < order_; ++k) {
+            powers[k] = power;
+            power = power > 1e-30 ? power * links_[j].correlation : 0;
+        }
+        // The matrix is the same with both its rows and its columns reversed.
+        Row weights;
+        for (std::size_t i = 0; i < order_ / 2; ++i) {
+            for (std::size_t k = 0; k < order_; ++k) {
+                weights[k] = powers[k] * basis_->polynomials[k][i];
+            }
+            combine<V>(weights.data(), order_, basis_->polynomials, transition_[i]);
+            std::reverse_copy(transition_[i], transition_[i] + order_, transition_[order_ - 1 - i]);
+        }
+    }
+
+    void move(double* jet) const {
+        alignas(64) Row moved;
+        alignas(64) Row by_degree;
+        combine<V>(jet, order_, transition_, moved.data());
+        combine<V>(moved.data(), order_, basis_->degrees, by_degree.data());
+        transform<V>(jet, order_, [](V x) { return x; }, moved.data());
+        for (std::size_t p = 0; p < count_; ++p) {
+            double* row = jet + (p + 1) * order_;
+            const V change(slopes_[aimed_ * count_ + p].correlation);
+            combine<V>(row, order_, transition_, moved.data());
+            transform<V>(
+                row, order_, [=](V x, V slope) { return simd::fma(change, slope, x); },
+                moved.data(), by_degree.data());
+        }
+    }
+
+    /// Sets the discount at stop `j` so that `bridge`, the mean discount along the paths to each
+    /// state, keeps its mean of one. Returns whether that is possible.
+    bool fit(std::size_t j, const double* bridge) {
+        const double* roots = basis_->polynomials[0];
+        const double* z = basis_->rule.nodes.data();
+        double* rates = rates_[j];
+        double* factors = factors_[j];
+        const V deviation(links_[j].deviation);
+        const double integral = links_[j].integral;
+        alignas(64) Row masses;
+        alignas(64) Row kept;
+        transform<V>(masses.data(), order_, std::multiplies(), bridge, roots);
+        transform<V>(rates, order_, [=](V x) { return simd::exp(deviation * x); }, z);
+        // Newton's method from a level of zero. The logarithm of the mean is convex in the level.
+        double scale = integral / dot<V>(masses.data(), rates, order_);
+        double leverage = 0;
+        for (int iteration = 0;; ++iteration) {
+            if (!(scale > 0) || iteration == 30) {
+                return false;
+            }
+            transform<V>(rates, order_, [=](V x) { return x * V(scale); }, rates);
+            transform<V>(
+                factors, order_,
+                [=](V x) { return simd::exp(simd::max(V(integral) - x, V(-100.0))); }, rates);
+            transform<V>(kept.data(), order_, std::multiplies(), factors, rates);
+            leverage = dot<V>(masses.data(), kept.data(), order_);
+            const double mean = dot<V>(masses.data(), factors, order_);
+            const double step = mean * std::log(mean) / leverage;
+            if (std::abs(step) < 1e-7 || std::abs(mean - 1) < 1e-15) {
+                add_scaled<V>(factors, (1 - mean) / leverage, kept.data(), order_);
+                break;
+            }
+            scale = 1 + step;
+        }
+        transform<V>(kept.data(), order_, std::multiplies(), kept.data(), z);
+        const double tilt = links_[j].deviation * dot<V>(masses.data(), kept.data(), order_);
+        transform<V>(kept.data(), order_, std::multiplies(), factors, roots);
+        for (std::size_t p = 0; p < count_; ++p) {
+            Slope& slope = slopes_[j * count_ + p];
+            const double carried = dot<V>(bridge + (p + 1) * order_, kept.data(), order_);
+            slope.level = (carried + slope.integral - slope.deviation * tilt) / leverage;
+        }
+        return true;
+    }
+
+    void discount(std::size_t j, double* jet) const {
+        transform<V>(jet, order_, std::multiplies(), jet, factors_[j]);
+        for (std::size_t p = 0; p < count_; ++p) {
+            const Slope& slope = slopes_[j * count_ + p];
+            const V spread(slope.deviation * links_[j].deviation);
+            const V level(slope.level);
+            const V integral(slope.integral);
+            double* row = jet + (p + 1) * order_;
+            transform<V>(
+                row, order_,
+                [=](V x, V value, V factor, V rate, V z) {
+                    return simd::fma(integral - rate * simd::fma(spread, z, level), value,
+                                     x * factor);
+                },
+                row, jet, factors_[j], rates_[j], basis_->rule.nodes.data());
+        }
+    }
+
+private:
+    using Row = std::array<double, HermiteBasis::most>;
+
+    struct Link {
+        /// Of y at the stop, and between y there and at the stop before.
+        double deviation = 0;
+        double correlation = 0;
+        /// Of the forward rate plus the shift.
+        double integral = 0;
+    };
+
+    /// Derivatives along one direction: of the integral, and of the logarithms of the others.
+    struct Slope {
+        double deviation = 0;
+        double correlation = 0;
+        double level = 0;
+        double integral = 0;
+    };
+
+    std::span<const Stop> stops_;
+    const HermiteBasis* basis_;
+    std::size_t order_;
+    std::size_t count_ = 0;
+    std::vector<Link> links_;
+    std::vector<Slope> slopes_;
+    /// For each stop and node: the short rate plus the shift, times the stop's years; its discount.
+    Matrix rates_;
+    Matrix factors_;
+    Matrix transition_;
+    std::size_t aimed_ = 0;
+};
+
+}  // namespace karasinski::detail::spectral

@@ -1,0 +1,208 @@
+// The dates of the spectral solver, which values a whole set of options in one sweep.
+//
+// The sweep carries one zero bond for each of a few evenly spaced maturities, however many options
+// there are. A flow on another date is shared among the four nearest, by interpolating in
+// -ln P(0, t), on which clock a bond has no kink at a pillar.
+//
+// None of this depends on the volatility or the mean reversion, so prices are smooth in them.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <numbers>
+#include <numeric>
+#include <span>
+#include <tuple>
+#include <vector>
+
+#include "karasinski/engines/routing.hpp"
+#include "karasinski/market/curve.hpp"
+
+namespace karasinski::detail::spectral {
+
+struct Resolution {
+    /// How many Hermite functions there are: 16, 32 or 48.
+    std::size_t order = 0;
+    /// The years between the bonds' maturities.
+    double spacing = 0;
+    /// The shift that the clock is set for.
+    double shift = 0;
+};
+
+/// A time at which the sweep discounts, or at which options expire.
+struct Stop {
+    double time = 0;
+    /// The integral of the forward rate that is discounted here, and the years that it is over.
+    double integral = 0;
+    double years = 0;
+};
+
+/// Flows that one or more options are on.
+struct Underlying {
+    std::size_t stop = 0;
+    std::vector<std::uint32_t> claims;
+    /// Present values on the expiry itself.
+    Flow immediate;
+    /// Present values on each bond from `first_bond` on.
+    std::size_t first_bond = 0;
+    std::vector<double> amounts;
+    std::vector<double> per_strike;
+};
+
+struct Bond {
+    double maturity = 0;
+    /// The first expiry at which it is needed, or else its maturity.
+    double needed_from = 0;
+};
+
+class Plan {
+public:
+    /// The claims must be European. Those that expire today are left out.
+    Plan(const Curve& curve, const Claims& claims, const Resolution& wanted) : resolution(wanted) {
+        std::vector<std::uint32_t> order;
+        double maturity = 0;
+        for (std::uint32_t i = 0; i < claims.size(); ++i) {
+            if (claims[i].origin > 0 && claims[i].flow_count > 0) {
+                order.push_back(i);
+                maturity = std::max(maturity, claims.maturity(claims[i]));
+            }
+        }
+        sort_by(order, [&](std::uint32_t i) {
+            return std::tuple(claims[i].origin, claims.maturity(claims[i]), claims[i].flow_count);
+        });
+        place_bonds(curve, order.empty() ? 0 : claims[order.back()].origin, maturity);
+        std::size_t next_bond = 0;
+        const Claim* last = nullptr;
+        for (const std::uint32_t i : order) {
+            const Claim& claim = claims[i];
+            if (last == nullptr || claim.origin > last->origin) {
+                for (; bonds[next_bond].maturity <= claim.origin; ++next_bond) {
+                    discount_to(curve, bonds[next_bond].maturity);
+                }
+                discount_to(curve, claim.origin);
+                stops.push_back({claim.origin});
+            }
+            if (last == nullptr || claim.origin > last->origin ||
+                !std::ranges::equal(claims.flows(claim), claims.flows(*last))) {
+                add_underlying(curve, claim.origin, claims.flows(claim), next_bond);
+            }
+            underlyings.back().claims.push_back(i);
+            last = &claim;
+        }
+        while (bonds.size() > next_bond && bonds.back().needed_from == bonds.back().maturity) {
+            bonds.pop_back();
+        }
+        for (; next_bond < bonds.size(); ++next_bond) {
+            discount_to(curve, bonds[next_bond].maturity);
+        }
+    }
+
+    Resolution resolution;
+    /// All three are in order of time.
+    std::vector<Stop> stops;
+    std::vector<Bond> bonds;
+    std::vector<Underlying> underlyings;
+
+private:
+    static constexpr std::size_t stencil = 4;
+
+    /// Options are less sensitive to the details of dates long after their expiries.
+    void place_bonds(const Curve& curve, double last_expiry, double maturity) {
+        double time = 0;
+        for (std::size_t beyond = 0; beyond<stencil; beyond += time> maturity ? 1 : 0) {
+            time += resolution.spacing * (time < last_expiry + 10 ? 1 : 2);
+            bonds.push_back({time, time});
+            logs_.push_back(curve.log_discount(time));
+        }
+    }
+
+    /// Adds the stops that discount from the last date to `end`: one for a short step, and else two
+    /// at the Gauss nodes. They match the integral of the forward rate, and its mean time.
+    void discount_to(const Curve& curve, double end) {
+        const double start = std::exchange(covered_, end);
+        const double years = end - start;
+        if (years < 1e-9) {
+            return;
+        }
+        const double middle = (start + end) / 2;
+        double integral = 0;
+        double moment = 0;
+        auto pillar = std::ranges::upper_bound(curve.times(), start);
+        for (double from = start; from < end;) {
+            const double to = pillar == curve.times().end() ? end : std::min(*pillar++, end);
+            const double part = curve.forward(from) * (to - from);
+            integral += part;
+            moment += part * ((from + to) / 2 - middle);
+            from = to;
+        }
+        const double lag = moment / (integral + resolution.shift * years);
+        if (years < 0.26 * resolution.spacing) {
+            stops.push_back({middle + lag, integral, years});
+            return;
+        }
+        const double offset = years / (2 * std::numbers::sqrt3);
+        for (const double side : {-1.0, 1.0}) {
+            const double share = std::clamp((1 + side * lag / offset) / 2, 0.05, 0.95);
+            stops.push_back({middle + side * offset, share * integral, share * years});
+        }
+    }
+
+    /// `first` is the first bond that matures after the expiry.
+    void add_underlying(const Curve& curve, double expiry, std::span<const Flow> flows,
+                        std::size_t first) {
+        Underlying& out = underlyings.emplace_back();
+        out.stop = stops.size() - 1;
+        // Node 0 is the expiry, and a bond too near to that would make the interpolation unstable.
+        first += bonds[first].maturity - expiry < 0.02 * resolution.spacing ? 1 : 0;
+        out.first_bond = first;
+        const double expiry_log = curve.log_discount(expiry);
+        const auto time_of = [&](std::size_t n) {
+            return n == 0 ? expiry : bonds[first + n - 1].maturity;
+        };
+        const auto clock_of = [&](std::size_t n) {
+            return resolution.shift * time_of(n) - (n == 0 ? expiry_log : logs_[first + n - 1]);
+        };
+        const auto pay = [&](std::size_t n, const Flow& flow, double value) {
+            if (n == 0) {
+                out.immediate += {0, value * flow.amount, value * flow.per_strike};
+                return;
+            }
+            out.amounts.resize(std::max(out.amounts.size(), n));
+            out.per_strike.resize(out.amounts.size());
+            out.amounts[n - 1] += value * flow.amount;
+            out.per_strike[n - 1] += value * flow.per_strike;
+            bonds[first + n - 1].needed_from = std::min(bonds[first + n - 1].needed_from, expiry);
+        };
+        std::size_t after = 0;
+        for (const Flow& flow : flows) {
+            const double time = expiry + flow.offset;
+            const double log = curve.log_discount(time);
+            while (time_of(after) < time - 1e-9) {
+                ++after;
+            }
+            if (time_of(after) < time + 1e-9) {
+                pay(after, flow, std::exp(log));
+                continue;
+            }
+            const std::size_t begin = std::max(after, stencil / 2) - stencil / 2;
+            for (std::size_t n = begin; n < begin + stencil; ++n) {
+                double value = std::exp(log);
+                for (std::size_t m = begin; m < begin + stencil; ++m) {
+                    const double gap = resolution.shift * time - log - clock_of(m);
+                    value *= m == n ? 1 : gap / (clock_of(n) - clock_of(m));
+                }
+                pay(n, flow, value);
+            }
+        }
+    }
+
+    /// ln P(0, t) at each bond's maturity.
+    std::vector<double> logs_;
+    /// The date up to which the stops discount.
+    double covered_ = 0;
+};
+
+}  // namespace karasinski::detail::spectral

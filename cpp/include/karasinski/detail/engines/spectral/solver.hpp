@@ -1,0 +1,44 @@
+// The spectral solver, as code that does not know its number type sees it.
+//
+// A calibration needs the derivatives of many options in a few parameters, under many models that
+// are each used once. This solver gives them exactly, for less than the cost of a model's tables.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+
+#include "karasinski/detail/engines/spectral/plan.hpp"
+#include "karasinski/math/pulse.hpp"
+
+namespace karasinski::detail::spectral {
+
+/// A change of the parameters to differentiate along. The curve is refitted.
+struct Direction {
+    double mean_reversion = 0;
+    double shift = 0;
+    /// The change of σ² from `start` to `end` years.
+    double variance = 0;
+    double start = 0;
+    double end = 0;
+};
+
+/// Holds one thread's memory. The plan must outlive it.
+class Solver {
+public:
+    Solver() = default;
+    Solver(const Solver&) = delete;
+    Solver& operator=(const Solver&) = delete;
+    virtual ~Solver() = default;
+
+    /// Fits the model, and calls `visit` for each of the plan's underlyings. Returns false if the
+    /// model cannot be fitted. Every volatility must be positive.
+    virtual bool sweep(const Process& process, double shift, std::span<const Direction> directions,
+                       Pulse& pulse, const std::function<void(const Underlying&)>& visit) = 0;
+
+    /// During a visit, the value of the option to take `sign` times the flows at `strike`. If
+    /// `slopes` is not null, it gets the derivative along each direction.
+    virtual double option(double strike, double sign, double* slopes) = 0;
+};
+
+}  // namespace karasinski::detail::spectral

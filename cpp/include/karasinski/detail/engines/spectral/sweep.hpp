@@ -1,0 +1,178 @@
+// The spectral solver's two passes, and its options.
+//
+// A pass forward fits the chain, and keeps the bridge β at each expiry. A pass back carries the
+// bonds. An option is the integral of β times its flows' value, over the states where it is
+// exercised. The payoff is zero at the boundary, so its derivatives are the same integral of
+// theirs.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <functional>
+#include <span>
+
+#include "karasinski/detail/engines/spectral/chain.hpp"
+
+namespace karasinski::detail::spectral {
+
+template <class V>
+class SolverOn final : public Solver {
+public:
+    explicit SolverOn(const Plan& plan)
+        : plan_(&plan), basis_(&HermiteBasis::of(plan.resolution.order)),
+          order_(plan.resolution.order), chain_(plan) {}
+
+    bool sweep(const Process& process, double shift, std::span<const Direction> directions,
+               Pulse& pulse, const std::function<void(const Underlying&)>& visit) override {
+        count_ = directions.size();
+        chain_.reset(process, shift, directions);
+        if (!go_forward()) {
+            return false;
+        }
+        go_back(pulse, visit);
+        return true;
+    }
+
+    double option(double strike, double sign, double* slopes) override {
+        const std::size_t size = basis_->states->size();
+        alignas(64) AtStates flows;
+        alignas(64) AtStates payoff;
+        alignas(64) AtStates weights;
+        transform<V>(
+            flows.data(), size,
+            [=](V amount, V unit) { return V(sign) * simd::fma(V(strike), unit, amount); },
+            part_values_[0].data(), part_values_[1].data());
+        transform<V>(payoff.data(), size, std::multiplies(), flows.data(), bridge_values_.data());
+        weigh_exercise(flows, weights);
+        const double value = dot<V>(payoff.data(), weights.data(), size);
+        if (slopes == nullptr) {
+            return value;
+        }
+        alignas(64) AtNodes on_flows;
+        alignas(64) AtNodes on_bridge;
+        transform<V>(payoff.data(), size, std::multiplies(), weights.data(), bridge_values_.data());
+        combine<V>(payoff.data(), size, basis_->from_states, on_flows.data());
+        transform<V>(payoff.data(), size, std::multiplies(), weights.data(), flows.data());
+        combine<V>(payoff.data(), size, basis_->from_states, on_bridge.data());
+        for (std::size_t p = 0; p < count_; ++p) {
+            const std::size_t at = (p + 1) * order_;
+            slopes[p] = sign * (dot<V>(on_flows.data(), parts_[0] + at, order_) +
+                                strike * dot<V>(on_flows.data(), parts_[1] + at, order_)) +
+                        dot<V>(on_bridge.data(), bridge_ + at, order_);
+        }
+        return value;
+    }
+
+private:
+    using States = tables::States;
+    using AtStates = std::array<double, States::most>;
+    using AtNodes = std::array<double, HermiteBasis::most>;
+
+    bool go_forward() {
+        const auto& stops = plan_->stops;
+        const auto expiries = static_cast<std::size_t>(std::ranges::count(stops, 0, &Stop::years));
+        bridges_.reset(expiries + 1, chain_.jet_size());
+        double* bridge = bridges_[expiries];
+        chain_.start(bridge);
+        for (std::size_t j = 0, kept = 0; j < stops.size(); ++j) {
+            chain_.aim(j);
+            chain_.move(bridge);
+            if (stops[j].years == 0) {
+                std::copy_n(bridge, chain_.jet_size(), bridges_[kept++]);
+            } else if (chain_.fit(j, bridge)) {
+                chain_.discount(j, bridge);
+            } else {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    void go_back(Pulse& pulse, const std::function<void(const Underlying&)>& visit) {
+        const auto& stops = plan_->stops;
+        const auto& bonds = plan_->bonds;
+        bonds_.reset(bonds.size(), chain_.jet_size());
+        parts_.reset(2, chain_.jet_size());
+        std::size_t first_bond = bonds.size();
+        std::size_t expiry = bridges_.rows() - 1;
+        auto underlying = plan_->underlyings.rbegin();
+        for (std::size_t j = stops.size(); underlying != plan_->underlyings.rend();) {
+            pulse();
+            if (j < stops.size()) {
+                chain_.aim(j);
+            }
+            const Stop& stop = stops[--j];
+            const std::size_t first_moving = first_bond;
+            while (first_bond > 0 && bonds[first_bond - 1].maturity > stop.time) {
+                chain_.start(bonds_[--first_bond]);
+            }
+            for (std::size_t m = first_bond; m < bonds.size(); ++m) {
+                if (bonds[m].needed_from <= stop.time && m >= first_moving) {
+                    chain_.move(bonds_[m]);
+                }
+                if (bonds[m].needed_from <= stop.time && stop.years > 0) {
+                    chain_.discount(j, bonds_[m]);
+                }
+            }
+            if (stop.years == 0) {
+                bridge_ = bridges_[--expiry];
+                combine<V>(bridge_, order_, basis_->to_states, bridge_values_.data());
+            }
+            for (; underlying != plan_->underlyings.rend() && underlying->stop == j; ++underlying) {
+                add_up(0, underlying->immediate.amount, underlying->amounts, *underlying);
+                add_up(1, underlying->immediate.per_strike, underlying->per_strike, *underlying);
+                visit(*underlying);
+            }
+        }
+    }
+
+    void add_up(std::size_t part, double immediate, std::span<const double> weights,
+                const Underlying& underlying) {
+        combine<V>(weights.data(), weights.size(), bonds_, parts_[part], underlying.first_bond);
+        add_scaled<V>(parts_[part], immediate, basis_->polynomials[0], order_);
+        combine<V>(parts_[part], order_, basis_->to_states, part_values_[part].data());
+    }
+
+    /// The weights of the integral over the states where `flows` is positive. The boundary is
+    /// looked for from the middle, where the series is most accurate.
+    void weigh_exercise(const AtStates& flows, AtStates& weights) const {
+        const States& states = *basis_->states;
+        const std::size_t size = states.size();
+        const double direction = dot<V>(flows.data(), states.moment(), size) > 0 ? 1 : -1;
+        std::size_t above = size / 2;
+        while (above < size && direction * flows[above] <= 0) {
+            ++above;
+        }
+        while (above > 0 && direction * flows[above - 1] > 0) {
+            --above;
+        }
+        if (above == size) {
+            weights.fill(0);
+        } else if (above == 0) {
+            std::copy_n(states.mean(), size, weights.begin());
+        } else {
+            std::copy_n(states.above(above), size, weights.begin());
+            states.add_weights(above - 1, states.root_share(above - 1, flows.data()),
+                               weights.data());
+        }
+        if (direction < 0) {
+            transform<V>(weights.data(), size, std::minus(), states.mean(), weights.data());
+        }
+    }
+
+    const Plan* plan_;
+    const HermiteBasis* basis_;
+    std::size_t order_;
+    std::size_t count_ = 0;
+    Chain<V> chain_;
+    /// A jet for each expiry, for each bond, and for the two parts of the flows being visited.
+    Matrix bridges_;
+    Matrix bonds_;
+    Matrix parts_;
+    const double* bridge_ = nullptr;
+    alignas(64) AtStates bridge_values_{};
+    alignas(64) std::array<AtStates, 2> part_values_{};
+};
+
+}  // namespace karasinski::detail::spectral
