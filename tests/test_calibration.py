@@ -214,7 +214,15 @@ def test_a_quote_that_no_step_can_match_is_named():
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"knots": [2]}, {"mean_reversion": (0.2, 1)}, {"shift": None, "engine": "grid"}],
+    [
+        {},
+        {"knots": [2]},
+        {"mean_reversion": (0.2, 1)},
+        {"shift": None, "engine": "grid"},
+        {"knots": [2, 4], "roughness_penalty": 0.1},
+        {"start": bk.Model.fit(CURVE, 0.2, 0.5), "start_penalty": 0.01},
+        {"engine": "classic"},
+    ],
 )
 def test_sensitivities_match_bumping(options):
     offset = np.reshape([0, 0.015], (2, 1, 1))
@@ -277,6 +285,11 @@ def test_threads_change_nothing():
         ({"bootstrap": "yes"}, "True or False"),
         ({"engine": "mc"}, "too noisy"),
         ({"start": (0.1, 0.2)}, "start: must be a Model"),
+        ({"roughness_penalty": 1}, "roughness_penalty = 1: needs knots"),
+        ({"start_penalty": 1}, "start_penalty = 1: needs start"),
+        ({"knots": [1], "roughness_penalty": -1}, "must be from 0 to"),
+        ({"knots": [1], "roughness_penalty": np.nan}, "roughness_penalty = nan"),
+        ({"bootstrap": True, "roughness_penalty": 1}, "a bootstrap matches every quote"),
     ],
 )
 def test_refusals(change, message):

@@ -81,11 +81,24 @@ def test_people_get_the_largest_residuals():
     assert shown == pytest.approx(1e4 * np.sort(np.abs(residuals))[:-11:-1], abs=0.0051)
 
 
-def test_a_failed_fit_says_so():
-    found = run("calibrate curve.csv vols.csv --vol-type black --report fit.html", 3)
+def test_a_fit_at_the_horizon_says_so():
+    found = run("calibrate curve.csv vols.csv --vol-type black --report fit.html")
     for text in found.err, Page("fit.html").text:
-        assert "Did not converge" in text
+        assert "Held at a bound: horizon" in text
         assert "The fit is poor" in text
+
+
+def test_a_failed_fit_says_so():
+    Path("high.csv").write_text("expiry,tenor,vol (bp)\n20Y,20Y,500\n")
+    line = "calibrate curve.csv high.csv --vol-type normal --mean-reversion 0 --report fit.html"
+    for text in run(line, 3).err, Page("fit.html").text:
+        assert "Did not converge" in text
+
+
+def test_a_roughness_penalty_smooths_the_steps():
+    run(f"{CALIBRATE} --knots 2,5 --roughness-penalty 1e4 -o smooth.json")
+    values = bk.Model.load("smooth.json").volatility.values
+    assert values == pytest.approx(values[0], rel=1e-4)
 
 
 def test_one_quote():

@@ -61,6 +61,18 @@ def test_greeks(client, book, gamma):
         assert np.array_equal(getattr(remote, name), getattr(local, name))
 
 
+def test_recalibration(client):
+    quotes = bk.SwaptionQuotes([1, 2, 5], 5, [0.011, 0.0105, 0.0097], vol_type="normal")
+    fit = bk.calibrate(inverted_curve(), quotes, knots=[2])
+    moves = bk.Moves(parallel=np.linspace(0, 0.01, 9), quotes=np.linspace(0, 0.001, 9))
+    one, *others = (
+        bk.scenarios(BOOK[-5:], fit, moves, recalibrate=True, **where)
+        for where in ({"threads": 1}, {"threads": 2}, {"client": client})
+    )
+    assert one.pnl[0] == 0
+    assert all(np.array_equal(other.pnl, one.pnl) and other.converged.all() for other in others)
+
+
 def test_errors_count_in_the_whole_book(client):
     with pytest.raises(bk.InputError, match=r"engine\[20000\].*early exercise"):
         bk.risk(BOOK, MODEL, "kl", client=client)

@@ -125,7 +125,7 @@ py::tuple solve_problem(const NativeProblem& native, const std::optional<Model>&
     namespace own = detail::calibration;
     const Calibration fit = [&] {
         const py::gil_scoped_release released;
-        return start ? own::fit(native.problem, own::Parameters::of(*start), interruptible(threads))
+        return start ? own::fit(native.problem, interruptible(threads), start)
                      : own::solve(native.problem, interruptible(threads));
     }();
     const Model& model = fit.model;

@@ -34,7 +34,7 @@ def refusal(name: str, value: object, rule: str, index: int | None = None) -> In
 
 
 def restated(error: InputError, value: object, index: int | None = None) -> InputError:
-    """Return the core's refusal of a number, with the value and the index as the caller knows them."""
+    """Return the core's refusal of a number, with the value and index that the caller knows."""
     return refusal(error.argument, value, error.detail.partition(": ")[2], index)
 
 

@@ -170,7 +170,7 @@ def exercise_probabilities(
 MAX_NORMAL_VOL: float
 
 def check_quotes(
-    fields: dict[str, NDArray[Any]], has_strike: FloatArray, count: int, black: bool, /
+    fields: dict[str, FloatArray], has_strike: FloatArray, count: int, black: bool, /
 ) -> None: ...
 def allowed_range(name: str, low: float, high: float, /) -> tuple[float, float]: ...
 

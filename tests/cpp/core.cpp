@@ -116,6 +116,49 @@ void monte_carlo() {
            "Monte Carlo");
 }
 
+template <class Call>
+bool refuses(const std::string& argument, const Call& call) {
+    try {
+        call();
+    } catch (const bk::InputError& error) {
+        return error.argument() == argument;
+    }
+    return false;
+}
+
+void calibration() {
+    const bk::Model truth = fitted({{2}, {0.3, 0.22}});
+    const bk::Curve& curve = *truth.curve();
+    const bk::Floor floor{.maturity = 3, .strike = 0.04};
+    std::vector<bk::Quote> quotes{{.option = floor, .price = bk::price(floor, truth)}};
+    // The first strike is too far out to be priced, so its vol is continued.
+    for (const bk::Swaption& option : {bk::Swaption{0.05, 2, 0.07}, {1, 8}, {4, 1}, {4, 5, 0.02}}) {
+        quotes.push_back({option, bk::implied_vol(option, truth, bk::VolType::normal)});
+    }
+    const bk::CalibrationOptions options{.shift = {}, .knots = {{2}}};
+    const bk::Calibration fit = bk::calibrate(curve, quotes, options);
+    expect(fit.converged && fit.rmse < 1e-9 && fit.table[0].kind == "floor", "an exact fit");
+    expect(std::abs(fit.model.volatility()(3) - 0.22) + std::abs(fit.model.shift() - 0.01) < 1e-5,
+           "the parameters come back");
+
+    const double slope = bk::quote_sensitivity(fit).mean_reversion[1];
+    const auto reversion_at = [&](double change) {
+        std::vector<bk::Quote> moved = quotes;
+        moved[1].vol += change;
+        return bk::calibrate(curve, moved, options).model.mean_reversion();
+    };
+    expect(std::abs((reversion_at(5e-5) - reversion_at(-5e-5)) / 1e-4 / slope - 1) < 0.02,
+           "the sensitivity to a quote");
+    quotes[1].vol = 0.25;
+    expect(refuses("vol", [&] { bk::calibrate(curve, quotes); }), "a Black vol given as normal");
+    expect(refuses("quotes", [&] { bk::calibrate(curve, {{bk::ZeroBond{1}, 0.01}}); }), "a bond");
+
+    const bk::Calibration local = bk::calibrate(
+        curve, {quotes[2], quotes[3]},
+        {.mean_reversion = 0.03, .bermudan = bk::BermudanSwaption{.expiry = 1, .tenor = 3}});
+    expect(local.table.size() == 3 && local.rmse < 1e-9, "co-terminals are matched");
+}
+
 }  // namespace
 
 int main(int count, char** arguments) try {
@@ -124,6 +167,7 @@ int main(int count, char** arguments) try {
     threads();
     early_exercise_and_greeks();
     monte_carlo();
+    calibration();
     std::cout << bk::detail::simd::width<bk::detail::simd::Native> << " lanes, " << failures
               << " failures\n";
     return failures == 0 ? 0 : 1;

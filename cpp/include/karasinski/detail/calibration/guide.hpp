@@ -1,4 +1,4 @@
-// Chooses the estimator for each part of a search, and gives the objective by it.
+// Leads a search downhill, by the estimator that suits each part of the way.
 //
 // The spectral solver serves wherever it can. Differences of the engine take over where the
 // variance is too great for it, or where it has been seen to disagree with the engine.
@@ -20,13 +20,16 @@ public:
     /// With `central`, slopes are fit to be differenced.
     Guide(const Problem& problem, const Execution& execution, bool central = false)
         : space(problem), objective(problem, space), pulse(nullptr, &execution.poll),
-          options_(&problem.options), differences_(problem.options, space, execution, central) {}
+          options_(&problem.options), execution_(&execution),
+          differences_(problem.options, space, execution, central) {}
 
     Space space;
     Objective objective;
     Pulse pulse;
 
     [[nodiscard]] bool is_spectral() const { return spectral_ != nullptr; }
+
+    [[nodiscard]] const Execution& execution() const { return *execution_; }
 
     /// Whether the present estimator is right for this point.
     [[nodiscard]] bool suits(const Vector& point) const {
@@ -72,6 +75,29 @@ public:
     /// At the last point whose errors were asked for.
     Matrix slopes(const Vector& point) { return objective.slopes(point, estimator().slopes()); }
 
+    /// Goes downhill with the present estimator, while `go_on(point)`.
+    template <class GoOn>
+    void minimise(Linearisation& at, const GoOn& go_on) {
+        detail::minimise(
+            space, at, {spectral_ ? 1e-6 : 2e-5, 1e-10},
+            [&](const Vector& point) { return errors(point); },
+            [&](const Vector& point) { return slopes(point); }, go_on);
+    }
+
+    /// Goes downhill, and changes the estimator on the way as the parameters call for. A `quick`
+    /// descent ends where differences would take over.
+    void descend(Linearisation& at, bool quick = false) {
+        for (int changes = 12; !quick || spectral_; --changes) {
+            const auto go_on = [&](const Vector& point) { return changes == 0 || suits(point); };
+            minimise(at, go_on);
+            auto found = go_on(at.point) ? std::nullopt : begin(at.point);
+            if (!found) {
+                return;
+            }
+            at = std::move(*found);
+        }
+    }
+
     /// From now on, adds what makes the errors at `at` those of the engine's `vols`. If that is too
     /// much for the spectral solver's slopes to be trusted, differences take over.
     void correct(Linearisation& at, const Vector& vols) {
@@ -101,7 +127,7 @@ public:
 
 private:
     /// As a share of the mean quote.
-    static constexpr double most_disagreement = 2e-3;
+    static constexpr double most_disagreement = 6e-4;
 
     Estimator& estimator() {
         return spectral_ ? static_cast<Estimator&>(*spectral_) : differences_;
@@ -112,6 +138,7 @@ private:
     }
 
     const QuotedOptions* options_;
+    const Execution* execution_;
     Differences differences_;
     std::unique_ptr<SpectralVols> spectral_;
     bool trusted_ = true;

@@ -31,28 +31,32 @@ public:
         require_enough_quotes();
     }
 
-    Optimum run(const std::optional<Parameters>& start) {
+    /// Unless it may `explore`, it finds the optimum that is nearest to the start.
+    Optimum run(const std::optional<Parameters>& start, bool explore) {
         const Linearisation first = begin(start);
         Linearisation at = first;
-        descend(at, precise);
-        if (!start && space_->is_free(Space::shift)) {
+        guide_->descend(at);
+        if (explore && space_->is_free(Space::shift)) {
             try_other_shifts(at);
         }
         try {
-            return polish(at);
+            Optimum found = polish(at);
+            if (!guide_->is_spectral() || LinearModel(*space_, found.at).is_stationary()) {
+                return found;
+            }
         } catch (const InputError&) {
-            // The estimator has gone where the engine cannot follow, so the engine leads.
-            guide_->distrust();
-            at = begin_at(first.point);
-            descend(at, precise);
-            return polish(at);
+            at = first;
         }
+        // The spectral solver has stalled, or gone where the engine cannot follow.
+        guide_->distrust();
+        at = begin_at(at.point);
+        guide_->descend(at);
+        return polish(at);
     }
 
 private:
-    static constexpr Precision precise{2e-5, 1e-10};
     /// The engine's errors call for a step that matters if it is longer than this.
-    static constexpr Precision settled{1e-3, 2e-9};
+    static constexpr Precision settled{2e-3, 2e-9};
 
     void require_enough_quotes() const {
         const auto moving = space_->free();
@@ -94,28 +98,55 @@ private:
         return std::move(*found);
     }
 
-    template <class GoOn>
-    void minimise_by_estimator(Linearisation& at, Precision precision, const GoOn& go_on) {
-        minimise(
-            *space_, at, precision, [&](const Vector& point) { return guide_->errors(point); },
-            [&](const Vector& point) { return guide_->slopes(point); }, go_on);
-    }
-
-    /// Changes the estimator on the way, as the parameters call for.
-    void descend(Linearisation& at, Precision precision) {
-        for (int changes = 12;; --changes) {
-            const auto suits = [&](const Vector& x) { return changes == 0 || guide_->suits(x); };
-            minimise_by_estimator(at, precision, suits);
-            auto found = suits(at.point) ? std::nullopt : guide_->begin(at.point);
-            if (!found) {
-                return;
+    /// The errors can have several valleys in the shift, so the search starts again across its
+    /// range. One valley is common: a strike that rates cannot reach has a vol of 0, and so no
+    /// slope to say that a slightly larger shift would reach it.
+    void try_other_shifts(Linearisation& best) {
+        const Vector first = best.point;
+        const auto try_from = [&](const Vector& point) {
+            Guide other(*problem_, guide_->execution());
+            auto at = other.begin(point);
+            // A guess is good to some percent, so one that is much worse leads nowhere.
+            if (at && length(at->errors) < length(best.errors) + 0.15) {
+                other.descend(*at, true);
+                if (length(at->errors) < 0.9999 * length(best.errors) - 1e-5) {
+                    best = std::move(*at);
+                }
             }
-            at = std::move(*found);
+        };
+        const std::size_t count = guesses().shifts().size();
+        for (std::size_t begin = 0, end = 1; begin < count; begin = std::exchange(end, end + 6)) {
+            try_from(guesses().best(begin, std::min(end, count)));
+        }
+        for (const double shift : shifts_to_reach(best.point[Space::shift])) {
+            Vector target = best.point;
+            target[Space::shift] = std::min(shift, space_->high()[Space::shift]);
+            try_from(space_->reach(best.point, std::move(target)));
+        }
+        if (best.point != first) {
+            best = begin_at(best.point);
+            guide_->descend(best);
         }
     }
 
-    /// The errors can have several valleys in the shift.
-    void try_other_shifts(Linearisation& /*best*/) {}
+    /// Shifts that just bring the nearest few strikes within reach, and the farthest.
+    [[nodiscard]] Vector shifts_to_reach(double shift) const {
+        const QuotedOptions& options = problem_->options;
+        Vector shifts;
+        for (const std::size_t i : by_expiry(options)) {
+            // A simple rate at the floor is a little above the continuous one.
+            const double needed = -1.01 * options.strike(i) + 0.6 * std::pow(options.strike(i), 2);
+            if (needed > shift) {
+                shifts.push_back(needed);
+            }
+        }
+        std::ranges::sort(shifts);
+        shifts.erase(std::ranges::unique(shifts).begin(), shifts.end());
+        if (shifts.size() > 4) {
+            shifts.erase(shifts.begin() + 3, shifts.end() - 1);
+        }
+        return shifts;
+    }
 
     Optimum by_engine(Linearisation at) {
         const QuotedOptions& options = problem_->options;
@@ -133,10 +164,12 @@ private:
                 return std::move(*best);
             }
             at = found.at;
-            if (round == 8 || settled.met_by(LinearModel(*space_, at).step().change, at.errors)) {
+            const bool crawls = best && length(at.errors) > 0.9999 * length(best->at.errors);
+            if (round == 8 || crawls ||
+                settled.met_by(LinearModel(*space_, at).step().change, at.errors)) {
                 return found;
             }
-            minimise_by_estimator(at, precise, [](const Vector&) { return true; });
+            guide_->minimise(at, [](const Vector&) { return true; });
             if (at.point == found.at.point) {
                 return found;
             }

@@ -27,6 +27,10 @@ public:
         }
         const Model model = options.model(guide_.space.parameters(solution.point));
         guide_.correct(at_, options.vols(model, options.engine(), guide_.pulse));
+        // In a curved valley, the little gradient that a search leaves would pass for curvature.
+        if (auto last = LinearModel(guide_.space, at_).step(1e-6); last.size < 0.05) {
+            at_.errors = std::move(last.errors);
+        }
     }
 
     QuoteSensitivity solve() {

@@ -21,11 +21,15 @@ struct Solution {
     Vector point;
 };
 
-/// The nearest fit, also of a bootstrap that fails.
-inline Calibration fit(std::shared_ptr<const Problem> problem,
-                       const std::optional<Parameters>& start, const Execution& execution) {
+/// The nearest fit, also of a bootstrap that fails. Given the fit of a `neighbour` market, it stays
+/// in the same valley.
+inline Calibration fit(std::shared_ptr<const Problem> problem, const Execution& execution,
+                       const std::optional<Model>& neighbour = {}) {
+    const std::optional<Model>& start = neighbour ? neighbour : problem->settings.start;
     Guide guide(*problem, execution);
-    const Optimum optimum = Search(*problem, guide).run(start);
+    const Optimum optimum =
+        Search(*problem, guide)
+            .run(start ? std::optional(Parameters::of(*start)) : std::nullopt, !neighbour);
     Calibration result = report(*problem, guide, optimum);
     result.detail_solution =
         std::make_shared<Solution>(Solution{std::move(problem), optimum.at.point});
@@ -41,7 +45,7 @@ inline Calibration fit(std::shared_ptr<const Problem> problem,
         for (std::size_t k = 0; k < order.size(); ++k) {
             quotes.terms[order[k]].weight = k < count ? 1 : 0;
         }
-        return fit(std::make_shared<Problem>(problem.with(options.curve(), std::move(quotes))), {},
+        return fit(std::make_shared<Problem>(problem.with(options.curve(), std::move(quotes))),
                    execution);
     };
     std::size_t matched = 0;
@@ -65,9 +69,7 @@ inline Calibration fit(std::shared_ptr<const Problem> problem,
 
 inline Calibration solve(const std::shared_ptr<const Problem>& problem,
                          const Execution& execution) {
-    const auto& start = problem->settings.start;
-    Calibration result =
-        fit(problem, start ? std::optional(Parameters::of(*start)) : std::nullopt, execution);
+    Calibration result = fit(problem, execution);
     if (problem->settings.bootstrap && !std::ranges::all_of(result.table, is_matched)) {
         blame_bootstrap(*problem, execution);
     }

@@ -9,6 +9,7 @@
 #include <cmath>
 #include <cstddef>
 #include <memory>
+#include <numeric>
 #include <optional>
 #include <vector>
 
@@ -33,13 +34,13 @@ inline std::optional<spectral::Resolution> resolution_for(const QuotedOptions& o
     // How many deviations discounting moves the state by, at most.
     const double rate = at.shift - options.curve().log_discount(end) / end;
     const double pull = rate * deviation * unit_variance(process.mean_reversion / 2, end);
-    const double stiffness = std::abs(process.mean_reversion) * (1 + deviation) + noise / end +
-                             rate * std::min(deviation, 1.0);
+    const double stiffness = std::abs(process.mean_reversion) * (1 + std::min(deviation, 2.0)) +
+                             noise / end + rate * std::min(deviation, 1.0);
     const double spacing = std::exp2(-std::max(std::ceil(std::log2(stiffness / 0.4 + 1e-9)), 0.0));
-    if (!(deviation < 3.5 && end / spacing <= 160)) {
+    if (!(end / spacing <= 160)) {
         return {};
     }
-    const std::size_t order = deviation < 1.3 && pull < 1.5 ? 16 : deviation < 2.3 ? 32 : 48;
+    const std::size_t order = deviation < 1.3 && pull < 1.5 ? 16 : deviation < 3 ? 32 : 48;
     return spectral::Resolution{order, spacing, at.shift};
 }
 
@@ -76,7 +77,10 @@ public:
         } catch (const InputError&) {
             return {};
         }
-        return out;
+        const auto is_finite = [&](std::size_t p) {
+            return std::isfinite(std::reduce(slopes_[p], slopes_[p] + out.size()));
+        };
+        return std::ranges::all_of(moving_, is_finite) ? std::optional(out) : std::nullopt;
     }
 
     Matrix slopes() override { return slopes_; }
@@ -84,13 +88,15 @@ public:
 private:
     using Anchor = TimeValues::Anchor;
 
-    /// One side of the visited underlying's smile.
-    struct Wing {
-        TimeValues::Wing line;
-        /// The derivatives of the outer anchor's ln s, and of the slope, at a constant x.
-        Vector level_slopes;
-        Vector tilt_slopes;
+    /// A point of the smile at a fixed depth, and the derivatives of its x and its ln s.
+    struct MovingAnchor {
+        Anchor at;
+        Vector x_slopes;
+        Vector s_slopes;
     };
+
+    /// One side of the visited underlying's smile: the inner anchor, and the outer.
+    using Wing = std::array<MovingAnchor, 2>;
 
     void value(const spectral::Underlying& underlying) {
         flows_ = options_->claims().flows(options_->claims()[underlying.claims[0]]);
@@ -138,61 +144,65 @@ private:
                 (moved.gap - formula.gap) / step};
     }
 
-    Wing find_wing(const Quotable& q, double edge) {
-        std::array<Anchor, 2> anchors;
-        std::array<Vector, 2> slopes{Vector(moving_.size()), Vector(moving_.size())};
-        std::array<double, 2> strikes{};
-        Anchor last =
-            Anchor::of(formula_from(edge, q.forward, q.forward), price(q, q.forward, nullptr));
-        for (std::size_t pass = 0; pass < 6 && last.s > 0; ++pass) {
-            // The smile is slow, so a few passes put each anchor at its depth.
-            const std::size_t k = pass / 3;
-            strikes[k] = strike_from(edge, q, last.x_at(k == 0 ? reach_ - 1 : reach_));
-            last = Anchor::of(formula_from(edge, q.forward, strikes[k]),
-                              price(q, strikes[k], pass % 3 == 2 ? slopes[k].data() : nullptr));
-            anchors[k] = last;
-        }
-        Wing wing{TimeValues::Wing::through(anchors[0], anchors[1]), {}, {}};
-        if (!(anchors[1].s > 0 && anchors[1].x > anchors[0].x)) {
-            return {};
-        }
-        for (std::size_t k = 0; k < 2; ++k) {
-            const Partials by = partials(q, edge, strikes[k], anchors[k].s);
-            for (std::size_t p = 0; p < moving_.size(); ++p) {
-                const double shift = directions_[p].shift;
-                slopes[k][p] = (slopes[k][p] - shift * by.by_shift) / by.by_deviation -
-                               wing.line.slope * shift * by.x_by_shift;
+    Anchor anchor_at(const Quotable& q, double edge, double x, double* log_slopes = nullptr) {
+        const double strike = strike_from(edge, q, x);
+        return Anchor::of(formula_from(edge, q.forward, strike), price(q, strike, log_slopes));
+    }
+
+    /// Outward from `last`. Its s is zero if the solver cannot resolve that depth.
+    MovingAnchor find_anchor(const Quotable& q, double edge, double depth, Anchor last) {
+        MovingAnchor out{{}, Vector(moving_.size()), Vector(moving_.size())};
+        // Newton's method. `smile` is the slope of ln s in x, and `reach` that of x in ln s.
+        double x = last.x_at(depth);
+        double smile = 0;
+        double reach = 0;
+        for (int pass = 0; pass < 3; ++pass) {
+            last = anchor_at(q, edge, x, pass == 2 ? out.s_slopes.data() : nullptr);
+            smile = std::log(last.s / anchor_at(q, edge, 0.999 * x).s) / (0.001 * x);
+            reach = (depth + last.s) * last.s;
+            if (!(last.s > 0 && std::abs(reach * smile) < 100 && reach * smile < 0.9)) {
+                return out;
             }
+            x += (last.x_at(depth) - x) / (1 - reach * smile);
         }
-        wing.level_slopes = slopes[1];
+        out.at = last;
+        const Partials by = partials(q, edge, strike_from(edge, q, last.x), last.s);
         for (std::size_t p = 0; p < moving_.size(); ++p) {
-            wing.tilt_slopes.push_back((slopes[1][p] - slopes[0][p]) /
-                                       (anchors[1].x - anchors[0].x));
+            const double shift = directions_[p].shift;
+            const double at_same_x = (out.s_slopes[p] - shift * by.by_shift) / by.by_deviation -
+                                     smile * shift * by.x_by_shift;
+            out.s_slopes[p] = at_same_x / (1 - reach * smile);
+            out.x_slopes[p] = reach * out.s_slopes[p];
         }
-        return wing;
+        return out;
     }
 
     void continue_wing(Quotable& q, double edge, double* log_slopes) {
         auto& kept = wings_[q.outside() == Side::payer ? 0 : 1];
-        const Wing& wing = kept ? *kept : kept.emplace(find_wing(q, edge));
+        if (!kept) {
+            const MovingAnchor first = find_anchor(q, edge, reach_ - 1, anchor_at(q, edge, 0));
+            kept = {first, first.at.s > 0 ? find_anchor(q, edge, reach_, first.at) : first};
+        }
+        const auto& [inner, outer] = *kept;
         const Formula formula = formula_from(edge, q.forward, q.strike);
-        const auto [x, s] = wing.line.outer;
-        if (!(s > 0 && formula.gap > x)) {
+        const double beyond = formula.gap - outer.at.x;
+        if (!(outer.at.s > 0 && outer.at.x > inner.at.x && beyond > 0)) {
             return;
         }
-        const double own = wing.line.s(formula.gap);
-        const Partials by = partials(q, edge, q.strike, own);
-        const double slope = wing.line.slope;
-        const double flattening = 1 - std::pow(std::log(own / s), 2);
-        q.time_value = formula.time_value(own);
+        const auto line = TimeValues::Wing::through(inner.at, outer.at);
+        const double s = line.s(formula.gap);
+        const Partials by = partials(q, edge, q.strike, s);
+        const double flattening = 1 - std::pow(std::log(s / outer.at.s), 2);
+        q.time_value = formula.time_value(s);
         for (std::size_t p = 0; p < moving_.size(); ++p) {
             const double shift = directions_[p].shift;
-            const double anchor_move = (reach_ + s) * s * wing.level_slopes[p];
-            const double along = wing.tilt_slopes[p] * (formula.gap - x) +
-                                 slope * (shift * by.x_by_shift - anchor_move);
+            const double turn = (outer.s_slopes[p] - inner.s_slopes[p] -
+                                 line.slope * (outer.x_slopes[p] - inner.x_slopes[p])) /
+                                (outer.at.x - inner.at.x);
+            const double rise =
+                turn * beyond + line.slope * (shift * by.x_by_shift - outer.x_slopes[p]);
             log_slopes[p] =
-                shift * by.by_shift +
-                by.by_deviation * (wing.level_slopes[p] + slope * anchor_move + flattening * along);
+                shift * by.by_shift + by.by_deviation * (outer.s_slopes[p] + flattening * rise);
         }
     }
 

@@ -21,6 +21,8 @@ using Vector = std::vector<double>;
 struct Limit {
     Vector normal;
     double room = 0;
+
+    [[nodiscard]] bool is_met() const { return room < 1e-4; }
 };
 
 /// ½ stepᵀ `curvature` step + `gradient` · step, and where a step may end. A step of zero may.

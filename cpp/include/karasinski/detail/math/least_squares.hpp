@@ -113,10 +113,17 @@ public:
         return out;
     }
 
-    /// Whether no coordinate could still remove much of the errors. Damping each by its own
-    /// curvature hides the long valleys, in which a linearisation promises more than there is.
+    /// Whether the errors are at right angles to every move that the constraints here allow.
+    /// Damping each coordinate by its own curvature hides the long valleys, in which a
+    /// linearisation promises more than there is.
     [[nodiscard]] bool is_stationary() const {
-        return step(0, 1).change <= 0.005 * length(at_->errors) + 1e-5;
+        LinearModel local = *this;
+        for (std::size_t i = 0; i < scale_.size(); ++i) {
+            local.problem_.low[i] = problem_.low[i] == 0 ? 0 : -1e100;
+            local.problem_.high[i] = problem_.high[i] == 0 ? 0 : 1e100;
+        }
+        std::erase_if(local.problem_.limits, [](const Limit& limit) { return !limit.is_met(); });
+        return local.step(0, 1).change <= 0.005 * length(at_->errors) + 1e-5;
     }
 
 private:
@@ -146,10 +153,14 @@ void minimise(const Region& region, Linearisation& at, Precision precision, cons
     constexpr int most_trials = 200;
     double radius = 1;
     double damping = 0;
+    double last_change = 1e-300;
     for (int trials = 0; trials < most_trials;) {
         const LinearModel model(region, at);
         LinearModel::Step step = model.step();
-        if (step.size <= 0.01 && precision.met_by(step.change, at.errors)) {
+        // Undamped steps shrink geometrically, which tells what would be left after this one.
+        const double rate = std::clamp(step.change / last_change, 0.02, 0.9);
+        last_change = step.change + 1e-300;
+        if (step.size <= 1e-3 && precision.met_by(step.change * rate / (1 - rate), at.errors)) {
             at.point = region.reach(at.point, std::move(step.target));
             at.errors = std::move(step.errors);
             return;

@@ -36,6 +36,7 @@ public:
     /// Sets the deviations and the correlations. The discounts are then fitted, stop by stop.
     void reset(const Process& process, double shift, std::span<const Direction> directions) {
         count_ = directions.size();
+        level_ = 1;
         slopes_.assign(stops_.size() * count_, {});
         const double b = process.mean_reversion;
         double variance = 0;
@@ -118,13 +119,11 @@ public:
         alignas(64) Row kept;
         transform<V>(masses.data(), order_, std::multiplies(), bridge, roots);
         transform<V>(rates, order_, [=](V x) { return simd::exp(deviation * x); }, z);
-        // Newton's method from a level of zero. The logarithm of the mean is convex in the level.
-        double scale = integral / dot<V>(masses.data(), rates, order_);
+        // Newton's method from the last stop's level. The fall in the logarithm of the mean is
+        // nearly a power of the level, so both are taken in logarithms.
+        double scale = integral * level_;
         double leverage = 0;
         for (int iteration = 0;; ++iteration) {
-            if (!(scale > 0) || iteration == 30) {
-                return false;
-            }
             transform<V>(rates, order_, [=](V x) { return x * V(scale); }, rates);
             transform<V>(
                 factors, order_,
@@ -132,12 +131,18 @@ public:
             transform<V>(kept.data(), order_, std::multiplies(), factors, rates);
             leverage = dot<V>(masses.data(), kept.data(), order_);
             const double mean = dot<V>(masses.data(), factors, order_);
-            const double step = mean * std::log(mean) / leverage;
+            const double excess = std::log(mean);
+            const double step =
+                -std::log1p(-excess / integral) * (integral - excess) * mean / leverage;
+            if (!(leverage > 0 && std::isfinite(step)) || iteration == 30) {
+                return false;
+            }
             if (std::abs(step) < 1e-7 || std::abs(mean - 1) < 1e-15) {
                 add_scaled<V>(factors, (1 - mean) / leverage, kept.data(), order_);
                 break;
             }
-            scale = 1 + step;
+            scale = std::exp(std::clamp(step, -5.0, 5.0));
+            level_ *= scale;
         }
         transform<V>(kept.data(), order_, std::multiplies(), kept.data(), z);
         const double tilt = links_[j].deviation * dot<V>(masses.data(), kept.data(), order_);
@@ -198,6 +203,8 @@ private:
     Matrix factors_;
     Matrix transition_;
     std::size_t aimed_ = 0;
+    /// At the last stop that was fitted: r̄ over the forward rate plus the shift.
+    double level_ = 1;
 };
 
 }  // namespace karasinski::detail::spectral

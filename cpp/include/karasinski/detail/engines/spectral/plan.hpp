@@ -138,15 +138,15 @@ private:
             moment += part * ((from + to) / 2 - middle);
             from = to;
         }
-        const double lag = moment / (integral + resolution.shift * years);
+        const double total = integral + resolution.shift * years;
         if (years < 0.26 * resolution.spacing) {
-            stops.push_back({middle + lag, integral, years});
+            stops.push_back({middle + moment / total, integral, years});
             return;
         }
         const double offset = years / (2 * std::numbers::sqrt3);
+        const double tilt = std::clamp(moment / offset, -0.8 * total, 0.8 * total);
         for (const double side : {-1.0, 1.0}) {
-            const double share = std::clamp((1 + side * lag / offset) / 2, 0.05, 0.95);
-            stops.push_back({middle + side * offset, share * integral, share * years});
+            stops.push_back({middle + side * offset, (integral + side * tilt) / 2, years / 2});
         }
     }
 

@@ -36,7 +36,7 @@ public:
 
     double option(double strike, double sign, double* slopes) override {
         const std::size_t size = basis_->states->size();
-        alignas(64) AtStates flows;
+        AtStates& flows = flow_values_;
         alignas(64) AtStates payoff;
         alignas(64) AtStates weights;
         transform<V>(
@@ -171,7 +171,9 @@ private:
     Matrix bonds_;
     Matrix parts_;
     const double* bridge_ = nullptr;
+    /// At the states: the bridge, the flows at the last strike, and their two parts.
     alignas(64) AtStates bridge_values_{};
+    alignas(64) AtStates flow_values_{};
     alignas(64) std::array<AtStates, 2> part_values_{};
 };
 
