@@ -38,9 +38,7 @@ public:
             return !wanted && !spectral_;
         }
         const spectral::Resolution& present = spectral_->resolution();
-        const double ratio = space.shifted_rate(wanted->shift) / space.shifted_rate(present.shift);
-        return wanted->order <= present.order && wanted->spacing >= present.spacing &&
-               std::abs(std::log(ratio)) < 0.4;
+        return wanted->order <= present.order && wanted->spacing >= present.spacing;
     }
 
     /// Takes up the estimator for this point, and linearises the errors there if there are any.
@@ -77,19 +75,23 @@ public:
 
     /// Goes downhill with the present estimator, while `go_on(point)`.
     template <class GoOn>
-    void minimise(Linearisation& at, const GoOn& go_on) {
+    void minimise(Linearisation& at, const GoOn& go_on, bool quick = false) {
         detail::minimise(
-            space, at, {spectral_ ? 1e-6 : 2e-5, 1e-10},
+            space, at,
+            {quick       ? 1e-3
+             : spectral_ ? 1e-6
+                         : 2e-5,
+             1e-10},
             [&](const Vector& point) { return errors(point); },
             [&](const Vector& point) { return slopes(point); }, go_on);
     }
 
     /// Goes downhill, and changes the estimator on the way as the parameters call for. A `quick`
-    /// descent ends where differences would take over.
+    /// descent is less precise, and ends where differences would take over.
     void descend(Linearisation& at, bool quick = false) {
         for (int changes = 12; !quick || spectral_; --changes) {
             const auto go_on = [&](const Vector& point) { return changes == 0 || suits(point); };
-            minimise(at, go_on);
+            minimise(at, go_on, quick);
             auto found = go_on(at.point) ? std::nullopt : begin(at.point);
             if (!found) {
                 return;

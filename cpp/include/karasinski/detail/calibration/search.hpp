@@ -37,7 +37,7 @@ public:
         Linearisation at = first;
         guide_->descend(at);
         if (explore && space_->is_free(Space::shift)) {
-            try_other_shifts(at);
+            try_other_shifts(first.point, at);
         }
         try {
             Optimum found = polish(at);
@@ -101,11 +101,11 @@ private:
     /// The errors can have several valleys in the shift, so the search starts again across its
     /// range. One valley is common: a strike that rates cannot reach has a vol of 0, and so no
     /// slope to say that a slightly larger shift would reach it.
-    void try_other_shifts(Linearisation& best) {
+    void try_other_shifts(const Vector& tried, Linearisation& best) {
         const Vector first = best.point;
         const auto try_from = [&](const Vector& point) {
             Guide other(*problem_, guide_->execution());
-            auto at = other.begin(point);
+            auto at = point != tried ? other.begin(point) : std::nullopt;
             // A guess is good to some percent, so one that is much worse leads nowhere.
             if (at && length(at->errors) < length(best.errors) + 0.15) {
                 other.descend(*at, true);

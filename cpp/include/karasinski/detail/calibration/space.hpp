@@ -136,11 +136,6 @@ public:
         return out;
     }
 
-    /// A typical value of the rate plus the shift.
-    [[nodiscard]] double shifted_rate(double at_shift) const {
-        return std::max(mean_forward_ + at_shift, 1e-10);
-    }
-
     /// Quotes roughly fix σ times the shifted rate, so a step in the shift bends to keep that.
     [[nodiscard]] Vector reach(const Vector& from, Vector target) const override {
         const double rise = shifted_rate(target[shift]) / shifted_rate(from[shift]);
@@ -235,6 +230,11 @@ private:
     [[nodiscard]] bool is_stepped() const { return groups_.back() > 0; }
     [[nodiscard]] double highest_shift() const {
         return most_discounting / maturity_ - mean_forward_;
+    }
+
+    /// A typical value of the rate plus the shift.
+    [[nodiscard]] double shifted_rate(double at_shift) const {
+        return std::max(mean_forward_ + at_shift, 1e-10);
     }
 
     /// A step in which no quote expires joins the next that has one, or else the last.

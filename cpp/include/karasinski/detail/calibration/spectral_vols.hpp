@@ -41,29 +41,31 @@ inline std::optional<spectral::Resolution> resolution_for(const QuotedOptions& o
         return {};
     }
     const std::size_t order = deviation < 1.3 && pull < 1.5 ? 16 : deviation < 3 ? 32 : 48;
-    return spectral::Resolution{order, spacing, at.shift};
+    return spectral::Resolution{order, spacing};
 }
 
 class SpectralVols final : public Estimator {
 public:
     SpectralVols(const QuotedOptions& options, const Space& space,
                  const spectral::Resolution& resolution)
-        : options_(&options), space_(&space), moving_(space.free()),
-          plan_(options.curve(), options.claims(), resolution),
-          solver_(options.kernels().make_spectral(plan_)), valued_(options.options()),
-          reach_(TimeValues::reach(method_of(options.engine()))) {}
+        : options_(&options), space_(&space), moving_(space.free()), resolution_(resolution),
+          valued_(options.options()), reach_(TimeValues::reach(method_of(options.engine()))) {}
 
-    [[nodiscard]] const spectral::Resolution& resolution() const { return plan_.resolution; }
+    [[nodiscard]] const spectral::Resolution& resolution() const { return resolution_; }
 
     std::optional<Vector> vols(const Vector& point, Pulse& pulse) override {
         const Parameters at = space_->parameters(point, Space::least_volatility);
+        if (!plan_ || plan_->shift != at.shift) {
+            plan_.emplace(options_->curve(), options_->claims(), resolution_, at.shift);
+            solver_ = options_->kernels().make_spectral(*plan_);
+        }
         shift_ = at.shift;
         directions_.clear();
         for (const std::size_t i : moving_) {
             directions_.push_back(space_->direction(point, i));
         }
         log_slopes_.reset(valued_.size(), moving_.size());
-        if (!solver_->sweep(at.process, at.shift, directions_, pulse,
+        if (!solver_->sweep(at.process, directions_, pulse,
                             [&](const spectral::Underlying& each) { value(each); })) {
             return {};
         }
@@ -232,7 +234,8 @@ private:
     const QuotedOptions* options_;
     const Space* space_;
     std::vector<std::size_t> moving_;
-    spectral::Plan plan_;
+    spectral::Resolution resolution_;
+    std::optional<spectral::Plan> plan_;
     std::unique_ptr<spectral::Solver> solver_;
     std::vector<Quotable> valued_;
     double reach_;

@@ -4,7 +4,8 @@
 // there are. A flow on another date is shared among the four nearest, by interpolating in
 // -ln P(0, t), on which clock a bond has no kink at a pillar.
 //
-// None of this depends on the volatility or the mean reversion, so prices are smooth in them.
+// None of this depends on the volatility or the mean reversion, so prices are smooth in them. The
+// clock does include the shift, so the shares have derivatives in that.
 #pragma once
 
 #include <algorithm>
@@ -28,8 +29,6 @@ struct Resolution {
     std::size_t order = 0;
     /// The years between the bonds' maturities.
     double spacing = 0;
-    /// The shift that the clock is set for.
-    double shift = 0;
 };
 
 /// A time at which the sweep discounts, or at which options expire.
@@ -40,16 +39,27 @@ struct Stop {
     double years = 0;
 };
 
+/// Present values on the expiry itself, and on each of a run of bonds.
+struct Holdings {
+    double immediate = 0;
+    std::vector<double> bonds;
+
+    /// Node 0 is the expiry.
+    void add(std::size_t node, double value) {
+        bonds.resize(std::max(bonds.size(), node));
+        (node == 0 ? immediate : bonds[node - 1]) += value;
+    }
+};
+
 /// Flows that one or more options are on.
 struct Underlying {
     std::size_t stop = 0;
     std::vector<std::uint32_t> claims;
-    /// Present values on the expiry itself.
-    Flow immediate;
-    /// Present values on each bond from `first_bond` on.
     std::size_t first_bond = 0;
-    std::vector<double> amounts;
-    std::vector<double> per_strike;
+    /// The flows' amounts and their parts per unit of strike; and the same, differentiated in the
+    /// shift.
+    std::array<Holdings, 2> parts;
+    std::array<Holdings, 2> shift_slopes;
 };
 
 struct Bond {
@@ -61,7 +71,8 @@ struct Bond {
 class Plan {
 public:
     /// The claims must be European. Those that expire today are left out.
-    Plan(const Curve& curve, const Claims& claims, const Resolution& wanted) : resolution(wanted) {
+    Plan(const Curve& curve, const Claims& claims, const Resolution& wanted, double at_shift)
+        : resolution(wanted), shift(at_shift) {
         std::vector<std::uint32_t> order;
         double maturity = 0;
         for (std::uint32_t i = 0; i < claims.size(); ++i) {
@@ -101,6 +112,7 @@ public:
     }
 
     Resolution resolution;
+    double shift;
     /// All three are in order of time.
     std::vector<Stop> stops;
     std::vector<Bond> bonds;
@@ -138,7 +150,7 @@ private:
             moment += part * ((from + to) / 2 - middle);
             from = to;
         }
-        const double total = integral + resolution.shift * years;
+        const double total = integral + shift * years;
         if (years < 0.26 * resolution.spacing) {
             stops.push_back({middle + moment / total, integral, years});
             return;
@@ -163,38 +175,45 @@ private:
             return n == 0 ? expiry : bonds[first + n - 1].maturity;
         };
         const auto clock_of = [&](std::size_t n) {
-            return resolution.shift * time_of(n) - (n == 0 ? expiry_log : logs_[first + n - 1]);
+            return shift * time_of(n) - (n == 0 ? expiry_log : logs_[first + n - 1]);
         };
-        const auto pay = [&](std::size_t n, const Flow& flow, double value) {
-            if (n == 0) {
-                out.immediate += {0, value * flow.amount, value * flow.per_strike};
-                return;
+        const auto pay = [&](std::size_t n, const Flow& flow, double value, double slope) {
+            for (std::size_t part = 0; part < 2; ++part) {
+                const double amount = part == 0 ? flow.amount : flow.per_strike;
+                out.parts[part].add(n, value * amount);
+                out.shift_slopes[part].add(slope != 0 ? n : 0, slope * amount);
             }
-            out.amounts.resize(std::max(out.amounts.size(), n));
-            out.per_strike.resize(out.amounts.size());
-            out.amounts[n - 1] += value * flow.amount;
-            out.per_strike[n - 1] += value * flow.per_strike;
-            bonds[first + n - 1].needed_from = std::min(bonds[first + n - 1].needed_from, expiry);
+            if (n > 0) {
+                double& needed_from = bonds[first + n - 1].needed_from;
+                needed_from = std::min(needed_from, expiry);
+            }
         };
         std::size_t after = 0;
         for (const Flow& flow : flows) {
             const double time = expiry + flow.offset;
             const double log = curve.log_discount(time);
+            const double discount = std::exp(log);
             while (time_of(after) < time - 1e-9) {
                 ++after;
             }
             if (time_of(after) < time + 1e-9) {
-                pay(after, flow, std::exp(log));
+                pay(after, flow, discount, 0);
                 continue;
             }
             const std::size_t begin = std::max(after, stencil / 2) - stencil / 2;
             for (std::size_t n = begin; n < begin + stencil; ++n) {
-                double value = std::exp(log);
+                double value = discount;
+                double slope = 0;
                 for (std::size_t m = begin; m < begin + stencil; ++m) {
-                    const double gap = resolution.shift * time - log - clock_of(m);
-                    value *= m == n ? 1 : gap / (clock_of(n) - clock_of(m));
+                    if (m != n) {
+                        const double span = clock_of(n) - clock_of(m);
+                        const double share = (shift * time - log - clock_of(m)) / span;
+                        const double lag = time - time_of(m) - share * (time_of(n) - time_of(m));
+                        slope = slope * share + value * lag / span;
+                        value *= share;
+                    }
                 }
-                pay(n, flow, value);
+                pay(n, flow, value, slope);
             }
         }
     }

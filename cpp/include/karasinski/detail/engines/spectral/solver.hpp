@@ -31,10 +31,10 @@ public:
     Solver& operator=(const Solver&) = delete;
     virtual ~Solver() = default;
 
-    /// Fits the model, and calls `visit` for each of the plan's underlyings. Returns false if the
-    /// model cannot be fitted. Every volatility must be positive.
-    virtual bool sweep(const Process& process, double shift, std::span<const Direction> directions,
-                       Pulse& pulse, const std::function<void(const Underlying&)>& visit) = 0;
+    /// Fits the model at the plan's shift, and calls `visit` for each of the plan's underlyings.
+    /// Returns false if the model cannot be fitted. Every volatility must be positive.
+    virtual bool sweep(const Process& process, std::span<const Direction> directions, Pulse& pulse,
+                       const std::function<void(const Underlying&)>& visit) = 0;
 
     /// During a visit, the value of the option to take `sign` times the flows at `strike`. If
     /// `slopes` is not null, it gets the derivative along each direction.

@@ -23,10 +23,10 @@ public:
         : plan_(&plan), basis_(&HermiteBasis::of(plan.resolution.order)),
           order_(plan.resolution.order), chain_(plan) {}
 
-    bool sweep(const Process& process, double shift, std::span<const Direction> directions,
-               Pulse& pulse, const std::function<void(const Underlying&)>& visit) override {
-        count_ = directions.size();
-        chain_.reset(process, shift, directions);
+    bool sweep(const Process& process, std::span<const Direction> directions, Pulse& pulse,
+               const std::function<void(const Underlying&)>& visit) override {
+        directions_ = directions;
+        chain_.reset(process, plan_->shift, directions);
         if (!go_forward()) {
             return false;
         }
@@ -55,7 +55,7 @@ public:
         combine<V>(payoff.data(), size, basis_->from_states, on_flows.data());
         transform<V>(payoff.data(), size, std::multiplies(), weights.data(), flows.data());
         combine<V>(payoff.data(), size, basis_->from_states, on_bridge.data());
-        for (std::size_t p = 0; p < count_; ++p) {
+        for (std::size_t p = 0; p < directions_.size(); ++p) {
             const std::size_t at = (p + 1) * order_;
             slopes[p] = sign * (dot<V>(on_flows.data(), parts_[0] + at, order_) +
                                 strike * dot<V>(on_flows.data(), parts_[1] + at, order_)) +
@@ -120,18 +120,30 @@ private:
                 combine<V>(bridge_, order_, basis_->to_states, bridge_values_.data());
             }
             for (; underlying != plan_->underlyings.rend() && underlying->stop == j; ++underlying) {
-                add_up(0, underlying->immediate.amount, underlying->amounts, *underlying);
-                add_up(1, underlying->immediate.per_strike, underlying->per_strike, *underlying);
+                add_up(*underlying, 0);
+                add_up(*underlying, 1);
                 visit(*underlying);
             }
         }
     }
 
-    void add_up(std::size_t part, double immediate, std::span<const double> weights,
-                const Underlying& underlying) {
-        combine<V>(weights.data(), weights.size(), bonds_, parts_[part], underlying.first_bond);
-        add_scaled<V>(parts_[part], immediate, basis_->polynomials[0], order_);
-        combine<V>(parts_[part], order_, basis_->to_states, part_values_[part].data());
+    void add_up(const Underlying& underlying, std::size_t part) {
+        const auto& [immediate, held] = underlying.parts[part];
+        double* jet = parts_[part];
+        combine<V>(held.data(), held.size(), bonds_, jet, underlying.first_bond);
+        add_scaled<V>(jet, immediate, basis_->polynomials[0], order_);
+        combine<V>(jet, order_, basis_->to_states, part_values_[part].data());
+        const Holdings& slopes = underlying.shift_slopes[part];
+        for (std::size_t p = 0; p < directions_.size(); ++p) {
+            if (const double change = directions_[p].shift; change != 0) {
+                double* row = jet + (p + 1) * order_;
+                add_scaled<V>(row, change * slopes.immediate, basis_->polynomials[0], order_);
+                for (std::size_t m = 0; m < slopes.bonds.size(); ++m) {
+                    add_scaled<V>(row, change * slopes.bonds[m], bonds_[underlying.first_bond + m],
+                                  order_);
+                }
+            }
+        }
     }
 
     /// The weights of the integral over the states where `flows` is positive. The boundary is
@@ -164,7 +176,7 @@ private:
     const Plan* plan_;
     const HermiteBasis* basis_;
     std::size_t order_;
-    std::size_t count_ = 0;
+    std::span<const Direction> directions_;
     Chain<V> chain_;
     /// A jet for each expiry, for each bond, and for the two parts of the flows being visited.
     Matrix bridges_;
