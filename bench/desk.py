@@ -49,6 +49,9 @@ def other_options(model, size=50_000):
     """Books of the desk book's dates, for the other European options."""
     book = common.desk_book(model, size)
     expiry, tenor, strike, side = book.expiry, book.tenor, book.strike, book.side
+    today = np.datetime64("2024-03-19")
+    dates = today + np.rint(365 * expiry).astype(int)
+    labels = [f"{years:.0f}Y" for years in tenor]
     halves = bk.Steps([1, 4, 12], [1, 0.75, 0.5, 0.25])
     return {
         "bond options": bk.BondOption(
@@ -56,7 +59,19 @@ def other_options(model, size=50_000):
         ),
         "amortising": bk.Swaption(expiry, tenor, strike, side, amortization=halves),
         "forward-starting": bk.Swaption(expiry, tenor, strike, side, start=expiry + 0.5),
+        "dated": bk.dated(
+            bk.Swaption, today, "USD SOFR", expiry=dates, tenor=labels, strike=strike
+        ),
     }
+
+
+def credit_options(discount, size=20_000):
+    """Options of up to two years on five-year CDS, and a model of the default intensity."""
+    random = np.random.default_rng(3)
+    survival = bk.Curve.from_zero_rates([1, 3, 5, 10], [0.01, 0.015, 0.02, 0.022])
+    expiry, strike = random.uniform(1 / 12, 2, size), random.uniform(0.011, 0.018, size)
+    book = bk.CDSOption(expiry, 5, strike, discount=discount, recovery=0.4)
+    return book, bk.Model.fit(survival, 0.1, 0.6)
 
 
 def main():
@@ -90,6 +105,7 @@ def main():
     row("implied_vol", bk.implied_vol, book, model)
     for name, other in other_options(model).items():
         row(name, bk.price, other, model)
+    row("CDS options", bk.price, *credit_options(curve))
 
     print(f"\n{'a fit and':<34}{'ms':>8}{'tree, ms':>9}{'trees':>8}")
     for name, function, trades in (

@@ -32,6 +32,18 @@ def working_memory(model, size):
     return common.peak_megabytes() - before - prices.nbytes / 1e6
 
 
+def model_memory(model, book, count=20):
+    """In a new process: what each model keeps, once it has priced the book and once its Greeks."""
+    models, sizes = [common.refitted(model) for _ in range(count)], []
+    bk.risk(book, model)
+    before = common.peak_megabytes()
+    for function in bk.price, bk.risk:
+        for each in models:
+            function(book, each)
+        sizes.append((common.peak_megabytes() - before) / count)
+    return sizes
+
+
 def main():
     curve = common.curve_from(common.arguments(__doc__).parse_args())
     model = common.standard_model(curve)
@@ -67,7 +79,11 @@ def main():
     trade = bk.Swaption(5, 5, 0.04)
     timed("one call, on a model in use", lambda: [bk.price(trade, model) for _ in range(999)], 999)
     timed("Model.fit", lambda: [common.refitted(model) for _ in range(20)], 20)
-    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+    context = multiprocessing.get_context("forkserver")
+    with ProcessPoolExecutor(1, context) as pool:
+        priced, differentiated = pool.submit(model_memory, model, head).result()
+    print(f"a model keeps {priced:.1f} MB after prices, and {differentiated:.1f} MB after Greeks")
+    with ProcessPoolExecutor(1, context) as pool:
         extra = pool.submit(working_memory, model, 10_000_000).result()
     print(f"working memory for ten million trades: {extra:.1f} MB")
 

@@ -73,14 +73,14 @@ public:
     /// Prepares `move` for the transition between stop `j` and the one before, in either direction.
     void aim(std::size_t j) {
         aimed_ = j;
-        Row powers;
+        Row powers{};
         double power = 1;
         for (std::size_t k = 0; k < order_; ++k) {
             powers[k] = power;
             power = power > 1e-30 ? power * links_[j].correlation : 0;
         }
         // The matrix is the same with both its rows and its columns reversed.
-        Row weights;
+        Row weights{};
         for (std::size_t i = 0; i < order_ / 2; ++i) {
             for (std::size_t k = 0; k < order_; ++k) {
                 weights[k] = powers[k] * basis_->polynomials[k][i];
@@ -90,19 +90,17 @@ public:
         }
     }
 
-    void move(double* jet) const {
-        alignas(64) Row moved;
-        alignas(64) Row by_degree;
-        combine<V>(jet, order_, transition_, moved.data());
-        combine<V>(moved.data(), order_, basis_->degrees, by_degree.data());
-        transform<V>(jet, order_, [](V x) { return x; }, moved.data());
+    void move(double* jet) {
+        combine<V>(jet, order_, transition_, moved_.data());
+        combine<V>(moved_.data(), order_, basis_->degrees, by_degree_.data());
+        transform<V>(jet, order_, [](V x) { return x; }, moved_.data());
         for (std::size_t p = 0; p < count_; ++p) {
             double* row = jet + (p + 1) * order_;
             const V change(slopes_[aimed_ * count_ + p].correlation);
-            combine<V>(row, order_, transition_, moved.data());
+            combine<V>(row, order_, transition_, moved_.data());
             transform<V>(
                 row, order_, [=](V x, V slope) { return simd::fma(change, slope, x); },
-                moved.data(), by_degree.data());
+                moved_.data(), by_degree_.data());
         }
     }
 
@@ -115,8 +113,8 @@ public:
         double* factors = factors_[j];
         const V deviation(links_[j].deviation);
         const double integral = links_[j].integral;
-        alignas(64) Row masses;
-        alignas(64) Row kept;
+        alignas(64) Row masses{};
+        alignas(64) Row kept{};
         transform<V>(masses.data(), order_, std::multiplies(), bridge, roots);
         transform<V>(rates, order_, [=](V x) { return simd::exp(deviation * x); }, z);
         // Newton's method from the last stop's level. The fall in the logarithm of the mean is
@@ -203,6 +201,9 @@ private:
     Matrix factors_;
     Matrix transition_;
     std::size_t aimed_ = 0;
+    /// Room for `move` to work in.
+    alignas(64) Row moved_{};
+    alignas(64) Row by_degree_{};
     /// At the last stop that was fitted: r̄ over the forward rate plus the shift.
     double level_ = 1;
 };

@@ -37,8 +37,8 @@ public:
     double option(double strike, double sign, double* slopes) override {
         const std::size_t size = basis_->states->size();
         AtStates& flows = flow_values_;
-        alignas(64) AtStates payoff;
-        alignas(64) AtStates weights;
+        AtStates& payoff = payoff_;
+        AtStates& weights = weights_;
         transform<V>(
             flows.data(), size,
             [=](V amount, V unit) { return V(sign) * simd::fma(V(strike), unit, amount); },
@@ -49,8 +49,8 @@ public:
         if (slopes == nullptr) {
             return value;
         }
-        alignas(64) AtNodes on_flows;
-        alignas(64) AtNodes on_bridge;
+        alignas(64) AtNodes on_flows{};
+        alignas(64) AtNodes on_bridge{};
         transform<V>(payoff.data(), size, std::multiplies(), weights.data(), bridge_values_.data());
         combine<V>(payoff.data(), size, basis_->from_states, on_flows.data());
         transform<V>(payoff.data(), size, std::multiplies(), weights.data(), flows.data());
@@ -187,6 +187,9 @@ private:
     alignas(64) AtStates bridge_values_{};
     alignas(64) AtStates flow_values_{};
     alignas(64) std::array<AtStates, 2> part_values_{};
+    /// Room for `option` to work in.
+    alignas(64) AtStates payoff_{};
+    alignas(64) AtStates weights_{};
 };
 
 }  // namespace karasinski::detail::spectral

@@ -69,7 +69,7 @@ public:
 
 private:
     /// The most error in volatility with which the derivatives are within 0.2%; and likewise the
-    /// most `doubt_`, as a share of `Reading::vega`.
+    /// most `doubt_`, as a share of the reading's slope times its density.
     static constexpr double most_error = 1e-4;
     static constexpr double most_doubt = 8e-4;
     /// A function of a basis is not perturbed if it adds less than this share of the same.

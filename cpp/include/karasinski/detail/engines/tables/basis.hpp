@@ -24,7 +24,7 @@
 namespace karasinski::detail::tables {
 
 struct Basis {
-    static constexpr std::size_t most = 24;
+    static constexpr std::size_t most = 32;
     /// What may be left of a column, as a share of the largest.
     static constexpr double tolerance = 1e-7;
 
@@ -40,6 +40,8 @@ struct Basis {
     std::vector<double> sizes;
     /// The most that was left of a column, as a share of the last function.
     double dropped = 0;
+    /// The most by which the lattice missed the mean of a bond that matures in the panel.
+    double miss = 0;
 
     [[nodiscard]] std::size_t rank() const { return functions.rows(); }
     [[nodiscard]] const double* law() const { return weights[0]; }
@@ -84,6 +86,9 @@ public:
         for (std::size_t c = 0; c < columns_.rows(); ++c) {
             // This also removes the lattice's tiny error on the curve.
             const V mean(dot<V>(columns_[c], basis.law(), size_));
+            if (c + 1 < node_count) {
+                basis.miss = std::max(basis.miss, std::abs(simd::first(mean * scale) - 1));
+            }
             const double* column = columns_[c];
             transform<V>(columns_[c], size_, [=](V x) { return (x - mean) * scale; }, column);
         }

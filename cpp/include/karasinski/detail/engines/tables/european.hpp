@@ -15,52 +15,11 @@
 #include <vector>
 
 #include "karasinski/detail/engines/tables/library.hpp"
+#include "karasinski/detail/engines/tables/reading.hpp"
 #include "karasinski/engines/expansion/block.hpp"
 #include "karasinski/engines/routing.hpp"
 
 namespace karasinski::detail::tables {
-
-/// What the tables say of one claim. But for `value`, all is as if the claim's sign were +1.
-struct Reading {
-    double value = 0;
-    /// An estimate of the error in Black volatility. Far from the money, where volatility means
-    /// little, it is the error in price over the vega at the edge of that region.
-    double error = no_limit;
-    std::size_t shelf = 0;
-    /// The panels of the expiry and of the last flow.
-    std::size_t first = 0;
-    std::size_t last = 0;
-    /// For each of those panels, the sum of its flows' present values times their Newton terms.
-    const Terms* sums = nullptr;
-    /// The sum of all present values, and the sign of the flows' value where rates are high.
-    double forward = 0;
-    double direction = 0;
-    /// The first state at which the payoff has that sign: 0, or the number of states, if it never
-    /// changes sign. The root is `share` of an interval before that state.
-    std::size_t state = 0;
-    double share = 0;
-    /// The size of the payoff's slope in the state at the root, and the normal density there. Their
-    /// product is roughly the derivative of the value in a proportional move of the volatility.
-    double slope = 0;
-    double density = 0;
-};
-
-/// Whether flows of these present values are sure to have at most one exercise boundary.
-///
-/// A rise in y lowers later bonds more than earlier ones. So, as for a sum of exponentials, there
-/// are no more roots than changes of sign in the running totals from the two ends (Laguerre's
-/// rule).
-inline bool has_one_boundary(std::span<const double> values, double total) {
-    int changes = 0;
-    double before = 0;
-    for (std::size_t i = 0; i < values.size(); ++i) {
-        const double after = i + 1 < values.size() ? before + values[i] : total;
-        changes += static_cast<int>(before * after < 0) +
-                   static_cast<int>((total - before) * (total - after) < 0);
-        before = after;
-    }
-    return changes <= 1;
-}
 
 template <class V>
 class Kernel {
@@ -142,6 +101,9 @@ private:
     static constexpr double far_out = 3.5;
     /// Below this state, a time value is too small to be accurate as a volatility.
     static constexpr double deepest = -5;
+
+    /// The probability beyond a state, over the density there, is at most this.
+    static constexpr double most_mills_ratio = 1.26;
 
     using Column = std::array<double, block>;
 
@@ -258,8 +220,8 @@ private:
     }
 
     /// Sets `payoff_` to the claim's discounted payoff, and `sizes_` to its weights on the errors.
-    /// Returns how many of those there are.
-    std::size_t weigh_rows(const Reading& reading, const Terms& terms) {
+    /// Returns how many of those there are. Adds to `miss` what the later bonds' means missed.
+    std::size_t weigh_rows(const Reading& reading, const Terms& terms, double& miss) {
         const Table& table = *table_;
         Terms own = reading.sums[0];
         own[0] = reading.forward;
@@ -281,6 +243,7 @@ private:
         for (std::size_t k = 1; k <= later; ++k) {
             std::ranges::copy(reading.sums[k], &gathered_[(k - 1) * node_count]);
             sizes_[slots.maturity + k] = std::abs(reading.sums[k].back());
+            miss += table.doubts[k].miss * std::abs(reading.sums[k][0]);
         }
         simd::store(&sizes_[slots.maturity + later + 1], V(0.0));
         double* on_basis = &sizes_[slots.values];
@@ -303,7 +266,8 @@ private:
         const States& states = *table_->states;
         const std::size_t size = states.size();
         const Terms terms = (*panels_)[first_].expiry_terms(expiry);
-        const std::size_t slots = weigh_rows(reading, terms);
+        double miss = 0;
+        const std::size_t slots = weigh_rows(reading, terms, miss);
         // Where rates are so high that nothing survives the discounting, the payoff is rounding
         // error. So the search starts from the low end.
         std::size_t state = 0;
@@ -329,7 +293,8 @@ private:
                      reading.forward * dot<V>(terms.data(), table_->centre.data(), terms.size()));
         // The state on the side away from the middle, where errors matter more.
         const std::size_t outer = interval + (states.z(interval) < 0 ? 0 : 1);
-        pending.error = dot<V>(sizes_.data(), table_->errors[outer], slots);
+        pending.error =
+            dot<V>(sizes_.data(), table_->errors[outer], slots) + most_mills_ratio * miss;
     }
 
     /// For the claims from `k` on, one in each lane. An error in the root only counts squared.
@@ -410,11 +375,16 @@ private:
         const double deviation = std::max(pending.deviation / pending.leverage, deviations_[k]);
         const double struck =
             std::min(slopes_[k] / deviation, pending.leverage + std::abs(reading.forward));
-        // No table sees what the later bases dropped, which grows with the variance there.
-        const double unseen =
-            1e-6 * (caution((*panels_)[reading.last]) + (*panels_)[first_].variance) +
-            table_->roughness[reading.last - first_] * deviation / root_time;
         const double root = end_states_[k] - reading.share * states.spacing();
+        // No table sees what the later bases dropped. That grows with the variance there, and most
+        // where rates are low, because their bonds then keep the most value.
+        const double depth = std::clamp(-root / 2, 0.0, 1.7);
+        const double growth = 1 + 2 * depth * (depth * depth) * (depth * depth);
+        const double own = (*panels_)[first_].variance;
+        const double later = std::max((*panels_)[reading.last].variance - own, 0.0);
+        const double unseen =
+            1e-6 * (2 + 2 * own + growth * later) +
+            table_->doubts[reading.last - first_].roughness * deviation / root_time;
         reading.slope = std::abs(slopes_[k]);
         reading.density = densities_[k];
         const bool resolved = crosses && struck > 0 && root > deepest;

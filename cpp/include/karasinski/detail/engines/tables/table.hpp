@@ -110,8 +110,16 @@ struct Table {
     double dropped = 0;
     /// The terms in the expiry of the mean state, under the measure of the bond to the panel's end.
     Terms centre{};
-    /// For the expiry's panel and each later one, the most `Panel::roughness` up to it.
-    std::vector<double> roughness;
+
+    /// What is known of the errors up to a panel, beyond those of the rows.
+    struct Doubt {
+        /// The most `Panel::roughness`, or 1 if a basis ran out of room.
+        double roughness = 0;
+        /// The sum of `Basis::miss`. Correcting it moves a bond as much where it had no error.
+        double miss = 0;
+    };
+    /// For the expiry's panel and each later one.
+    std::vector<Doubt> doubts;
 };
 
 template <class V>
@@ -150,9 +158,13 @@ public:
         }
         express_later(bases, table);
         measure_errors(panel, table);
-        for (std::size_t k = index; k < panels.size(); ++k) {
-            table.roughness.push_back(
-                std::max(panels[k].roughness, k > index ? table.roughness.back() : 0));
+        table.doubts = {{panel.roughness}};
+        for (std::size_t k = index + 1; k < panels.size(); ++k) {
+            const Basis& basis = *bases[k - index - 1];
+            const auto [roughness, miss] = table.doubts.back();
+            const double overflow = basis.rank() == Basis::most ? 1 : 0;
+            table.doubts.push_back(
+                {std::max({roughness, panels[k].roughness, overflow}), miss + basis.miss});
         }
         return table;
     }
