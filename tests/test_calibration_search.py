@@ -16,8 +16,8 @@ from surfaces import made_up_market
 CURVE = bk.Curve.from_zero_rates([0.5, 2, 5, 10, 30], [0.052, 0.045, 0.04, 0.039, 0.035])
 LOW_CURVE = bk.Curve.from_zero_rates([1, 5, 10, 30], [-0.003, -0.001, 0.003, 0.008])
 EXPIRY, TENOR = np.array([[0.25], [1], [3], [10], [30]]), np.array([1, 10, 30])
-# Seeds 383 and 1362 have a valley in the shift on each side of a strike. 603 has a high variance.
-SEEDS = [*range(60), 383, 603, 1362]
+# Seeds 383, 1362 and 3470 have two valleys in the shift, and 603 has a high variance.
+SEEDS = [*range(60), 383, 603, 1362, 3470]
 
 
 def parameters(model):

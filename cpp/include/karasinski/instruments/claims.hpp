@@ -178,8 +178,7 @@ public:
         if (flows_.size() == flows_.capacity()) [[unlikely]] {
             flows_.reserve(2 * flows_.size() + 32);
         }
-        flows_.push_back(flow);
-        return flows_.back();
+        return flows_.emplace_back() = flow;
     }
 
     /// The flows of the open claim so far.

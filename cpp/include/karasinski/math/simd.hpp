@@ -44,6 +44,8 @@ inline constexpr int max_width = 8;
 
 template <class V>
 inline constexpr int width = static_cast<int>(sizeof(V) / sizeof(double));
+template <>
+inline constexpr int width<double> = 1;
 
 template <class V>
 using Mask = decltype(V() < V());

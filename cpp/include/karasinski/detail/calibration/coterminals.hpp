@@ -79,7 +79,7 @@ public:
                 }
             }
         }
-        std::ranges::stable_sort(nodes_, {}, &Node::place);
+        std::ranges::sort(nodes_, {}, [](const Node& n) { return std::pair(n.place, n.terms); });
     }
 
     /// Refuses a value that is more than a tenth beyond the longest quote's.

@@ -70,7 +70,8 @@ inline std::vector<std::size_t> by_expiry(const QuotedOptions& options) {
             order.push_back(i);
         }
     }
-    std::ranges::stable_sort(order, {}, [&](std::size_t i) { return options.last_expiry(i); });
+    std::ranges::sort(order, {},
+                      [&](std::size_t i) { return std::pair(options.last_expiry(i), i); });
     return order;
 }
 

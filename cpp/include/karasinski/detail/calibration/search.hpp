@@ -114,9 +114,16 @@ private:
                 }
             }
         };
+        // The lowest shift is the usual one to fix, so a free shift must do at least as well.
+        Guide lowest(*problem_, guide_->execution());
+        lowest.space.fix_shift_at_lowest();
+        if (auto at = lowest.begin(guesses().best(0, 1))) {
+            lowest.descend(*at, true);
+            try_from(at->point);
+        }
         const std::size_t count = guesses().shifts().size();
-        for (std::size_t begin = 0, end = 1; begin < count; begin = std::exchange(end, end + 6)) {
-            try_from(guesses().best(begin, std::min(end, count)));
+        for (std::size_t begin = 1; begin < count; begin += 6) {
+            try_from(guesses().best(begin, std::min(begin + 6, count)));
         }
         for (const double shift : shifts_to_reach(best.point[Space::shift])) {
             Vector target = best.point;

@@ -48,6 +48,8 @@ public:
         }
     }
 
+    void fix_shift_at_lowest() { high_[shift] = low_[shift]; }
+
     [[nodiscard]] const Vector& low() const override { return low_; }
     [[nodiscard]] const Vector& high() const override { return high_; }
     [[nodiscard]] std::size_t size() const { return low_.size(); }

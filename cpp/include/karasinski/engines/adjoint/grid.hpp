@@ -59,7 +59,7 @@ public:
                 out.timed_value += weight_ * step.time * step.paid(model_.base->shift) *
                                    total<V>(masses[step.field]);
             } else if (is_probe(i)) {
-                pulse();
+                now_and_then(pulse);
                 probe_trade(step, masses, out);
             }
         });
@@ -91,6 +91,13 @@ private:
         double curvature = 0;
     };
 
+    /// A look at the clock would cost a few percent of each point.
+    void now_and_then(Pulse& pulse) {
+        if (++points_passed_ % 16 == 0) {
+            pulse();
+        }
+    }
+
     void plan(const Claims& claims, const Claim& claim) {
         if (claim.kind == Kind::early) {
             planner_.plan(claims, claim, program_);
@@ -117,7 +124,7 @@ private:
 
     void keep_if_probed(std::size_t i, std::span<const Field> values, Pulse& pulse) {
         if (is_probe(i)) {
-            pulse();
+            now_and_then(pulse);
             std::ranges::for_each(values, [&](const Field& field) { keep(field); });
         }
     }
@@ -167,22 +174,31 @@ private:
 
     /// `slopes_` must be those of the point.
     void probe(const Point& point, const Field& masses, Field& values, Probe& sum) {
-        constexpr int reach = 8;
+        constexpr int reach = 6;
         static constexpr auto taps = lagrange_basis(centred_nodes<2 * reach + 1>())[2];
         const Window& window = point.window;
-        scratch_.reset(window, Content::values);
-        correlate<V>(values.cover<V>(window.first - reach, window.last - 1 + reach), taps.data(),
-                     2 * reach + 1, scratch_.data(), window.size());
-        sum.curvature += dot<V>(masses, scratch_) / (point.spacing * point.spacing);
+        const double* centre =
+            values.cover<V>(window.first - reach, window.last - 1 + reach) + reach;
+        V curvature(0.0);
         V rate(0.0);
         V tilt(0.0);
         for (int j = 0; j < window.size(); j += simd::width<V>) {
-            const V term = simd::load<V>(slopes_.data() + j) * simd::load<V>(masses.data() + j) *
-                           simd::load<V>(values.data() + j);
+            const V value = simd::load<V>(centre + j);
+            const V mass = simd::load<V>(masses.data() + j);
+            V bend = V(taps[reach]) * value;
+            KARASINSKI_UNROLL
+            for (int k = 1; k <= reach; ++k) {
+                bend =
+                    simd::fma(V(taps[reach + k]),
+                              simd::load<V>(centre + j - k) + simd::load<V>(centre + j + k), bend);
+            }
+            curvature = simd::fma(bend, mass, curvature);
+            const V term = simd::load<V>(slopes_.data() + j) * mass * value;
             rate += term;
             tilt =
                 simd::fma(term, simd::iota<V>() + V(static_cast<double>(window.first + j)), tilt);
         }
+        sum.curvature += simd::sum(curvature) / (point.spacing * point.spacing);
         sum.rate += simd::sum(rate);
         sum.tilt += simd::sum(tilt) * point.spacing;
     }
@@ -219,7 +235,7 @@ private:
         Point at = program_.points.back();
         start_today(at, prices_);
         for (const Exposure& exposure : exposures_) {
-            pulse();
+            now_and_then(pulse);
             stepper_.aim(at, exposure.point);
             stepper_.move(prices_);
             at = exposure.point;
@@ -230,7 +246,7 @@ private:
         }
         values_.fill(at.window, Content::values, 0);
         for (std::size_t k = exposures_.size(); k-- > 0;) {
-            pulse();
+            now_and_then(pulse);
             const Point& point = exposures_[k].point;
             stepper_.aim(at, point);
             stepper_.move(values_);
@@ -238,10 +254,10 @@ private:
             recall(point.window, Content::values, factors_);
             recall(point.window, Content::masses, prices_);
             discount_slopes<V>(point, slopes_);
-            scratch_.assign(prices_);
+            scratch_.reset(point.window, Content::masses);
             update<V>(
-                scratch_, [](V x, V slope, V factor) { return x * slope * factor; }, slopes_,
-                factors_);
+                scratch_, [](V, V price, V slope, V factor) { return price * slope * factor; },
+                prices_, slopes_, factors_);
             // A step so short that this underflows adds nothing.
             const double each = total<V>(scratch_);
             const double missing = exposures_[k].level - dot<V>(scratch_, values_);
@@ -266,6 +282,7 @@ private:
     Program program_;
     Claims single_;
     double weight_ = 1;
+    std::size_t points_passed_ = 0;
     /// A stack of fields.
     std::vector<double> kept_;
     /// Earliest first.

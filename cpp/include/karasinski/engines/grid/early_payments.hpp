@@ -94,7 +94,8 @@ private:
     /// Leaves one holding for each right and bond.
     void merge_holdings() {
         const auto key = [](const Holding& h) { return std::pair(h.right, h.bond); };
-        std::ranges::stable_sort(holdings, {}, key);
+        std::ranges::sort(holdings, {},
+                          [&](const Holding& h) { return std::pair(key(h), h.amount); });
         std::size_t kept = 0;
         for (const Holding& holding : holdings) {
             if (kept > 0 && key(holdings[kept - 1]) == key(holding)) {

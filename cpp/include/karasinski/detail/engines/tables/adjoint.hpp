@@ -208,7 +208,7 @@ private:
     void perturb_to_panel_end(std::size_t k, std::size_t columns, const Table& table) {
         const std::size_t size = table.states->size();
         for (std::size_t c = 0; c < columns; ++c) {
-            weigh_column<V>(c, flows_[k][c], terms_, weights_.data());
+            weigh_column<V>(flows_[k][c], terms_, &weights_[first_row(c)]);
         }
         combine<V>(weights_.data(), first_row(columns), tangents(k), row_.data());
         add_effects(k,

@@ -227,7 +227,7 @@ private:
         own[0] = reading.forward;
         KARASINSKI_UNROLL
         for (std::size_t m = 0; m < node_count; ++m) {
-            weigh_column<V>(m, own[m], terms, weights_.data());
+            weigh_column<V>(own[m], terms, &weights_[first_row(m)]);
         }
         KARASINSKI_UNROLL
         for (std::size_t m = 0; m < own.size(); ++m) {
@@ -236,7 +236,7 @@ private:
         }
         const std::size_t later = reading.last - reading.first;
         if (later == 0 || table.rank == 0) {
-            combine<V>(weights_.data(), first_row(node_count), table.rows, payoff_.data());
+            combine<V>(weights_.data(), first_row(node_count), table.lean_rows, payoff_.data());
             return 2 * ErrorSlots::own;
         }
         const ErrorSlots slots(padded(table.rank, w));
@@ -249,9 +249,9 @@ private:
         double* on_basis = &sizes_[slots.values];
         combine<V>(gathered_.data(), later * node_count, table.later, on_basis);
         for (std::size_t r = 0; r < table.rank; ++r) {
-            weigh_column<V>(node_count + r, on_basis[r], terms, weights_.data());
+            weigh_column<V>(on_basis[r], terms, &weights_[table.lean_starts[r]]);
         }
-        combine<V>(weights_.data(), table.rows.rows(), table.rows, payoff_.data());
+        combine<V>(weights_.data(), table.lean_rows.rows(), table.lean_rows, payoff_.data());
         sizes_[slots.maturity] = table.dropped * std::abs(on_basis[table.rank - 1]);
         const V remainder(std::abs(terms.back()));
         transform<V>(on_basis, table.rank, [](V x) { return simd::abs(x); }, on_basis);

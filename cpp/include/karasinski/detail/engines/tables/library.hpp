@@ -75,7 +75,8 @@ public:
             for (std::size_t k = index + 1; k <= own.panels.size(); ++k) {
                 later.push_back(&basis(which, k, pulse));
             }
-            return table_builder_.build(own.panels, index, bridge(own, index), later);
+            return table_builder_.build(own.panels, index, bridge(own, index), later,
+                                        pattern_ ? &pattern_->table(which, index, pulse) : nullptr);
         });
     }
 

@@ -55,11 +55,8 @@ using RowWeights = std::array<double, first_row(node_count + Basis::most) + 1>;
 /// Sets the weights of a column's rows, given its own weight and the terms in the expiry. It writes
 /// over those of the next column, so columns must be weighed in order.
 template <class V>
-KARASINSKI_INLINE void weigh_column(std::size_t column, double weight, const Terms& terms,
-                                    double* weights) {
-    transform<V>(
-        weights + first_row(column), terms.size(), [=](V x) { return x * V(weight); },
-        terms.data());
+KARASINSKI_INLINE void weigh_column(double weight, const Terms& terms, double* weights) {
+    transform<V>(weights, terms.size(), [=](V x) { return x * V(weight); }, terms.data());
 }
 
 /// States that are close enough in y for any expiry in the panel.
@@ -103,6 +100,10 @@ struct Table {
     /// The rank of the next panel's basis.
     std::size_t rank = 0;
     Matrix rows;
+    /// The same, without the rows that are too small to matter to a price; and where each later
+    /// function's start in it.
+    Matrix lean_rows;
+    std::vector<std::size_t> lean_starts;
     /// Seven rows for each later panel: its first seven columns, in the next panel's basis.
     Matrix later;
     /// A row for each state: the errors in an integral from there, over the normal density there.
@@ -140,9 +141,10 @@ public:
         return {bundle_.point(), bundle_.values()};
     }
 
-    /// `bases` are those of the panels after panel `index`, and then the empty one.
+    /// `bases` are those of the panels after panel `index`, and then the empty one. With a
+    /// `pattern`, the same rows are left out as in that.
     Table build(const Panels& panels, std::size_t index, const Bridge& bridge,
-                std::span<const Basis* const> bases) {
+                std::span<const Basis* const> bases, const Table* pattern) {
         const Panel& panel = panels[index];
         Table table;
         table.states = &states_for(*dynamics_, panel);
@@ -156,6 +158,8 @@ public:
         for (std::size_t d = 0; d < node_count; ++d) {
             table.centre[d] = dot<V>(table.rows[d], table.states->moment(), table.states->size());
         }
+        table.lean_starts = pattern != nullptr ? pattern->lean_starts : lean_starts(table);
+        keep_lean_rows(table);
         express_later(bases, table);
         measure_errors(panel, table);
         table.doubts = {{panel.roughness}};
@@ -236,6 +240,47 @@ private:
         for (std::size_t node = 0; node < node_count; ++node) {
             divide_rows<V>(panel.maturity_nodes, node_count - node, 1,
                            [&](std::size_t column) { return misses_[first_row(column) + node]; });
+        }
+    }
+
+    /// The later functions get ever smaller, so they need ever fewer terms in the expiry. A term is
+    /// left out if it is well below what the basis itself leaves out, weighed as that is.
+    static std::vector<std::size_t> lean_starts(const Table& table) {
+        const States& states = *table.states;
+        std::array<double, States::most> weights{};
+        const auto weight = [](V density) {
+            const V root = simd::sqrt(simd::sqrt(density));
+            return root * simd::sqrt(root);
+        };
+        transform<V>(weights.data(), states.size(), weight, states.density());
+        const Terms greatest = newton_terms(expiry_nodes, 1);
+        const auto size_of = [&](std::size_t r, std::size_t degree) {
+            std::array<double, States::most> sizes{};
+            transform<V>(
+                sizes.data(), states.size(), [](V x) { return simd::abs(x); },
+                table.rows[first_row(node_count + r) + degree]);
+            return greatest[degree] * dot<V>(sizes.data(), weights.data(), states.size());
+        };
+        std::vector<std::size_t> starts{first_row(node_count)};
+        const double negligible = table.rank > 0 ? 0.05 * Basis::tolerance * size_of(0, 0) : 0;
+        for (std::size_t r = 0; r < table.rank; ++r) {
+            std::size_t count = node_count;
+            while (count > 1 && size_of(r, count - 1) < negligible) {
+                --count;
+            }
+            starts.push_back(starts.back() + count);
+        }
+        return starts;
+    }
+
+    static void keep_lean_rows(Table& table) {
+        const auto& starts = table.lean_starts;
+        const std::size_t stride = table.rows.stride();
+        table.lean_rows.reset(starts.back(), table.rows.columns());
+        std::copy_n(table.rows[0], starts[0] * stride, table.lean_rows[0]);
+        for (std::size_t r = 0; r < table.rank; ++r) {
+            std::copy_n(table.rows[first_row(node_count + r)], (starts[r + 1] - starts[r]) * stride,
+                        table.lean_rows[starts[r]]);
         }
     }
 
