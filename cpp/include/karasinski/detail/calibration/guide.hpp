@@ -1,7 +1,7 @@
 // Leads a search downhill, by the estimator that suits each part of the way.
 //
 // The spectral solver serves wherever it can. Differences of the engine take over where the
-// variance is too great for it, or where it has been seen to disagree with the engine.
+// parameters are too extreme for it, or where it has been seen to disagree with the engine.
 #pragma once
 
 #include <cmath>
@@ -76,12 +76,9 @@ public:
     /// Goes downhill with the present estimator, while `go_on(point)`.
     template <class GoOn>
     void minimise(Linearisation& at, const GoOn& go_on, bool quick = false) {
+        const double finest = spectral_ ? 1e-6 : 2e-5;
         detail::minimise(
-            space, at,
-            {quick       ? 1e-3
-             : spectral_ ? 1e-6
-                         : 2e-5,
-             1e-10},
+            space, at, {quick ? 1e-3 : finest, 1e-10},
             [&](const Vector& point) { return errors(point); },
             [&](const Vector& point) { return slopes(point); }, go_on);
     }

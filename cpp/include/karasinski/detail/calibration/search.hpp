@@ -103,14 +103,11 @@ private:
     /// slope to say that a slightly larger shift would reach it.
     void try_other_shifts(const Vector& tried, Linearisation& best) {
         const Vector first = best.point;
-        // A guess is good to some percent, so one that is much worse leads nowhere.
-        const auto is_promising = [&](const Linearisation& at) {
-            return length(at.errors) < length(best.errors) + 0.15;
-        };
         const auto try_from = [&](const Vector& point) {
             Guide other(*problem_, guide_->execution());
             auto at = point != tried ? other.begin(point) : std::nullopt;
-            if (at && is_promising(*at)) {
+            // A guess is good to some percent, so one that is much worse leads nowhere.
+            if (at && length(at->errors) < length(best.errors) + 0.15) {
                 other.descend(*at, true);
                 if (length(at->errors) < 0.9999 * length(best.errors) - 1e-5) {
                     best = std::move(*at);
@@ -121,7 +118,11 @@ private:
         Guide lowest(*problem_, guide_->execution());
         lowest.space.fix_shift_at_lowest();
         if (auto at = lowest.begin(guesses().best(0, 1))) {
-            lowest.descend(*at, lowest.is_spectral() || !is_promising(*at));
+            lowest.descend(*at, true);
+            // One that the curve has forced up is not worth a slow search.
+            if (!lowest.is_spectral() && at->point[Space::shift] == problem_->settings.shift.low) {
+                lowest.descend(*at);
+            }
             try_from(at->point);
         }
         const std::size_t count = guesses().shifts().size();
