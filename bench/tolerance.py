@@ -15,7 +15,7 @@ import karasinski as bk
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 import domain
 
-TOLERANCES = 1e-5, 1e-4, 1e-3
+TOLERANCES = 1e-5, 1e-4, 1e-3, 1e-2
 
 
 def errors_on(seed):
@@ -30,7 +30,7 @@ def errors_on(seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--models", type=int, default=3000)
+    parser.add_argument("--models", type=int, default=10_000)
     seeds = range(10_000, 10_000 + parser.parse_args().models)
     results = np.concatenate([errors_on(seed) for seed in seeds], axis=-1)
     print(f"{results.shape[-1]:,} options\ntolerance, bp   on tables   worst share   99.9%, bp")

@@ -25,7 +25,8 @@ template <class V>
 class Kernel {
 public:
     Kernel(const Dynamics& dynamics, const Router& router)
-        : dynamics_(&dynamics), tolerance_(router.tolerance()), library_(dynamics, router.base()) {}
+        : dynamics_(&dynamics), tolerance_(most_error(router.tolerance())),
+          library_(dynamics, router.base()) {}
 
     [[nodiscard]] Library<V>& library() { return library_; }
 
@@ -104,6 +105,12 @@ private:
 
     /// The probability beyond a state, over the density there, is at most this.
     static constexpr double most_mills_ratio = 1.26;
+
+    /// A series that has hardly begun to converge understates its error, so a measured error above
+    /// a basis point is trusted less.
+    static double most_error(double tolerance) {
+        return std::min(tolerance, std::sqrt(tolerance * 1e-4));
+    }
 
     using Column = std::array<double, block>;
 
