@@ -50,6 +50,11 @@ inline std::optional<double> edge_of(double shift, std::span<const Flow> flows) 
                                                                    : std::nullopt;
 }
 
+/// Whether the strike is one that the underlying cannot reach.
+inline bool is_beyond(const std::optional<double>& edge, const Quotable& q) {
+    return edge && (q.strike - *edge) * (q.forward - *edge) <= 0;
+}
+
 /// Black's formula on the distance from the edge.
 inline Formula formula_from(double edge, double forward, double strike) {
     const double bound = std::min(std::abs(forward - edge), std::abs(strike - edge));
@@ -87,7 +92,7 @@ public:
                 continue;
             }
             const auto edge = edge_of(dynamics_->shift, claims.flows(claims[i]));
-            if (edge && (q.strike - *edge) * (q.forward - *edge) <= 0) {
+            if (is_beyond(edge, q)) {
                 continue;
             }
             const double value = (values[i].value - q.intrinsic(claims[i].sign)) / q.annuity;

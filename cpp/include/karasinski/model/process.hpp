@@ -34,7 +34,17 @@ struct Process {
         return sum;
     }
 
-    /// The derivative of that variance in the mean reversion.
+    /// Calls `f(index, from, to, variance of y(to))` for each step's part of the time up to `end`.
+    template <class F>
+    void for_each_variance(double end, const F& f) const {
+        double sum = 0;
+        for_each_step(volatility, 0, end, [&](std::size_t i, double from, double to) {
+            sum = sum * std::pow(decay(from, to), 2) + variance(from, to);
+            f(i, from, to, sum);
+        });
+    }
+
+    /// The derivative of `variance` in the mean reversion.
     [[nodiscard]] double variance_slope(double start, double end) const {
         double sum = 0;
         for_each_step(volatility, start, end, [&](std::size_t i, double from, double to) {

@@ -191,11 +191,7 @@ public:
         Limit limit{Vector(size()), std::max(std::log(most_variance / variance), 0.0)};
         limit.normal[reversion] = process.variance_slope(0, time) / variance;
         for (std::size_t i = first_level; i < size(); ++i) {
-            const spectral::Direction along = direction(point, i);
-            if (const double end = std::min(along.end, time); end > along.start) {
-                limit.normal[i] = along.variance * std::pow(process.decay(end, time), 2) *
-                                  unit_variance(point[reversion], end - along.start) / variance;
-            }
+            limit.normal[i] = direction(point, i).added_variance(process, 0, time) / variance;
         }
         return limit;
     }
@@ -264,9 +260,7 @@ private:
     [[nodiscard]] Vector times_above(const Vector& point, double threshold) const {
         const Process process = parameters(point).process;
         Vector times;
-        double variance = 0;
-        for_each_step(process.volatility, 0, maturity_, [&](std::size_t, double from, double to) {
-            variance = variance * std::pow(process.decay(from, to), 2) + process.variance(from, to);
+        process.for_each_variance(maturity_, [&](std::size_t, double, double to, double variance) {
             if (variance > threshold) {
                 times.push_back(to);
             }

@@ -22,11 +22,9 @@ inline std::optional<spectral::Resolution> resolution_for(const QuotedOptions& o
                                                           const Parameters& at) {
     const double end = options.maturity();
     const Process& process = at.process;
-    double variance = 0;
     double peak = 0;
     double noise = 0;
-    for_each_step(process.volatility, 0, end, [&](std::size_t i, double from, double to) {
-        variance = variance * std::pow(process.decay(from, to), 2) + process.variance(from, to);
+    process.for_each_variance(end, [&](std::size_t i, double from, double to, double variance) {
         peak = std::max(peak, variance);
         noise += std::pow(process.volatility.values()[i], 2) * (to - from);
     });
@@ -56,10 +54,10 @@ public:
     std::optional<Vector> vols(const Vector& point, Pulse& pulse) override {
         const Parameters at = space_->parameters(point, Space::least_volatility);
         if (!plan_ || plan_->shift != at.shift) {
-            plan_.emplace(options_->curve(), options_->claims(), resolution_, at.shift);
+            plan_ = std::make_unique<spectral::Plan>(options_->curve(), options_->claims(),
+                                                     resolution_, at.shift);
             solver_ = options_->kernels().make_spectral(*plan_);
         }
-        shift_ = at.shift;
         directions_.clear();
         for (const std::size_t i : moving_) {
             directions_.push_back(space_->direction(point, i));
@@ -102,12 +100,12 @@ private:
 
     void value(const spectral::Underlying& underlying) {
         flows_ = options_->claims().flows(options_->claims()[underlying.claims[0]]);
-        edge_ = edge_of(shift_, flows_);
+        edge_ = edge_of(plan_->shift, flows_);
         wings_ = {};
         for (const std::uint32_t c : underlying.claims) {
             Quotable& q = valued_[c];
             q.time_value = {};
-            if (!q.is_live() || (edge_ && (q.strike - *edge_) * (q.forward - *edge_) <= 0)) {
+            if (!q.is_live() || is_beyond(edge_, q)) {
                 continue;
             }
             const double own = price(q, q.strike, log_slopes_[c]);
@@ -139,7 +137,7 @@ private:
         const Formula formula = formula_from(edge, q.forward, strike);
         // The formulas are in closed form, so a tiny difference is as good as their derivative.
         const double step = 1e-6 * formula.bound;
-        const double other = edge_of(shift_ + step, flows_).value_or(edge);
+        const double other = edge_of(plan_->shift + step, flows_).value_or(edge);
         const Formula moved = formula_from(other, q.forward, strike);
         const double log = formula.time_value(s).log();
         return {std::exp(formula.vega(s).log() - log), (moved.time_value(s).log() - log) / step,
@@ -235,13 +233,12 @@ private:
     const Space* space_;
     std::vector<std::size_t> moving_;
     spectral::Resolution resolution_;
-    std::optional<spectral::Plan> plan_;
+    std::unique_ptr<spectral::Plan> plan_;
     std::unique_ptr<spectral::Solver> solver_;
     std::vector<Quotable> valued_;
     double reach_;
 
     // At the last point.
-    double shift_ = 0;
     std::vector<spectral::Direction> directions_;
     /// For each claim, the derivatives of the logarithm of its time value.
     Matrix log_slopes_;

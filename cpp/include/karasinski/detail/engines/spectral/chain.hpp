@@ -38,7 +38,6 @@ public:
         count_ = directions.size();
         level_ = 1;
         slopes_.assign(stops_.size() * count_, {});
-        const double b = process.mean_reversion;
         double variance = 0;
         std::vector<double> changes(count_);
         for (std::size_t j = 0; j < stops_.size(); ++j) {
@@ -56,11 +55,7 @@ public:
                     changes[p] += along.mean_reversion * (process.variance_slope(start, end) -
                                                           2 * (end - start) * carried);
                 }
-                const double from = std::max(start, along.start);
-                if (const double to = std::min(end, along.end); to > from) {
-                    changes[p] += along.variance * unit_variance(b, to - from) *
-                                  std::pow(process.decay(to, end), 2);
-                }
+                changes[p] += along.added_variance(process, start, end);
                 Slope& slope = slopes_[j * count_ + p];
                 slope.deviation = changes[p] / (2 * variance);
                 slope.correlation = (j > 0 ? slopes_[(j - 1) * count_ + p].deviation : 0) -

@@ -4,6 +4,8 @@
 // are each used once. This solver gives them exactly, for less than the cost of a model's tables.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <functional>
 #include <span>
@@ -21,6 +23,15 @@ struct Direction {
     double variance = 0;
     double start = 0;
     double end = 0;
+
+    /// What that change of σ² adds to the variance of y(`last`) given y(`first`).
+    [[nodiscard]] double added_variance(const Process& process, double first, double last) const {
+        const double from = std::max(first, start);
+        const double to = std::min(last, end);
+        return to > from ? variance * unit_variance(process.mean_reversion, to - from) *
+                               std::pow(process.decay(to, last), 2)
+                         : 0;
+    }
 };
 
 /// Holds one thread's memory. The plan must outlive it.
