@@ -12,7 +12,7 @@ import numpy as np
 
 import karasinski as bk
 
-sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "python"))
 import domain
 
 TOLERANCES = 1e-5, 1e-4, 1e-3, 1e-2

@@ -5,6 +5,7 @@ import pytest
 
 import karasinski as bk
 from domain import inverted_curve, random_model, random_terms, strikes_at
+from greeks import check_greeks, repriced
 
 MODEL = bk.Model.fit(inverted_curve(), 0.05, 0.25)
 MIXED = bk.Book([
@@ -20,46 +21,6 @@ MIXED = bk.Book([
 ])  # fmt: skip
 
 
-def repriced(book, model, zero=0.0, sigma=0.0, b=0.0):
-    times, volatility = model.curve.times, model.volatility
-    curve = bk.Curve.from_zero_rates(times, model.curve.zero_rate(times) + zero)
-    if isinstance(volatility, bk.Steps):
-        volatility = bk.Steps(volatility.knots, volatility.values + sigma)
-    else:
-        volatility += float(np.sum(sigma))
-    return bk.price(
-        book, bk.Model.fit(curve, model.mean_reversion + b, volatility, model.shift), "grid"
-    )
-
-
-def differences(book, model, name, steps):
-    return np.stack(
-        [
-            (repriced(book, model, **{name: h}) - repriced(book, model, **{name: -h}))
-            / (2 * np.max(h))
-            for h in steps
-        ],
-        axis=-1,
-    )
-
-
-def check(book, model, engine):
-    risk = bk.risk(book, model, engine)
-    assert np.array_equal(risk.price, bk.price(book, model, engine))
-    delta = differences(book, model, "zero", 1e-6 * np.eye(len(model.curve.times)))
-    assert (np.abs(risk.delta - delta).max(-1) <= 0.002 * np.abs(delta).max(-1)).all()
-    np.testing.assert_allclose(risk.delta.sum(-1) * 1e-4, risk.dv01, rtol=1e-9, atol=1e-15)
-    steps = np.size(risk.vega) // np.size(risk.price)
-    vega = differences(book, model, "sigma", 2e-4 * np.eye(steps))
-    scale = np.abs(vega).max(-1)
-    assert (np.abs(np.reshape(risk.vega, vega.shape) - vega).max(-1) <= 0.002 * scale + 1e-9).all()
-    reversion = differences(book, model, "b", [1e-4])[..., 0]
-    assert (
-        np.abs(risk.mean_reversion - reversion)
-        <= 0.002 * np.maximum(np.abs(reversion), 0.1 * scale) + 1e-9
-    ).all()
-
-
 @pytest.mark.parametrize("engine", ["auto", "grid"])
 @pytest.mark.parametrize("seed", range(8))
 def test_swaptions_across_the_domain(seed, engine):
@@ -67,16 +28,16 @@ def test_swaptions_across_the_domain(seed, engine):
     terms = random_terms(model, seed, 6)
     terms["tenor"] = 0.95 * terms["tenor"]
     strike = strikes_at(model, terms, [-2.5, -1, 0, 1, 2.5])
-    check(bk.Swaption(**terms, strike=strike, side=[-1, 1, 1, -1, 1]), model, engine)
+    check_greeks(bk.Swaption(**terms, strike=strike, side=[-1, 1, 1, -1, 1]), model, engine)
 
 
 @pytest.mark.parametrize("volatility", [0.25, bk.Steps([1, 3, 7], [0.35, 0.28, 0.24, 0.2])])
 def test_every_instrument(volatility):
-    check(MIXED, bk.Model.fit(MODEL.curve, 0.05, volatility, shift=0.01), "auto")
+    check_greeks(MIXED, bk.Model.fit(MODEL.curve, 0.05, volatility, shift=0.01), "auto")
 
 
 def test_the_expansion_alone():
-    check(bk.Swaption([[0.25], [3], [10]], [1, 5, 10], 0.04), MODEL, "kl")
+    check_greeks(bk.Swaption([[0.25], [3], [10]], [1, 5, 10], 0.04), MODEL, "kl")
 
 
 def test_gamma():

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import karasinski as bk
+from domain import JAGGED, MODELS
 from karasinski._instruments.legs import Legs
-from test_monte_carlo import JAGGED, MODELS
 
 
 @pytest.fixture(scope="module")

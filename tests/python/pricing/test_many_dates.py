@@ -5,7 +5,7 @@ import pytest
 
 import karasinski as bk
 from domain import inverted_curve
-from test_risk import check as check_greeks
+from greeks import check_greeks
 
 MODEL = bk.Model.fit(inverted_curve(), 0.05, 0.3)
 NOTICE = 30 / 365

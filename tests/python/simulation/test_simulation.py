@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import karasinski as bk
-from test_monte_carlo import JAGGED, MODELS
+from domain import JAGGED, MODELS
 
 MONTHS = np.arange(121) / 12
 ONES = 2**64 - 1

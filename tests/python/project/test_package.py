@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import karasinski as bk
+from folders import ROOT
 
 
 def test_importing_the_package_does_not_load_numpy():
@@ -24,7 +25,7 @@ def test_type_checkers_see_the_names_that_load():
 
 def test_the_headers_are_installed():
     include = Path(bk.get_include())
-    if include.parent == Path(__file__).resolve().parents[1] / "python" / "karasinski":
+    if include.parent == ROOT / "python" / "karasinski":
         pytest.skip("needs an installed package, not the source folder")
     assert (include / "karasinski" / "market" / "curve.hpp").is_file()
     assert (include / "xsimd" / "LICENSE").is_file()

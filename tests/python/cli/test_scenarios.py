@@ -15,6 +15,7 @@ from click.testing import CliRunner
 
 import karasinski as bk
 from domain import inverted_curve
+from folders import PACKAGE
 from karasinski._cli import command
 
 MODEL = bk.Model.fit(inverted_curve(), 0, 0.25)
@@ -27,7 +28,7 @@ HISTORY = "Date,2Y,10Y\n" + "".join(
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(Path(bk.__file__).resolve().parents[1]), os.pathsep)
+    monkeypatch.setenv("PYTHONPATH", str(PACKAGE.parent), os.pathsep)
     monkeypatch.chdir(tmp_path)
     MODEL.save("model.json")
     Path("trades.csv").write_text(TRADES)

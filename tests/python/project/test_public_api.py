@@ -1,7 +1,7 @@
 """The public names, signatures and flags are promises, which public_api.txt lists.
 
-After adding to them, write the list again: ``python tests/test_public_api.py``. A line that this
-removes or changes may be a broken promise.
+After adding to them, write the list again: ``python tests/python/project/test_public_api.py``.
+A line that this removes or changes may be a broken promise.
 """
 
 import dataclasses

@@ -7,7 +7,7 @@ import pytest
 
 import karasinski as bk
 from domain import black_vega, inverted_curve, random_model, random_terms, strikes_at
-from test_risk import check as check_greeks
+from greeks import check_greeks
 
 BP = 1e-4
 WEEKS = np.arange(1, 1400) / 28

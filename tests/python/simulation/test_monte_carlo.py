@@ -7,16 +7,7 @@ import numpy as np
 import pytest
 
 import karasinski as bk
-
-JAGGED = bk.Curve.from_zero_rates([0.1, 0.5, 1, 3, 7, 20], [0.05, 0.02, 0.035, 0.03, 0.045, 0.04])
-MODELS = {
-    "usual": lambda: bk.Model.fit(JAGGED, 0.05, 0.25),
-    "volatile": lambda: bk.Model.fit(JAGGED, 0.1, 1.0),
-    "reverting": lambda: bk.Model.fit(JAGGED, 2.0, 0.8),
-    "diverging": lambda: bk.Model.fit(bk.Curve.flat(-0.002), -0.1, 0.15, shift=0.02),
-    "stepped": lambda: bk.Model.fit(JAGGED, 0.0, bk.Steps([1, 3, 7], [0.5, 0.0, 0.3, 0.2])),
-    "paper": lambda: bk.Model(0.06, 0.1, 0.85, 0.03),
-}
+from domain import JAGGED, MODELS
 
 
 @pytest.fixture(scope="module")

@@ -14,12 +14,13 @@ import pytest
 
 import karasinski as bk
 from commands import CALIBRATE, run
+from folders import PACKAGE, ROOT
 from karasinski._cli import command
 from karasinski._cli.rows import csv_rows, json_rows
 
 pytestmark = pytest.mark.usefixtures("samples")
-DOCS = Path(__file__).resolve().parents[1] / "docs" / "command-line.md"
-ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(bk.__file__).resolve().parents[1])}
+DOCS = ROOT / "docs" / "command-line.md"
+ENVIRONMENT = os.environ | {"PYTHONPATH": str(PACKAGE.parent)}
 
 
 def start(*arguments):

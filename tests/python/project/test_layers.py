@@ -1,9 +1,9 @@
 """Includes and imports point one way."""
 
 import re
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+from folders import ROOT
+
 LAYERS = ["math", "exec", "market", "model", "instruments", "engines", "batch", "calibration"]
 LAYERS += ["karasinski.hpp"]
 

@@ -1,6 +1,5 @@
 import csv
 import signal
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,8 +7,7 @@ from hypothesis import settings
 
 import karasinski as bk
 from commands import run
-
-TESTS = Path(__file__).resolve().parent
+from folders import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -33,13 +31,13 @@ def read_columns(path):
 @pytest.fixture(scope="session")
 def reference():
     """reference("exact_bonds") is tests/reference/exact_bonds.csv, by row or by column."""
-    return lambda name: read_columns(TESTS / "reference" / f"{name}.csv")
+    return lambda name: read_columns(ROOT / "tests" / "reference" / f"{name}.csv")
 
 
 @pytest.fixture(scope="session")
 def market():
     """The folder of real quotes, which are other people's data and not part of the project."""
-    folder = TESTS.parent.parent / "shared" / "market"
+    folder = ROOT.parent / "shared" / "market"
     if not folder.is_dir():
         pytest.skip("needs the market data in ../shared/market, which is not ours to distribute")
     return folder
