@@ -5,6 +5,7 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(karasinski VERSION ${version} LANGUAGES CXX)
 
 option(KARASINSKI_PYTHON "Build the Python extension" OFF)
+option(KARASINSKI_TESTS "Build the C++ tests, which need doctest" OFF)
 option(KARASINSKI_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
 set(KARASINSKI_XSIMD_INCLUDE_DIR "" CACHE PATH "A folder that holds xsimd/xsimd.hpp")
 
@@ -29,6 +30,11 @@ karasinski_attach_xsimd(karasinski "${xsimd_dir}")
 
 if(KARASINSKI_PYTHON)
     add_subdirectory(cpp/bindings)
+endif()
+
+if(KARASINSKI_TESTS)
+    enable_testing()
+    add_subdirectory(tests/cpp)
 endif()
 
 if(KARASINSKI_INSTALL)

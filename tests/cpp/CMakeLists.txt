@@ -1,0 +1,63 @@
+# The C++ tests. Every .cpp file in a topic's folder is found without being listed, and becomes one
+# CTest test with a name such as market/curve.
+
+find_package(doctest 2.4.9 CONFIG QUIET)
+if(NOT doctest_FOUND)
+    message(FATAL_ERROR "karasinski: the C++ tests need doctest 2.4.9 or later. Install it with "
+        "`apt-get install doctest-dev`, `brew install doctest` or "
+        "`conda install -c conda-forge doctest`. If it is in an unusual place, add that to "
+        "CMAKE_PREFIX_PATH. To build without the tests, set KARASINSKI_TESTS=OFF.")
+endif()
+
+set(KARASINSKI_MARKET_DIR "${PROJECT_SOURCE_DIR}/../shared/market" CACHE PATH
+    "Real market data. The tests that need it are skipped if it is absent")
+set(KARASINSKI_SANITIZE "" CACHE STRING "Sanitizers for the tests, such as address,undefined")
+option(KARASINSKI_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+link_libraries(karasinski::karasinski)
+# Some tests compare bits. Without contraction, those do not depend on where code was inlined.
+add_compile_options(-ffp-contract=off -Wall -Wextra -Wpedantic
+    $<$<BOOL:${KARASINSKI_WERROR}>:-Werror>)
+
+# doctest itself needs neither optimisation nor sanitizers, and compiles much faster without them.
+add_library(doctest_main OBJECT support/main.cpp)
+target_link_libraries(doctest_main PUBLIC doctest::doctest)
+target_compile_definitions(doctest_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_compile_options(doctest_main PRIVATE -O0)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.cpp)
+list(FILTER sources EXCLUDE REGEX "^support/")
+
+# Each unit that prices a trade compiles all of the kernels, so the files are joined into one unit.
+# A file that defines helpers must therefore keep them in a namespace of its own.
+add_executable(karasinski_tests ${sources})
+set_target_properties(karasinski_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_link_libraries(karasinski_tests PRIVATE doctest_main)
+target_include_directories(karasinski_tests PRIVATE .)
+target_compile_definitions(karasinski_tests PRIVATE
+    KARASINSKI_REFERENCE_DIR="${PROJECT_SOURCE_DIR}/tests/reference"
+    KARASINSKI_MARKET_DIR="${KARASINSKI_MARKET_DIR}")
+
+set(launcher "")
+if(KARASINSKI_SANITIZE)
+    target_compile_options(karasinski_tests PRIVATE
+        -fsanitize=${KARASINSKI_SANITIZE} -fno-sanitize-recover=all)
+    target_link_options(karasinski_tests PRIVATE -fsanitize=${KARASINSKI_SANITIZE})
+    # The sanitizers cannot start under some kernels' address randomisation, which this turns off.
+    execute_process(COMMAND setarch -R true RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+    if(status EQUAL 0)
+        set(launcher setarch -R)
+    endif()
+endif()
+
+foreach(source IN LISTS sources)
+    string(REGEX REPLACE "\\.cpp$" "" name "${source}")
+    add_test(NAME ${name}
+        COMMAND ${launcher} $<TARGET_FILE:karasinski_tests> "--source-file=*/cpp/${source}")
+    # doctest succeeds when it finds nothing to check, which must not count as a pass.
+    set_tests_properties(${name} PROPERTIES
+        FAIL_REGULAR_EXPRESSION "assertions: +0 "
+        SKIP_REGULAR_EXPRESSION "Skipped for want of")
+endforeach()
