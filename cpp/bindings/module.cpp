@@ -16,7 +16,7 @@ void translate_input_error(std::exception_ptr thrown) {
             std::rethrow_exception(thrown);
         }
     } catch (const InputError& error) {
-        const py::object type = py::module_::import("karasinski._errors").attr("InputError");
+        const py::object type = py::module_::import("karasinski").attr("InputError");
         const auto index = error.index();
         py::set_error(type, type(error.argument(), error.detail(),
                                  index ? py::cast(*index) : py::object(py::none())));

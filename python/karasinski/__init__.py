@@ -11,103 +11,83 @@ __version__ = "0.1.0"
 # Each public name and its module. They load on first use, so that the command's --help does not
 # wait for NumPy. Type checkers read the imports below instead.
 _HOMES = {
-    "Auto": "_engines",
+    "Auto": "_pricing.engines",
     "BermudanSwaption": "_instruments.early",
     "BondOption": "_instruments.bonds",
     "Book": "_instruments.book",
     "CDS": "_instruments.credit",
     "CDSOption": "_instruments.credit",
-    "CDSOptionQuotes": "_credit",
+    "CDSOptionQuotes": "_pricing.credit",
     "Calibration": "_calibration.result",
     "CallableBond": "_instruments.early",
     "Cap": "_instruments.swaps",
-    "CapQuotes": "_quotes",
+    "CapQuotes": "_market.quotes",
     "CashFlowOption": "_instruments.bonds",
-    "Classic": "_engines",
+    "Classic": "_pricing.engines",
     "Conventions": "_dates.conventions",
-    "Curve": "_curve",
+    "Curve": "_market.curve",
     "DefaultableBond": "_instruments.credit",
-    "EffectiveRisk": "_bond_analytics",
-    "ExerciseProbabilities": "_bond_analytics",
-    "Exposure": "_path_statistics",
-    "FileError": "_files.errors",
+    "EffectiveRisk": "_pricing.bond_analytics",
+    "ExerciseProbabilities": "_pricing.bond_analytics",
+    "Exposure": "_simulation.statistics",
+    "FileError": "_io.table.errors",
     "FixedBond": "_instruments.bonds",
     "Floor": "_instruments.swaps",
-    "InputError": "_errors",
-    "MartingaleTest": "_path_statistics",
-    "Model": "_model",
-    "Modes": "_modes",
-    "MonteCarlo": "_engines",
-    "Moves": "_scenarios.moves",
-    "Paths": "_simulation",
-    "Risk": "_risk",
-    "risk": "_risk",
-    "Scenarios": "_scenarios.result",
-    "Steps": "_steps",
+    "InputError": "_support.errors",
+    "MartingaleTest": "_simulation.statistics",
+    "Model": "_model.model",
+    "Modes": "_model.modes",
+    "MonteCarlo": "_pricing.engines",
+    "Moves": "_risk.moves",
+    "Paths": "_simulation.paths",
+    "Risk": "_risk.greeks",
+    "risk": "_risk.greeks",
+    "Scenarios": "_risk.scenario_result",
+    "Steps": "_model.steps",
     "Swap": "_instruments.swaps",
     "Swaption": "_instruments.swaps",
-    "SwaptionQuotes": "_quotes",
-    "Valuation": "_pricing",
+    "SwaptionQuotes": "_market.quotes",
+    "Valuation": "_pricing.prices",
     "ZeroBond": "_instruments.bonds",
-    "accrued_interest": "_bond_analytics",
-    "annuity": "_pricing",
-    "black_price": "_volatility",
-    "black_vol": "_volatility",
-    "bond_price": "_pricing",
+    "accrued_interest": "_pricing.bond_analytics",
+    "annuity": "_pricing.prices",
+    "black_price": "_market.volatility",
+    "black_vol": "_market.volatility",
+    "bond_price": "_pricing.prices",
     "calibrate": "_calibration.calibrate",
-    "clean_price": "_bond_analytics",
+    "clean_price": "_pricing.bond_analytics",
     "dated": "_dates.dated",
-    "effective_risk": "_bond_analytics",
-    "exercise_probabilities": "_bond_analytics",
-    "forward_rate": "_pricing",
+    "effective_risk": "_pricing.bond_analytics",
+    "exercise_probabilities": "_pricing.bond_analytics",
+    "forward_rate": "_pricing.prices",
     "from_quantlib": "_dates.quantlib",
-    "get_include": "_include",
-    "implied_vol": "_pricing",
-    "normal_price": "_volatility",
-    "normal_vol": "_volatility",
-    "oas": "_bond_analytics",
-    "price": "_pricing",
-    "read_curve": "_files.curves",
-    "read_quotes": "_files.quotes",
-    "read_trades": "_files.trades",
-    "scenarios": "_scenarios.run",
-    "set_simd_path": "_simd",
-    "simd_path": "_simd",
-    "simd_paths": "_simd",
-    "simulate": "_simulation",
-    "survival_curve": "_credit",
-    "survival_probability": "_credit",
-    "valuation": "_pricing",
+    "get_include": "_support.include",
+    "implied_vol": "_pricing.prices",
+    "normal_price": "_market.volatility",
+    "normal_vol": "_market.volatility",
+    "oas": "_pricing.bond_analytics",
+    "price": "_pricing.prices",
+    "read_curve": "_io.read_curve",
+    "read_quotes": "_io.read_quotes",
+    "read_trades": "_io.read_trades",
+    "scenarios": "_risk.scenarios",
+    "set_simd_path": "_support.simd",
+    "simd_path": "_support.simd",
+    "simd_paths": "_support.simd",
+    "simulate": "_simulation.paths",
+    "survival_curve": "_pricing.credit",
+    "survival_probability": "_pricing.credit",
+    "valuation": "_pricing.prices",
     "year_fraction": "_dates.axis",
 }
 
 if TYPE_CHECKING:
-    from ._bond_analytics import EffectiveRisk as EffectiveRisk
-    from ._bond_analytics import ExerciseProbabilities as ExerciseProbabilities
-    from ._bond_analytics import accrued_interest as accrued_interest
-    from ._bond_analytics import clean_price as clean_price
-    from ._bond_analytics import effective_risk as effective_risk
-    from ._bond_analytics import exercise_probabilities as exercise_probabilities
-    from ._bond_analytics import oas as oas
     from ._calibration.calibrate import calibrate as calibrate
     from ._calibration.result import Calibration as Calibration
-    from ._credit import CDSOptionQuotes as CDSOptionQuotes
-    from ._credit import survival_curve as survival_curve
-    from ._credit import survival_probability as survival_probability
-    from ._curve import Curve as Curve
     from ._dates.axis import year_fraction as year_fraction
     from ._dates.conventions import Conventions as Conventions
     from ._dates.dated import dated as dated
     from ._dates.quantlib import from_quantlib as from_quantlib
-    from ._engines import Auto as Auto
-    from ._engines import Classic as Classic
-    from ._engines import MonteCarlo as MonteCarlo
-    from ._errors import InputError as InputError
-    from ._files.curves import read_curve as read_curve
-    from ._files.errors import FileError as FileError
-    from ._files.quotes import read_quotes as read_quotes
-    from ._files.trades import read_trades as read_trades
-    from ._include import get_include as get_include
     from ._instruments.bonds import BondOption as BondOption
     from ._instruments.bonds import CashFlowOption as CashFlowOption
     from ._instruments.bonds import FixedBond as FixedBond
@@ -122,34 +102,54 @@ if TYPE_CHECKING:
     from ._instruments.swaps import Floor as Floor
     from ._instruments.swaps import Swap as Swap
     from ._instruments.swaps import Swaption as Swaption
-    from ._model import Model as Model
-    from ._modes import Modes as Modes
-    from ._path_statistics import Exposure as Exposure
-    from ._path_statistics import MartingaleTest as MartingaleTest
-    from ._pricing import Valuation as Valuation
-    from ._pricing import annuity as annuity
-    from ._pricing import bond_price as bond_price
-    from ._pricing import forward_rate as forward_rate
-    from ._pricing import implied_vol as implied_vol
-    from ._pricing import price as price
-    from ._pricing import valuation as valuation
-    from ._quotes import CapQuotes as CapQuotes
-    from ._quotes import SwaptionQuotes as SwaptionQuotes
-    from ._risk import Risk as Risk
-    from ._risk import risk as risk
-    from ._scenarios.moves import Moves as Moves
-    from ._scenarios.result import Scenarios as Scenarios
-    from ._scenarios.run import scenarios as scenarios
-    from ._simd import set_simd_path as set_simd_path
-    from ._simd import simd_path as simd_path
-    from ._simd import simd_paths as simd_paths
-    from ._simulation import Paths as Paths
-    from ._simulation import simulate as simulate
-    from ._steps import Steps as Steps
-    from ._volatility import black_price as black_price
-    from ._volatility import black_vol as black_vol
-    from ._volatility import normal_price as normal_price
-    from ._volatility import normal_vol as normal_vol
+    from ._io.read_curve import read_curve as read_curve
+    from ._io.read_quotes import read_quotes as read_quotes
+    from ._io.read_trades import read_trades as read_trades
+    from ._io.table.errors import FileError as FileError
+    from ._market.curve import Curve as Curve
+    from ._market.quotes import CapQuotes as CapQuotes
+    from ._market.quotes import SwaptionQuotes as SwaptionQuotes
+    from ._market.volatility import black_price as black_price
+    from ._market.volatility import black_vol as black_vol
+    from ._market.volatility import normal_price as normal_price
+    from ._market.volatility import normal_vol as normal_vol
+    from ._model.model import Model as Model
+    from ._model.modes import Modes as Modes
+    from ._model.steps import Steps as Steps
+    from ._pricing.bond_analytics import EffectiveRisk as EffectiveRisk
+    from ._pricing.bond_analytics import ExerciseProbabilities as ExerciseProbabilities
+    from ._pricing.bond_analytics import accrued_interest as accrued_interest
+    from ._pricing.bond_analytics import clean_price as clean_price
+    from ._pricing.bond_analytics import effective_risk as effective_risk
+    from ._pricing.bond_analytics import exercise_probabilities as exercise_probabilities
+    from ._pricing.bond_analytics import oas as oas
+    from ._pricing.credit import CDSOptionQuotes as CDSOptionQuotes
+    from ._pricing.credit import survival_curve as survival_curve
+    from ._pricing.credit import survival_probability as survival_probability
+    from ._pricing.engines import Auto as Auto
+    from ._pricing.engines import Classic as Classic
+    from ._pricing.engines import MonteCarlo as MonteCarlo
+    from ._pricing.prices import Valuation as Valuation
+    from ._pricing.prices import annuity as annuity
+    from ._pricing.prices import bond_price as bond_price
+    from ._pricing.prices import forward_rate as forward_rate
+    from ._pricing.prices import implied_vol as implied_vol
+    from ._pricing.prices import price as price
+    from ._pricing.prices import valuation as valuation
+    from ._risk.greeks import Risk as Risk
+    from ._risk.greeks import risk as risk
+    from ._risk.moves import Moves as Moves
+    from ._risk.scenario_result import Scenarios as Scenarios
+    from ._risk.scenarios import scenarios as scenarios
+    from ._simulation.paths import Paths as Paths
+    from ._simulation.paths import simulate as simulate
+    from ._simulation.statistics import Exposure as Exposure
+    from ._simulation.statistics import MartingaleTest as MartingaleTest
+    from ._support.errors import InputError as InputError
+    from ._support.include import get_include as get_include
+    from ._support.simd import set_simd_path as set_simd_path
+    from ._support.simd import simd_path as simd_path
+    from ._support.simd import simd_paths as simd_paths
 else:
     __all__ = sorted(_HOMES)
 

@@ -4,7 +4,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import FloatArray, Floats
+from ._support.arrays import FloatArray, Floats
 
 _Shape: TypeAlias = tuple[int, ...]
 _Bytes: TypeAlias = NDArray[np.uint8]

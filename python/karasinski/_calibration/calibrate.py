@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import as_float, as_instance, as_vector, refusal
-from .._curve import Curve
-from .._engines import Engine, as_threads
-from .._errors import InputError
 from .._instruments.early import BermudanSwaption
-from .._model import Model, as_model
-from .._steps import Steps
+from .._market.curve import Curve
+from .._model.model import Model, as_model
+from .._model.steps import Steps
+from .._pricing.engines import Engine, as_threads
+from .._support.arrays import as_float, as_instance, as_vector, refusal
+from .._support.errors import InputError
 from .problem import Problem, Quotes, Setting, Settings, as_quotes, as_range
 from .result import Calibration, solve
 

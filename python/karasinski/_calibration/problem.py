@@ -9,18 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._arrays import FloatArray, as_float, as_floats, refusal, restated
-from .._credit import CDSOptionQuotes
-from .._curve import Curve
-from .._engines import Engine, as_engine
-from .._errors import InputError
 from .._instruments.base import Trades
 from .._instruments.book import Book
 from .._instruments.early import BermudanSwaption
 from .._instruments.swaps import Cap, Floor, Swaption
-from .._model import Model
-from .._quotes import CapQuotes, SwaptionQuotes
-from .._steps import Steps
+from .._market.curve import Curve
+from .._market.quotes import CapQuotes, SwaptionQuotes
+from .._model.model import Model
+from .._model.steps import Steps
+from .._pricing.credit import CDSOptionQuotes
+from .._pricing.engines import Engine, as_engine
+from .._support.arrays import FloatArray, as_float, as_floats, refusal, restated
+from .._support.errors import InputError
 
 Quotes: TypeAlias = "SwaptionQuotes | CapQuotes | CDSOptionQuotes"
 Setting: TypeAlias = "float | tuple[float | None, float | None] | None"

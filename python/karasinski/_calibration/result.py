@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import FloatArray, read_only
-from .._curve import Curve
-from .._model import Model
-from .._steps import Steps
+from .._market.curve import Curve
+from .._model.model import Model
+from .._model.steps import Steps
+from .._support.arrays import FloatArray, read_only
 from .problem import Problem
 
 

@@ -33,7 +33,7 @@ class _Group(click.Group):
 def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted and not context.resilient_parsing:
         with explained():
-            from .._simd import simd_path, simd_paths
+            from .._support.simd import simd_path, simd_paths
 
             available = ", ".join(simd_paths())
             click.echo(f"karasinski {__version__}, SIMD path {simd_path()} (of {available})")

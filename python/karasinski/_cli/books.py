@@ -11,12 +11,12 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .._files.errors import FileError
-from .._files.trades import read_trade_file
+from .._distributed.runner import Runner, map_trades
 from .._instruments.book import Book
-from .._model import Model
-from .._runner import Runner, map_trades
+from .._io.read_trades import read_trade_file
+from .._io.table.errors import FileError
+from .._model.model import Model
+from .._support.errors import InputError
 from .console import counted, progress, say, warn
 from .errors import in_flags
 from .options import Given

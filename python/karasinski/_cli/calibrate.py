@@ -55,7 +55,7 @@ def calibrate(
       karasinski calibrate curve.csv vols.csv --vol-type normal --shift 0:0.02 --knots 1Y,3Y
       karasinski calibrate curve.csv vols.csv --vol-type normal --tenors 5Y --mean-reversion 0.03
     """
-    from .._files.curves import read_described_curve
+    from .._io.read_curve import read_described_curve
     from . import fitting
     from .report.fit import fit_page
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 
 import click
 
-from .._errors import InputError
+from .._support.errors import InputError
 from .console import printable, say
 
 # click exits with 1 for a ClickException, and with 2 for a UsageError.
@@ -67,7 +67,7 @@ def explained(prefix: str = "") -> Iterator[None]:
     except ImportError as error:
         raise click.ClickException(str(error)) from None
     except ValueError as error:
-        from .._files.errors import FileError
+        from .._io.table.errors import FileError
 
         if not isinstance(error, InputError | FileError):
             raise

@@ -8,16 +8,16 @@ from typing import Any
 import click
 import numpy as np
 
-from .._arrays import FloatArray
 from .._calibration.calibrate import calibrate
 from .._calibration.problem import Problem, Settings
 from .._calibration.result import Calibration
-from .._curve import Curve
-from .._files.errors import listed
-from .._files.quotes import read_described_quotes
-from .._model import Model
-from .._quotes import CapQuotes, SwaptionQuotes
-from .._steps import Steps
+from .._io.read_quotes import read_described_quotes
+from .._io.table.errors import listed
+from .._market.curve import Curve
+from .._market.quotes import CapQuotes, SwaptionQuotes
+from .._model.model import Model
+from .._model.steps import Steps
+from .._support.arrays import FloatArray
 from .console import counted, progress, say
 from .errors import explained
 from .options import Given

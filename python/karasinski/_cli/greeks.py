@@ -9,11 +9,11 @@ from typing import IO
 import click
 import numpy as np
 
-from .._arrays import FloatArray
 from .._calibration.result import Calibration
-from .._engines import Engine
-from .._model import Model
-from .._risk import Risk, model_of, risk
+from .._model.model import Model
+from .._pricing.engines import Engine
+from .._risk.greeks import Risk, model_of, risk
+from .._support.arrays import FloatArray
 from .console import print_table
 from .fitting import quote_names, vol_unit, volatility_steps
 from .times import label, unique

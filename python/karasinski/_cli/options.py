@@ -11,7 +11,7 @@ import click
 from .errors import explained
 
 if TYPE_CHECKING:
-    from .._engines import Engine
+    from .._pricing.engines import Engine
 
 Callback: TypeAlias = Callable[..., None]
 Decorator: TypeAlias = Callable[[Callback], Callback]
@@ -124,7 +124,7 @@ def engine_options(*names: str) -> Decorator:
 
 def chosen_engine(given: Given) -> Engine:
     """Return the engine that `engine_options` describe."""
-    from .._engines import Auto, MonteCarlo
+    from .._pricing.engines import Auto, MonteCarlo
 
     settings = dict(given)
     name: str = settings.pop("engine", "auto")

@@ -10,7 +10,7 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 import click
 
-from .._atomic import atomic_write
+from .._support.atomic import atomic_write
 from .console import counted, print_table, printable, say
 
 if TYPE_CHECKING:

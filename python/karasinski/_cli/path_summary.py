@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._arrays import FloatArray
-from .._path_statistics import MartingaleTest, Moments
-from .._simulation import Paths
+from .._simulation.paths import Paths
+from .._simulation.statistics import MartingaleTest, Moments
+from .._support.arrays import FloatArray
 from .times import label
 
 # Quantiles need their samples, so they are of the first paths: this many numbers of each kind.

@@ -46,10 +46,10 @@ def price(
     """
     import numpy as np
 
-    from .._engines import METHODS
-    from .._model import Model
-    from .._pricing import valuation
-    from .._runner import open_runner
+    from .._distributed.runner import open_runner
+    from .._model.model import Model
+    from .._pricing.engines import METHODS
+    from .._pricing.prices import valuation
     from .books import Portfolio, labels
 
     check_outputs([output], [model_file, trades])

@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING
 import click
 import numpy as np
 
-from .._engines import Engine
-from .._errors import InputError
-from .._files.moves import read_moves
+from .._distributed.runner import Runner
 from .._instruments.book import Book
-from .._model import Model
-from .._risk import model_of
-from .._runner import Runner
-from .._scenarios.moves import Moves
-from .._scenarios.result import Scenarios
-from .._scenarios.run import TradeError, prices_in, revalue
+from .._io.curves.moves import read_moves
+from .._model.model import Model
+from .._pricing.engines import Engine
+from .._risk.greeks import model_of
+from .._risk.moves import Moves
+from .._risk.scenario_result import Scenarios
+from .._risk.scenarios import TradeError, prices_in, revalue
+from .._support.errors import InputError
 from .books import Portfolio, labels
 from .console import counted, progress, rounded, say
 from .errors import explained

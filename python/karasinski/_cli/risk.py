@@ -59,8 +59,8 @@ def risk(
     """
     import numpy as np
 
-    from .._model import Model
-    from .._runner import open_runner
+    from .._distributed.runner import open_runner
+    from .._model.model import Model
     from .books import Portfolio, labels
     from .fitting import fit_file
     from .greeks import Greeks, as_calibration_of

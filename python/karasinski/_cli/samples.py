@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from .._atomic import atomic_write
+from .._support.atomic import atomic_write
 from .console import printable, say
 
 

@@ -106,9 +106,9 @@ def scenarios(
     """
     import numpy as np
 
-    from .._model import Model
-    from .._runner import open_runner
-    from .._scenarios.result import as_confidence
+    from .._distributed.runner import open_runner
+    from .._model.model import Model
+    from .._risk.scenario_result import as_confidence
     from . import revaluing
     from .books import Portfolio
     from .fitting import fit_file

@@ -16,10 +16,10 @@ from .output import Columns, check_outputs, open_file, open_table
 from .times import label, list_of_years, unique, years
 
 if TYPE_CHECKING:
-    from .._arrays import FloatArray
     from .._instruments.book import Book
-    from .._model import Model
-    from .._simulation import Paths
+    from .._model.model import Model
+    from .._simulation.paths import Paths
+    from .._support.arrays import FloatArray
     from .books import Portfolio
 
 _CHUNK_CELLS = 2**23
@@ -73,8 +73,8 @@ def simulate(
     """
     import numpy as np
 
-    from .._model import Model
-    from .._simulation import simulate as draw
+    from .._model.model import Model
+    from .._simulation.paths import simulate as draw
     from .books import Portfolio
     from .path_summary import PathSummary
     from .report.paths import paths_page
@@ -163,8 +163,8 @@ def _check_reach(model: Model, last: float, tenors: list[float]) -> None:
 
 def _along_paths(portfolio: Portfolio, model: Model) -> Book:
     """The trades that paths can value. The others are refused before any path is written."""
-    from .._runner import Runner
-    from .._simulation import simulate as draw
+    from .._distributed.runner import Runner
+    from .._simulation.paths import simulate as draw
 
     path = draw(model, [0], 1)
     portfolio.sift(lambda book, threads: path.values(book), Runner(1))

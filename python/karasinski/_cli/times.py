@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 def years(text: str) -> float:
     """Read a number of years, or a label."""
-    from .._spelling import parse_tenor
+    from .._support.spelling import parse_tenor
 
     try:
         value: float | None = float(text)

@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import FloatArray, Floats, _as_array, refusal
-from .._errors import InputError
-from .._spelling import parse_date, parse_tenor
+from .._support.arrays import FloatArray, Floats, _as_array, refusal
+from .._support.errors import InputError
+from .._support.spelling import parse_date, parse_tenor
 
 _EPOCH = np.datetime64("1899-12-30")
 # QuantLib's range, less a margin for the period before a start and the lags after an end.

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import as_choice, as_float, as_int, refusal
-from .._errors import InputError
-from .._immutable import Immutable
+from .._support.arrays import as_choice, as_float, as_int, refusal
+from .._support.errors import InputError
+from .._support.immutable import Immutable
 from . import names
 
 _OVERNIGHT = {"frequency": 1, "roll": "modified following", "overnight": True, "end_of_month": True}

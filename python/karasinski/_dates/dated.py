@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import FloatArray, as_instance, broadcast_shape
-from .._curve import Curve
-from .._errors import InputError
 from .._instruments.base import Instrument, given, option_types, sides
 from .._instruments.legs import Legs
-from .._steps import Steps
+from .._market.curve import Curve
+from .._model.steps import Steps
+from .._support.arrays import FloatArray, as_instance, broadcast_shape
+from .._support.errors import InputError
 from .arguments import REQUIRED, dated_fields_of, fields_of, moments_of
 from .axis import FIRST_DAY, as_day, as_moments, iso, years
 from .conventions import FLOATING_TERMS, Conventions

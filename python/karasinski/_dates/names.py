@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache, reduce
 from typing import Any
 
-from .._arrays import refusal
+from .._support.arrays import refusal
 
 ROLLS = {
     "following": ["f"],

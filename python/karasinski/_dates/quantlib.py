@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import FloatArray
-from .._curve import Curve
-from .._errors import InputError
 from .._instruments.early import BermudanSwaption
 from .._instruments.legs import Legs
 from .._instruments.swaps import Swaption
+from .._market.curve import Curve
+from .._support.arrays import FloatArray
+from .._support.errors import InputError
 from .axis import DAYS_A_YEAR, LAST_DAY, MAX_YEARS, as_day, iso
 from .names import quantlib
 from .schedules import ACCRUAL, END, START, refused_day

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._arrays import FloatArray
-from .._errors import InputError
+from .._support.arrays import FloatArray
+from .._support.errors import InputError
 from . import names
 from .axis import DAYS_A_YEAR, FIRST_DAY, LAST_DAY, MAX_YEARS, iso
 from .conventions import Conventions

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Any, TypeAlias
 
-from .._errors import InputError
 from .._instruments.base import Instrument
 from .._instruments.bonds import BondOption, FixedBond
 from .._instruments.early import BermudanSwaption, CallableBond
 from .._instruments.swaps import Cap, Floor, Swap, Swaption
+from .._support.errors import InputError
 from .axis import FIRST_DAY, iso
 from .conventions import as_frequency
 from .schedules import RESET, START, Leg, Scheduler, Span, refused_day

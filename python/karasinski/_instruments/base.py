@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._arrays import FloatArray, as_floats, as_signs, broadcast_shape, refusal
-from .._errors import InputError
-from .._immutable import Immutable
+from .._support.arrays import FloatArray, as_floats, as_signs, broadcast_shape, refusal
+from .._support.errors import InputError
+from .._support.immutable import Immutable
 from .legs import Legs
 
 if TYPE_CHECKING:
-    from .._model import Model
+    from .._model.model import Model
 
 _T = TypeVar("_T")
 _Trades = TypeVar("_Trades", bound="Trades")

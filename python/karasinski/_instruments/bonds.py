@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._arrays import FloatArray, Floats
+from .._support.arrays import FloatArray, Floats
 from .base import Field, Instrument, listed, number, option_types
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._errors import InputError
+from .._support.errors import InputError
 from .base import Instrument, Trades
 
 BookLike: TypeAlias = "Trades | Iterable[Trades]"

@@ -7,8 +7,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._arrays import Floats, as_instance
-from .._curve import Curve
+from .._market.curve import Curve
+from .._support.arrays import Floats, as_instance
 from .base import Field, Instrument, number, optional, sides
 from .legs import Legs
 

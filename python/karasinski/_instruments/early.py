@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._arrays import FloatArray, Floats, read_only
-from .._curve import Curve
-from .._errors import InputError
-from .._steps import Steps
+from .._market.curve import Curve
+from .._model.steps import Steps
+from .._support.arrays import FloatArray, Floats, read_only
+from .._support.errors import InputError
 from .base import Field, Instrument, listed, number, optional, sides
 from .legs import regular_legs
 

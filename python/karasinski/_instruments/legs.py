@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._arrays import FloatArray, as_choice, as_instance, as_int
-from .._curve import Curve
-from .._steps import Steps, as_steps, to_native
+from .._market.curve import Curve
+from .._model.steps import Steps, as_steps, to_native
+from .._support.arrays import FloatArray, as_choice, as_instance, as_int
 
 
 def _no_periods() -> FloatArray:

@@ -7,9 +7,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._arrays import Floats
-from .._curve import Curve
-from .._steps import Steps
+from .._market.curve import Curve
+from .._model.steps import Steps
+from .._support.arrays import Floats
 from .base import Field, Instrument, number, optional, sides
 from .legs import regular_legs
 

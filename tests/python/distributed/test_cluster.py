@@ -15,8 +15,8 @@ from distributed import Client, LocalCluster
 
 import karasinski as bk
 from domain import inverted_curve
-from karasinski import _cluster
 from karasinski._cli import command
+from karasinski._distributed import cluster as _cluster
 
 MODEL = bk.Model.fit(inverted_curve(), 0.05, 0.25)
 RANDOM = np.random.default_rng(0)

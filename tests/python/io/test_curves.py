@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import karasinski as bk
-from karasinski._files.curves import read_described_curve
-from karasinski._files.history import read_history
+from karasinski._io.curves.history import read_history
+from karasinski._io.read_curve import read_described_curve
 
 TIMES, RATES = [0.5, 2, 10], [0.03, 0.0325, 0.04]
 ZERO, PAR = bk.Curve.from_zero_rates(TIMES, RATES), bk.Curve.from_par_rates(TIMES, RATES)

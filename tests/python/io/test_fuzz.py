@@ -11,10 +11,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import karasinski as bk
-from karasinski._files.errors import Faults
-from karasinski._files.history import read_history
-from karasinski._files.source import read_table
-from karasinski._spelling import parse_date, parse_tenor
+from karasinski._io.curves.history import read_history
+from karasinski._io.table.errors import Faults
+from karasinski._io.table.source import read_table
+from karasinski._support.spelling import parse_date, parse_tenor
 
 SAMPLES = [
     "maturity,par_rate\n6M,0.031\n1Y,0.032\n5Y,0.035\n",

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import karasinski as bk
-from karasinski._files.trades import read_trade_file
+from karasinski._io.read_trades import read_trade_file
 
 MIXED = """\
 id,type,expiry,tenor,maturity,strike,coupon,side,frequency,notional,times,amounts

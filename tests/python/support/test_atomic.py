@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from karasinski._atomic import atomic_write
+from karasinski._support.atomic import atomic_write
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and links")
 

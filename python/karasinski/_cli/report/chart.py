@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arrays import FloatArray
+from ..._support.arrays import FloatArray
 from ..console import spread
 from .page import text
 

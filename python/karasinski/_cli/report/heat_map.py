@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arrays import FloatArray
+from ..._support.arrays import FloatArray
 from .page import text
 
 _MOST_BINS = 30

@@ -1,0 +1,1 @@
+"""Shares work among this process's threads or a cluster's workers."""

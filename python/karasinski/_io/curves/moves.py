@@ -1,0 +1,77 @@
+"""The moves in a history of curves."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..._risk.moves import Moves
+from ..._support.arrays import FloatArray, as_int, refusal
+from ..._support.errors import InputError
+from ..table.cells import Mask
+from ..table.market import DateOption, MarketOptions
+from .history import CurveHistory, read_history
+
+
+def read_moves(
+    source: object, days: int = 1, last: int | None = None, until: DateOption = None, **options: Any
+) -> tuple[Moves, str]:
+    """As `Moves.from_history`, with one line that says what was understood."""
+    days = as_int("days", days, 1, 10**6)
+    last = None if last is None else as_int("last", last, 1, 10**9)
+    history = read_history(source, **options)
+    dates = history.dates
+    if until is not None:
+        try:
+            day = MarketOptions(date=until, day_first=options.get("day_first")).day()
+        except ValueError:
+            raise refusal("until", until, "is not one clear date; write YYYY-MM-DD") from None
+        dates = dates[dates <= day]
+        if not len(dates):
+            raise refusal("until", until, f"the history starts on {history.dates[0]}")
+    available = len(dates) - days
+    if available < 1:
+        raise refusal("days", days, f"must be below the number of dates, which is {len(dates):,}")
+    if last is not None and last > available:
+        raise refusal("last", last, f"the history has only {available:,} moves up to {dates[-1]}")
+    ends = np.arange(len(dates) - (last or available), len(dates))
+    quoted = ~np.isnan(history.values[ends] + history.values[ends - days]) & (history.times > 0)
+    times = history.times[quoted.any(axis=0)]
+    rates = [
+        _move(history, i - days, i, both, times)
+        for i, both in zip(ends.tolist(), quoted, strict=True)
+    ]
+    try:
+        moves = Moves(times=times, rates=rates, labels=dates[ends])
+    except InputError as error:
+        row, column = divmod(error.index or 0, len(times))
+        raise InputError(
+            "path",
+            f": the {times[column]:.4g}-year zero rate moves by {rates[row][column]:.1%} up to "
+            f"{dates[ends[row]]}, which is too much; check that row and the file's unit",
+        ) from None
+    summary = f"{len(ends):,} {days}-day moves, ending {dates[ends[0]]} to {dates[-1]}"
+    return moves, f"{history.description}; {summary}"
+
+
+def _move(history: CurveHistory, start: int, end: int, both: Mask, times: FloatArray) -> FloatArray:
+    """A maturity that only one date has would show up as a move of its neighbours."""
+    if not both.any():
+        raise InputError(
+            "path",
+            f": {history.dates[start]} and {history.dates[end]} have no maturity in common; "
+            "fill or remove one of those rows",
+        )
+    shared = history.times[both]
+
+    def zero_rates(i: int) -> FloatArray:
+        try:
+            curve = history.convention.curve(shared, history.values[i, both])
+        except InputError as error:
+            where = "" if error.index is None else f" at {shared[error.index]:.4g} years"
+            fault = f"{error.argument}{error.detail}"
+            raise InputError("path", f": on {history.dates[i]}{where}, {fault}") from None
+        return np.asarray(curve.zero_rate(shared))
+
+    return np.interp(times, shared, zero_rates(end) - zero_rates(start))

@@ -1,0 +1,1 @@
+"""The market files of the Open Source Risk Engine (ORE)."""

@@ -1,0 +1,60 @@
+"""Curves in an ORE market file."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._market.curve import Curve
+from ..curves.kinds import KINDS, Convention, CurveOptions
+from ..table.points import Places
+from .lines import Key, OreQuotes
+
+# IR_SWAP/RATE/ccy/[index]/start/index tenor/term, and MM/RATE/ccy/[index]/start/term;
+# ZERO/RATE/ccy/curve/day count/term; DISCOUNT/RATE/ccy/curve/term.
+_KINDS: dict[Key, str] = {
+    ("IR_SWAP", "RATE"): "par",
+    ("ZERO", "RATE"): "zero",
+    ("DISCOUNT", "RATE"): "discount",
+}
+_SPOT_STARTS = {"0D", "1D", "2D", "3D"}
+
+
+def _with_deposits(day: OreQuotes, swaps: OreQuotes) -> OreQuotes:
+    """The swaps, and the deposits of their currency and index that end before them."""
+    first = min(swaps.fields(lambda key: day.years(key[-1]), "term").min(), 1.0)
+    prefix, keys = ("MM", "RATE", *swaps.keys[0][2:-3]), set(swaps.keys)
+
+    def is_deposit(key: Key) -> bool:
+        # Of the one-day deposits, only the overnight one starts today.
+        is_spot = key[-2] == "0D" or (key[-2] in _SPOT_STARTS and key[-1] != "1D")
+        return key[:-2] == prefix and is_spot and (day.years(key[-1]) or 0) < first
+
+    return day.where(lambda key: key in keys or is_deposit(key))
+
+
+def read_ore_curve(day: OreQuotes, options: CurveOptions) -> tuple[Curve, str]:
+    """The curve, and what was understood."""
+    candidates = day.where(
+        lambda key: (
+            key[:2] in _KINDS
+            and options.kind in (None, _KINDS[key[:2]])
+            and (key[0] != "IR_SWAP" or key[-3] in _SPOT_STARTS)
+        )
+    )
+    what = KINDS[options.kind] if options.kind else "curves"
+    lines, name = candidates.series(lambda key: key[:-1], options.column, what)
+    kind = _KINDS[lines.keys[0][:2]]
+    if kind == "par":
+        count, lines = len(lines), _with_deposits(day, lines)
+        name += " and deposits" if len(lines) > count else ""
+    convention = Convention.settle(day.table, "", replace(options, kind=kind))
+    times = lines.fields(lambda key: day.years(key[-1]), "term")
+    values = lines.values.numbers()
+    if kind == "zero" and {"A360", "ACT360"} & set(lines.keys[0]):
+        if convention.compounding not in ("continuous", "simple"):
+            raise day.table.error("has Act/360 zero rates, which must be continuous or simple")
+        values = np.multiply(values, 365 / 360)
+    curve, summary = convention.curve_at(Places.of([lines.values]), times, values, "key")
+    return curve, f"{day.table.source}: ORE {name}; {convention}; decimal; {day.day}; {summary}"

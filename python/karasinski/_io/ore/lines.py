@@ -1,0 +1,87 @@
+"""The market files of the Open Source Risk Engine: lines of date, key and value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._support.spelling import parse_date, parse_tenor
+from ..table.cells import Floats
+from ..table.column import Column
+from ..table.errors import listed
+from ..table.market import MarketOptions, pick_day
+from ..table.table import Table
+
+Key = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class OreQuotes:
+    """One day's lines. A key is split at its slashes, in upper case."""
+
+    table: Table
+    keys: list[Key]
+    day: np.datetime64
+
+    @classmethod
+    def of(cls, table: Table, options: MarketOptions) -> OreQuotes:
+        """The lines of the day asked for, or of the only day."""
+        if options.unit not in (None, "decimal"):
+            raise table.error(f"holds decimals, but unit={options.unit!r} was passed")
+        rows, day = pick_day(table, table.column(0).require().dates(), options)
+        table = table[rows]
+        keys = [tuple(text.upper().split("/")) for text in table.column(1).text()]
+        short = np.array([len(key) < 3 for key in keys])
+        table.column(1).refuse(short, "is not a key such as IR_SWAP/RATE/USD/2D/3M/5Y")
+        return cls(table, keys, np.datetime64(day))
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def where(self, test: Callable[[Key], object]) -> OreQuotes:
+        """The lines whose key passes `test`."""
+        keep = np.array([bool(test(key)) for key in self.keys], bool)
+        return OreQuotes(self.table[keep], [self.keys[i] for i in np.flatnonzero(keep)], self.day)
+
+    @property
+    def values(self) -> Column:
+        """The values, which are decimals."""
+        return self.table.column(2)
+
+    def fields(self, read: Callable[[Key], float | None], what: str) -> Floats:
+        """A number from each key. `read` gives None, or raises, where the key has none."""
+        found = np.empty(len(self))
+        for i, key in enumerate(self.keys):
+            try:
+                value = read(key)
+            except (ValueError, IndexError):
+                value = None
+            if value is None:
+                raise self.table.column(1).error(i, f"has no valid {what}")
+            found[i] = value
+        return found
+
+    def years(self, term: str) -> float | None:
+        """A tenor label, or the Act/365F time to a date."""
+        by_day, by_month = parse_date(term)
+        if by_day and by_day == by_month:
+            return float((np.datetime64(by_day) - self.day).astype(int)) / 365
+        return parse_tenor(term)
+
+    def series(
+        self, name_of: Callable[[Key], Sequence[str]], choice: str | None, what: str
+    ) -> tuple[OreQuotes, str]:
+        """The lines and the name of the only series, or of the one that has `choice`'s parts."""
+        names = list(dict.fromkeys(tuple(name_of(key)) for key in self.keys))
+        if not names:
+            raise self.table.error(f"has no {what} for {self.day}")
+        found = names
+        if choice is not None:
+            parts = tuple(choice.upper().strip("/").split("/"))
+            found = [parts] if parts in names else [n for n in names if set(parts) <= set(n)]
+        if len(found) != 1:
+            options = listed(("/".join(name) for name in found or names), 20)
+            raise self.table.error(f"pass column= to pick one of these {what}: {options}")
+        return self.where(lambda key: tuple(name_of(key)) == found[0]), "/".join(found[0])

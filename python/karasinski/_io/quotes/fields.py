@@ -1,0 +1,84 @@
+"""Quotes gathered from a table, and the checked object that they make."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..._market.quotes import CapQuotes, SwaptionQuotes
+from ..._support.arrays import as_float
+from ..table.cells import Floats
+from ..table.errors import FileError
+from ..table.market import MarketOptions, check_choice
+from ..table.points import Places
+
+VOL_TYPES = {
+    "normal": r"(?<!log )normal(vols?)?|bachelier|nvols?",
+    "black": r"black(vols?|76)?|log ?normal(vols?)?|s?lnvols?|sln",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuoteOptions(MarketOptions):
+    """What the user says of a quotes file; see `read_quotes`."""
+
+    vol_type: str | None = None
+    instrument: str | None = None
+    shift: float | None = None
+    frequency: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("vol_type", self.vol_type, VOL_TYPES)
+        check_choice("instrument", self.instrument, ["swaption", "cap"])
+
+
+@dataclass
+class QuoteFields:
+    """The arguments of `SwaptionQuotes` or `CapQuotes`, in any order and with blanks.
+
+    Attributes:
+        arrays: By argument. NaN is a missing vol or price, or a strike at the money. A side is
+            1 for a payer or a cap, and -1 for a receiver or a floor.
+        headings: The column that each argument came from, if not that of the value.
+    """
+
+    instrument: str
+    vol_type: str | None
+    places: Places
+    arrays: dict[str, Floats]
+    headings: dict[str, str] = field(default_factory=dict)
+    shifted: bool = False
+
+    def _options(self, options: QuoteOptions) -> dict[str, Any]:
+        offered = {"shift": options.shift, "frequency": options.frequency}
+        given = {name: as_float(name, v) for name, v in offered.items() if v is not None}
+        for name in given.keys() & self.arrays.keys():
+            for i in np.flatnonzero(abs(self.arrays[name] - given.pop(name)) > 1e-12)[:1]:
+                cause = f"has a {name} of {self.arrays[name][i]:g}, so leave {name}= out"
+                raise self.places.error(i, cause)
+        if self.shifted and "shift" not in given and "shift" not in self.arrays:
+            raise FileError(self.places.source, "holds shifted Black vols; pass their shift=")
+        return given
+
+    def build(self, options: QuoteOptions) -> tuple[SwaptionQuotes | CapQuotes, str]:
+        """The quotes, sorted by time and strike, and a phrase for them."""
+        value = "vol" if "vol" in self.arrays else "price"
+        values = self.arrays[value]
+        leading = ("expiry", "maturity", "tenor", "strike", "strike_offset")
+        keys = [n for n in (*leading, "side", "start", "frequency", "shift") if n in self.arrays]
+        order = self.places.in_order([self.arrays[name] for name in keys], values)
+        arguments: dict[str, Any] = {name: array[order] for name, array in self.arrays.items()}
+        is_cap = self.instrument == "cap"
+        if "side" in arguments:
+            sides = ("cap", "floor") if is_cap else ("payer", "receiver")
+            arguments["side"] = np.where(arguments["side"] > 0, *sides)
+        if "strike" in arguments:
+            arguments["strike"] = np.ma.masked_invalid(arguments["strike"])
+        arguments |= self._options(options)
+        with self.places[order].blamed(self.headings):
+            quotes = (CapQuotes if is_cap else SwaptionQuotes)(vol_type=self.vol_type, **arguments)
+        blanks = int(np.isnan(values).sum())
+        return quotes, quotes._summary() + (f"; {blanks:,} blank" if blanks else "")

@@ -1,0 +1,169 @@
+"""Which column of a quotes table is which."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..._support.spelling import parse_date, parse_tenor, words
+from ..table import headings
+from ..table.errors import listed
+from ..table.table import Table
+from .fields import VOL_TYPES, QuoteOptions
+
+_EXPIRY = {"expiry", "expiries", "expiration", "optionexpiry", "optiontenor", "optionterm"}
+_EXPIRY |= {"option", "optionmaturity", "expirydate", "exp", "timetoexpiry"}
+_TENOR = {"tenor", "tenors", "swaptenor", "swapterm", "swaplength", "term", "tail", "swap"}
+_TENOR |= {"underlying", "underlyingtenor", "swapmaturity"}
+_ROLES = {
+    "expiry": _EXPIRY,
+    "tenor": _TENOR,
+    "maturity": {"maturity", "capmaturity", "captenor", "ttm"},
+    "strike": {"strike", "strikes", "strikerate", "k"},
+    "strike_offset": {"offset", "strikeoffset", "strikespread", "relativestrike", "atmoffset"},
+    "side": {"side", "payerreceiver", "payrec", "capfloor", "optiontype"},
+    "weight": {"weight", "weights"},
+    "shift": {"shift", "blackshift", "displacement"},
+    "frequency": {"frequency", "freq"},
+    "start": {"start"},
+    "date": headings.AS_OF,
+}
+_TIMES = _EXPIRY | _TENOR | _ROLES["maturity"]
+_VOL = {"vol": r"\w*vols?|\w*volatilit(y|ies)|iv|sigma|^(normal|black|lognormal)( bps?| %)?$"}
+PRICE = {"price": r"prices?|premiums?|npv|pv"}
+_PLAIN = {"value": r"values?|quotes?|mid"}
+_FORWARD = {"forward": r"fwd|forward|caplets?"}
+_CAP = {"cap": r"caps?|floors?|capfloor|flat vols?"}
+_STRIKE_LIKE = {"strike": r"(?<!atm )(strikes?|offsets?|moneyness)(?! atm)"}
+_SIDES = {"payer", "receiver", "pay", "receive", "cap", "floor"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of a quotes table.
+
+    Attributes:
+        roles: The column of each argument, and of the date.
+        values: The columns of vols or prices.
+        across: The argument that the headings of `values` give, if any.
+    """
+
+    instrument: str
+    roles: dict[str, int]
+    values: list[int]
+    across: str | None
+
+
+def _corner(name: str) -> list[str]:
+    """The time roles in a heading such as Expiry/Tenor."""
+    roles = ("expiry", "tenor", "maturity")
+    return [role for word in words(name) for role in roles if word in _ROLES[role]]
+
+
+def is_quotes_header(names: list[str]) -> bool:
+    """Whether this heads a matrix, rows of a smile, or a row a quote."""
+    across = headings.across(names)
+    has_time = bool(headings.named(names, _TIMES))
+    if not across:
+        return has_time
+    others = [name for j, name in enumerate(names) if name and j not in across]
+    if any(any(parse_date(names[j])) for j in across):
+        return False
+    if has_time or any(map(_corner, others)):
+        return len(across) > 1 or len(names) - len(others) == 1
+    # Any corner will do beside labels, but beside numbers it must be blank.
+    labelled = all(parse_tenor(headings.bare(names[j])) for j in across)
+    return len(others) <= labelled and len(across) > 1 and 0 not in across
+
+
+def _roles(table: Table) -> dict[str, int]:
+    found = {
+        role: table.only(headings.named(table.names, stems), f"the {role.replace('_', ' ')}")
+        for role, stems in _ROLES.items()
+    }
+    j = table.find("type") if found["side"] is None else None
+    if j is not None and table.column(j).matches(lambda text: text.lower() in _SIDES).any():
+        found["side"] = j
+    return {role: j for role, j in found.items() if j is not None}
+
+
+def _value_column(table: Table, taken: list[int], options: QuoteOptions) -> int:
+    if options.column is not None:
+        chosen = table.chosen(options.column)
+        if chosen in taken:
+            raise table.error("is not a column of vols or prices", chosen)
+        return chosen
+    names = {j: name for j, name in enumerate(table.names) if name and j not in taken}
+    names = {j: name for j, name in names.items() if "type" not in words(name)}
+    groups = ([j for j in names if headings.mentioned(names[j], p)] for p in (_VOL, PRICE, _PLAIN))
+    found = next(filter(None, groups), [])
+    if not found:
+        raise table.error(f"has no vol or price among {listed(table.names)}; pass column=")
+    found = [j for j in found if not headings.mentioned(names[j], _FORWARD)] or found
+    found = [
+        j for j in found if options.vol_type in headings.mentioned(names[j], VOL_TYPES)
+    ] or found
+    found = [j for j in found if "mid" in words(names[j])] or found
+    table.only(found, "the quotes", "pass column=")
+    return found[0]
+
+
+def _instrument(table: Table, roles: dict[str, int], tenors_across: bool, given: str | None) -> str:
+    times = roles.keys() & {"expiry", "tenor", "maturity"}
+    if given:
+        return given
+    if len(times) > 1:
+        return "swaption"
+    if headings.mentioned(" ".join([table.title, *table.names]), _CAP):
+        return "cap"
+    return "cap" if times == {"maturity"} and not tenors_across else "swaption"
+
+
+def find_layout(table: Table, options: QuoteOptions) -> Layout:
+    """Tell a matrix, smile rows and the long form apart."""
+    roles, values = _roles(table), headings.across(table.names)
+    tenors_across = any(parse_tenor(headings.bare(table.names[j])) for j in values)
+    instrument = _instrument(table, roles, tenors_across, options.instrument)
+    is_cap, across = instrument == "cap", None
+    times = [role for role in ("expiry", "tenor", "maturity") if role in roles]
+    if values and len(times) <= 1:
+        free = [j for j in range(len(table.names)) if j not in values and j not in roles.values()]
+        free = [j for j in free if not table.column(j).blank().all()]
+        free = [j for j in free if _corner(table.names[j])] or free
+        if not times and not free:
+            raise table.error("has no column of expiries")
+        down = roles.pop(times[0]) if times else free[0]
+        # A lone "Tenor" in the corner describes the row that it starts.
+        transposed = _corner(table.names[down])[:2] == ["tenor", "expiry"]
+        roles["maturity" if is_cap else "tenor" if transposed else "expiry"] = down
+        across = "strike" if is_cap else "expiry" if transposed else "tenor"
+    elif is_cap and len(times) == 1:
+        roles["maturity"] = roles.pop(times[0])
+    elif is_cap or not {"expiry", "tenor"} <= roles.keys():
+        raise table.error(
+            "needs an expiry and a tenor for swaptions, or one maturity for caps "
+            f"(instrument='cap'), but has {listed(table.names)}"
+        )
+    elif values:
+        across = "strike_offset"
+
+    if not is_cap:
+        roles = {role: j for role, j in roles.items() if role not in ("maturity", "start")}
+    if is_cap and "strike_offset" in roles:
+        raise table.error("caps take strikes, not offsets", roles["strike_offset"])
+    if len({"strike", "strike_offset"} & {*roles, across}) > 1 or across in roles:
+        raise table.error("gives both strikes and strike offsets, or either twice; keep one")
+    if not {"strike", "strike_offset"} & {*roles, across}:
+        for j, name in enumerate(table.names):
+            if headings.mentioned(name, _STRIKE_LIKE):
+                raise table.error("may move the strike; name it strike or strike_offset", j)
+    if not values:
+        values = [_value_column(table, list(roles.values()), options)]
+        if is_cap and headings.mentioned(table.names[values[0]], _FORWARD):
+            cause = "holds caplet vols, not the flat vols of caps; use CapQuotes with start="
+            raise table.error(cause, values[0])
+        return Layout(instrument, roles, values, None)
+
+    if options.column is not None:
+        raise table.error("has its quotes in many columns, so column= does not apply")
+    table.check_headings(values, list(roles.values()), str(across).replace("_", " "))
+    return Layout(instrument, roles, values, across)

@@ -1,0 +1,111 @@
+"""Quotes in a matrix, in rows of a smile, or a row each."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..._support.spelling import fold
+from ..table import headings
+from ..table.cells import Floats
+from ..table.column import Column
+from ..table.errors import FileError, quoted
+from ..table.market import pick_day
+from ..table.points import Places
+from ..table.table import Table
+from ..table.units import OFFSETS, PRICES, SHIFTS, STRIKES, in_decimals
+from . import vol_types
+from .fields import QuoteFields, QuoteOptions
+from .layout import PRICE, Layout, find_layout
+
+_SIDES = {
+    "swaption": {"payer": 1, "receiver": 0, "pay": 1, "receive": 0, "rec": 0, "p": 1, "r": 0},
+    "cap": {"cap": 1, "floor": 0, "c": 1, "f": 0},
+}
+
+
+def _strikes(column: Column, role: str) -> Floats:
+    """ATM is an offset of 0, or a strike of NaN."""
+    is_offset = role == "strike_offset"
+    if is_offset:
+        column = column.rewritten([re.sub(r"^atm ?(?=[-+])", "", fold(t)) for t in column.text()])
+    away = ~column.require().matches(lambda text: fold(text) in ("atm", "atmf"))
+    strikes = np.full(len(column), 0.0 if is_offset else np.nan)
+    quantity, stated = OFFSETS if is_offset else STRIKES, headings.stated_unit(column.name)
+    strikes[away] = in_decimals([column[away]], quantity, stated)[0][:, 0]
+    return strikes
+
+
+def _field(column: Column, role: str, instrument: str) -> Floats:
+    if role in ("strike", "strike_offset"):
+        return _strikes(column, role)
+    column.require()
+    if role == "side":
+        return 2.0 * column.categories(_SIDES[instrument]) - 1.0
+    if role == "shift":
+        return in_decimals([column], SHIFTS, headings.stated_unit(column.name))[0][:, 0]
+    return column.numbers() if role in ("weight", "frequency") else column.tenors()
+
+
+def _across(table: Table, layout: Layout, role: str) -> Floats:
+    labels = table.headings(layout.values)
+    found = _field(labels, role, layout.instrument)
+    if role == "strike_offset":
+        is_marked = labels.matches(lambda text: re.search(r"^\+|bp|atm ?[-+]", fold(text))).any()
+        in_bp = labels.matches(lambda text: re.fullmatch(r"-?\d{2,}([.,]0*)?", fold(text))).any()
+        if not (is_marked or in_bp or found.min() == -found.max()):
+            cause = "may be a strike or an offset; write offsets as +25bp, or use a strike column"
+            raise labels.error(int(found.argmax()), cause)
+    return found
+
+
+def _check_not_spreads(table: Table, offsets: Floats, vols: Floats) -> None:
+    """Vendors often give the wings of a smile as differences from its ATM vol."""
+    near = offsets == offsets[np.argmin(np.where(offsets == 0, np.inf, abs(offsets)))]
+    atm, wing = (v[~np.isnan(v)] for v in (vols[:, offsets == 0], vols[:, near]))
+    if len(atm) and len(wing) and np.median(abs(wing)) < 0.3 * np.median(atm):
+        raise FileError(table.source, "seems to give spreads over the ATM vol; add it to them")
+
+
+def read_quote_table(table: Table, options: QuoteOptions) -> tuple[QuoteFields, str]:
+    """The quotes, and what was understood."""
+    layout = find_layout(table, options)
+    roles = dict(layout.roles)
+    dates = table.column(roles.pop("date")).require().dates() if "date" in roles else None
+    rows, day = pick_day(table, dates, options)
+    table = table[rows]
+
+    columns = [table.column(j) for j in layout.values]
+    heading = columns[0].name
+    if layout.across:
+        # The unit of "Expiry (years)" or "Shift (%)" is not that of the quotes.
+        own = [j for role, j in roles.items() if role not in ("expiry", "tenor", "maturity")]
+        heading = " ".join(name for j, name in enumerate(table.names) if j not in own)
+    said = vol_types.statement(table, heading)
+    is_price = bool(headings.mentioned(said if layout.across else heading, PRICE))
+    is_price = is_price and not re.search("vol", said if layout.across else heading, re.IGNORECASE)
+    if is_price:
+        stated = headings.stated_unit(heading, table.title)
+        values, unit = in_decimals(columns, PRICES, stated, options.unit)
+        vol_type = options.vol_type
+    else:
+        values, vol_type, unit = vol_types.read_vols(table, columns, heading, options)
+
+    arrays = {"price" if is_price else "vol": values.ravel()}
+    for role, j in roles.items():
+        if table.column(j).blank().all() and role not in ("expiry", "tenor", "maturity"):
+            continue
+        arrays[role] = np.repeat(_field(table.column(j), role, layout.instrument), len(columns))
+    if layout.across:
+        across = _across(table, layout, layout.across)
+        arrays[layout.across] = np.tile(across, len(table))
+        if layout.across == "strike_offset" and not is_price:
+            _check_not_spreads(table, across, values)
+
+    names = {role: table.column(j).name for role, j in roles.items()}
+    shifted = not is_price and vol_types.is_shifted(said)
+    fields = QuoteFields(layout.instrument, vol_type, Places.of(columns), arrays, names, shifted)
+    shape = f"{layout.across.replace('_', ' ')} across" if layout.across else quoted(heading)
+    used = ", ".join(role.replace("_", " ") for role in roles if role in arrays)
+    return fields, "; ".join(str(p) for p in (f"{shape}, by {used}", unit, day) if p is not None)

@@ -1,0 +1,70 @@
+"""Whether vols are normal or Black, and their unit."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+
+from ..table import headings
+from ..table.cells import Floats
+from ..table.column import Column
+from ..table.table import Table
+from ..table.units import BLACK_VOLS, NORMAL_VOLS, Quantity, in_decimals
+from .fields import VOL_TYPES, QuoteOptions
+
+TYPE_COLUMNS = {"model", "voltype", "volatilitytype", "quotetype"}
+_SHIFTED = {"shifted": r"shifted|displaced|sln|slnvols?"}
+
+
+def _normal_vols(least_percent: float) -> Quantity:
+    """Where no unit is stated, 0.11 is more likely a Black vol than 11 bp in percent."""
+    ranges = NORMAL_VOLS.ranges | {"percent": (least_percent, 5)}
+    hint = ": they look like Black vols (vol_type='black'), but may be in percent"
+    return replace(NORMAL_VOLS, ranges=ranges, hint=hint)
+
+
+def statement(table: Table, heading: str) -> str:
+    """The words that give the vol type: of a column for it, the heading, or else the title."""
+    labels = [table.column(j).distinct()[1] for j in headings.named(table.names, TYPE_COLUMNS)]
+    near = " ".join([heading, *(label for column in labels for label in column)])
+    return near if headings.mentioned(near, VOL_TYPES) else f"{near} {table.title}"
+
+
+def is_shifted(said: str) -> bool:
+    """Whether a statement is of shifted Black vols."""
+    return bool(headings.mentioned(said, _SHIFTED))
+
+
+def settle_type(table: Table, said: str, options: QuoteOptions) -> str:
+    """The type on which the file and the user agree."""
+    stated, given = headings.mentioned(said, VOL_TYPES), options.vol_type
+    if len(stated) > 1 and (not given or headings.named(table.names, TYPE_COLUMNS)):
+        raise table.error("speaks of both normal and Black vols; keep one type, and pass vol_type=")
+    if given and stated and given not in stated:
+        raise table.error(f"holds {stated[0]} vols, but vol_type={given!r} was passed")
+    if given and not stated and options.unit is None:
+        # 100 is a fair vol of either type, so a name is the only warning that there will be.
+        named = headings.mentioned(os.path.basename(table.source), VOL_TYPES)
+        if named and given not in named:
+            raise table.error(
+                f"is named as {named[0]} vols, but vol_type={given!r} was passed; "
+                "if that is right, confirm it by passing unit= too"
+            )
+    if not given and not stated:
+        raise table.error("does not say which vols it holds; pass vol_type='normal' or 'black'")
+    return given or stated[0]
+
+
+def read_vols(
+    table: Table, columns: list[Column], heading: str, options: QuoteOptions
+) -> tuple[Floats, str, str]:
+    """Decimals by row and column, their type, and a phrase for their unit."""
+    said = statement(table, heading)
+    vol_type = settle_type(table, said, options)
+    stated = headings.stated_unit(heading, table.title)
+    quantity = BLACK_VOLS
+    if vol_type == "normal":
+        file_agrees = headings.mentioned(said, VOL_TYPES)
+        quantity = NORMAL_VOLS if stated else _normal_vols(0.3 if file_agrees else 0.6)
+    vols, unit = in_decimals(columns, quantity, stated, options.unit)
+    return vols, vol_type, unit

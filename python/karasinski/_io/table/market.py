@@ -1,0 +1,104 @@
+"""What the readers of market data share: their options, their table and the choice of a day."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._support.arrays import refusal
+from ..._support.errors import InputError
+from ..._support.spelling import is_missing, parse_date
+from .cells import Mask
+from .column import Dates, Style
+from .errors import quoted
+from .source import read_table
+from .table import HEADER_ROWS, IsHeader, Table
+from .units import DIVISORS
+
+MAX_BYTES = 32 * 2**20
+DateOption = str | datetime.date | np.datetime64 | None
+# Words, or a ruled line.
+_FOOTNOTE = re.compile(r"\D\S*\s+\S|[-=_`]{3,}$")
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuse an option that is neither None nor one of `choices`."""
+    if value is not None and value not in list(choices):
+        raise refusal(name, value, f"must be one of {', '.join(map(repr, choices))}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MarketOptions:
+    """What the user says of any market file; see `read_curve`."""
+
+    sheet: str | int | None = None
+    date: DateOption = None
+    column: str | None = None
+    unit: str | None = None
+    decimal: str | None = None
+    day_first: bool | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("unit", self.unit, DIVISORS)
+        if self.column is not None:
+            object.__setattr__(self, "column", str(self.column))
+
+    def day(self) -> np.datetime64:
+        """The day that `date` spells."""
+        by_day, by_month = parse_date(str(self.date))
+        if self.day_first is not None:
+            by_day = by_month = by_day if self.day_first else by_month
+        readings = {by_day, by_month} - {None}
+        if len(readings) != 1:
+            shown = quoted(str(self.date))
+            raise InputError("date", f" = {shown}: is not one clear date; write YYYY-MM-DD")
+        return np.datetime64(readings.pop(), "D")
+
+
+def read_market_table(
+    source: object, is_header: IsHeader, expected: str, options: MarketOptions
+) -> Table:
+    """A table of market data: small, with #N/A for gaps, and perhaps with footnotes."""
+    style = Style(options.decimal, options.day_first, is_missing)
+    table = read_table(
+        source,
+        is_header,
+        expected,
+        sheet=options.sheet,
+        style=style,
+        keeps_text=False,
+        limit=MAX_BYTES,
+    )
+    end = len(table)
+    while end > max(1, len(table) - HEADER_ROWS):
+        texts = [cell for cell in table.body.row(end - 1) if cell]
+        is_note = _FOOTNOTE.match(texts[0]) and (len(texts) == 1 or table.body.separator)
+        if not is_note or any(re.match(r"[-+.]?\d", text) for text in texts[1:]):
+            break
+        end -= 1
+    table = replace(table, body=table.body.take(slice(end)))
+    table.check_widths()
+    return table
+
+
+def pick_day(
+    table: Table, dates: Dates | None, options: MarketOptions
+) -> tuple[Mask, np.datetime64 | None]:
+    """The rows of the day asked for, or of the only day, and that day. Without `dates`, all."""
+    if dates is None:
+        if options.date is not None:
+            raise table.error("has no dates, so date= does not apply")
+        return np.ones(len(table), bool), None
+    days = np.unique(dates)
+    span = f"{len(days):,} dates from {days[0]} to {days[-1]}"
+    if options.date is None and len(days) > 1:
+        raise table.error(f"has {span}; pass date= one of them, or 'latest'")
+    day = days[-1] if options.date is None or str(options.date) == "latest" else options.day()
+    if day not in days:
+        nearest = days[np.argmin(abs(days - day))]
+        raise table.error(f"has nothing for {day}; the nearest date is {nearest}")
+    return dates == day, day

@@ -1,0 +1,1 @@
+"""Turns the headings and the cells of a table of trades into instruments."""

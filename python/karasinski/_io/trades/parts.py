@@ -1,0 +1,246 @@
+"""The rows of a trades file as instruments: one for each type and set of conventions."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._dates.arguments import REQUIRED, dated_fields_of, fields_of
+from ..._dates.axis import FIRST_DAY
+from ..._dates.conventions import TERMS, Conventions
+from ..._dates.dated import Shared, distinct_rows, groups, resolve
+from ..._dates.terms import LAYOUTS
+from ..._instruments.base import Instrument
+from ..._instruments.bonds import BondOption
+from ..._instruments.early import CallableBond
+from ..._instruments.legs import regular_legs
+from ..._instruments.swaps import Cap, Floor, Swap
+from ..._support.errors import InputError
+from ..._support.spelling import fold
+from ..table.cells import Floats, Mask
+from ..table.errors import FileError
+from . import vocabulary
+from .cells import AT_THE_MONEY, MOMENTS, Rows, TradeCells, frequency_of, signs
+
+_KINDS = list(vocabulary.KINDS)
+_CONVENTIONS = ["conventions", *(name for name in TERMS if name != "frequency")]
+_ANY_TRADE = {"id", "type", "position", "currency", "valuation_date"}
+
+
+def blame(error: InputError, source: str, row: int | None, headings: dict[str, str]) -> FileError:
+    """An argument's refusal, placed at the column that the argument came from."""
+    names = error.argument.replace("(", " ").replace(")", " ").split()
+    column = next((headings[name] for name in reversed(names) if name in headings), None)
+    return FileError(source, error.argument + error.detail, row, column)
+
+
+def _is_term(name: str, text: str) -> bool:
+    return not vocabulary.is_blank(text) or (name in ("calendar", "roll") and fold(text) == "none")
+
+
+def _term(name: str, text: str) -> Any:
+    if name.endswith(("_lag", "_frequency")):
+        number = frequency_of(text) if name.endswith("_frequency") or text[-1:].isdigit() else None
+        return text if number is None else number
+    is_flag = name in ("adjusted", "end_of_month", "overnight")
+    return vocabulary.FLAGS.get(text.lower(), text) if is_flag else text.lower()
+
+
+@dataclass(eq=False)
+class TradeParts:
+    """Groups the rows, and notes the bad ones in `cells.faults`."""
+
+    cells: TradeCells
+    today: int | None
+    conventions: Conventions | None
+    conventions_were_used: bool = False
+
+    def __post_init__(self) -> None:
+        self._any = next(iter(self.cells.columns.values()))
+        self.headings = {name: column.name for name, column in self.cells.columns.items()}
+
+    def refuse(self, rows: Rows, error: InputError) -> None:
+        """Note one error in several rows."""
+        self.refuse_each(rows, lambda _: error)
+
+    def refuse_each(self, rows: Rows, errors: Callable[[int], InputError]) -> None:
+        """Note `errors(i)` in `rows[i]`."""
+        source, numbers = self._any.source, self._any.rows[rows]
+        self.cells.faults.add(
+            numbers, lambda i: blame(errors(i), source, int(numbers[i]), self.headings)
+        )
+
+    def _refuse_cells(self, name: str, rows: Rows, bad: Mask, cause: str) -> None:
+        if bad.any():
+            self.cells.columns[name][rows].refuse(bad, cause, self.cells.faults)
+
+    def _types(self) -> tuple[NDArray[np.int8], NDArray[np.int8]]:
+        """Each row's position in `_KINDS` or -1, and the side that its type names or 0."""
+        if self.cells.types is None:
+            return np.zeros(len(self._any), np.int8), np.zeros(len(self._any), np.int8)
+        codes, texts = self.cells.types
+        found = [vocabulary.type_and_side(text) for text in texts]
+        kinds = np.array([_KINDS.index(kind) if kind else -1 for kind, _ in found], np.int8).take(
+            codes
+        )
+        cause = f"is not a type of trade: {', '.join(kind.__name__ for kind in _KINDS)}"
+        self.cells.columns["type"].refuse(kinds < 0, cause, self.cells.faults)
+        return kinds, np.array([side for _, side in found], np.int8).take(codes)
+
+    def build(self) -> Iterator[tuple[Instrument, Rows]]:
+        """Each instrument, and the positions of its trades in the table."""
+        cells = self.cells
+        kinds, self._named_sides = self._types()
+        on_a_rate = np.array([kind._ON_A_RATE for kind in _KINDS] + [False])
+        cells.in_decimals(on_a_rate.take(kinds), kinds == _KINDS.index(BondOption))
+        has_date = np.zeros(len(kinds), bool)
+        for name in cells.values.keys() & MOMENTS:
+            has_date |= cells.is_date(name)
+        # Rows are apart if their lists differ much in length, since the shorter ones are padded.
+        keys = [np.frexp(lists.lengths)[1] // 2 for lists in cells.lists.values()]
+        keys += [cells.columns[n].distinct()[0] for n in _CONVENTIONS if n in cells.columns]
+        codes = 2 * kinds + has_date
+        for rows in groups(distinct_rows([codes, *keys], len(codes))[0] if keys else codes):
+            if kinds[rows[0]] >= 0:
+                try:
+                    yield self._part(_KINDS[kinds[rows[0]]], rows, has_date[rows[0]]), rows
+                except InputError as error:
+                    self.refuse(rows, error)
+
+    def _part(self, kind: type[Instrument], rows: Rows, has_date: bool) -> Instrument:
+        columns = self.cells.columns
+        names = [name for name in _CONVENTIONS if name in columns and kind in LAYOUTS]
+        texts = {name: columns[name].cell(rows[0]) for name in names}
+        terms = {name: _term(name, text) for name, text in texts.items() if _is_term(name, text)}
+        if has_date or terms.keys() - inspect.signature(kind).parameters.keys():
+            return self._dated_part(kind, rows, terms)
+        fields = self._fields(kind, rows, fields_of(kind), terms, False)
+        legs = regular_legs(terms.get("stub", "front"), None, None, terms.get("floating_frequency"))
+        return kind._from_fields(fields, () if legs is None else (legs,))
+
+    def _dated_part(self, kind: type[Instrument], rows: Rows, terms: dict[str, Any]) -> Instrument:
+        if self.today is None:
+            cause = "has a dated trade; pass valuation_date="
+            raise FileError(self._any.source, cause, int(self._any.rows[rows[0]]))
+        fields = self._fields(kind, rows, dated_fields_of(kind), terms, True)
+        conventions = None
+        if kind in LAYOUTS:
+            self.conventions_were_used |= "conventions" not in terms
+            preset = terms.pop("conventions", self.conventions)
+            if preset is None and not terms:
+                raise InputError(
+                    "conventions",
+                    f": are needed for a dated {kind.__name__}; add that column or pass "
+                    "conventions=, such as 'USD SOFR' or 'US agency'",
+                )
+            conventions = Conventions(preset, **terms)
+        trades, refusals = resolve(kind, fields, Shared(self.today, conventions))
+        for positions, error in refusals:
+            self.refuse(rows[positions], error)
+        return trades
+
+    def _fields(
+        self,
+        kind: type[Instrument],
+        rows: Rows,
+        defaults: dict[str, Any],
+        terms: dict[str, Any],
+        is_dated: bool,
+    ) -> dict[str, Floats]:
+        """The arguments of `kind`. A cell that it does not use is a fault."""
+        cells = self.cells
+        spans = ("tenor", "maturity") * (kind in LAYOUTS) + ("expiry",) * (kind in (Cap, Floor))
+        found = cells.of({*defaults, *spans, "position"}, rows)
+        for name in sorted(cells.columns.keys() - {*defaults, *spans, *terms, *_ANY_TRADE}):
+            remedy = "give it conventions" if name in dated_fields_of(kind) else "leave it blank"
+            cause = f"does not apply to a {kind.__name__}; {remedy}"
+            filled = ~cells.columns[name][rows].blank()
+            self._refuse_cells(name, rows, filled, cause)
+        if spans:
+            self._settle_span(kind, rows, found, is_dated)
+        if kind is CallableBond:
+            none = [np.isnan(found[n][:, 0]) for n in ("call_times", "put_times") if n in found]
+            detail = ": is needed for a CallableBond, unless it has put_times"
+            self.refuse(rows[np.all([rows >= 0, *none], axis=0)], InputError("call_times", detail))
+        if "side" in defaults:
+            found["side"] = self._sides(kind, rows, found.get("side"))
+        if "strike" in found:
+            self._check_unread_strikes(kind, rows[np.isnan(found["strike"])])
+        fields = {n: self._filled(kind, rows, n, found.get(n), v) for n, v in defaults.items()}
+        if "position" in found:
+            position = self._filled(kind, rows, "position", found["position"], 1.0)
+            fields["notional"] = fields["notional"] * position
+            both = (position < 0) & (fields["notional"] > 0)
+            self._refuse_cells(
+                "position", rows, both, "and a negative notional would cancel; keep one"
+            )
+        first = next(name for name in fields if name not in kind._LISTS)
+        return fields | {first: np.broadcast_to(fields[first], rows.shape)}
+
+    def _check_unread_strikes(self, kind: type[Instrument], rows: Rows) -> None:
+        column = self.cells.columns["strike"][rows]
+        allowed = ("", *AT_THE_MONEY) if kind._ON_A_RATE else ("",)
+        cause = f"is not a strike for a {kind.__name__}" + "; write a rate or ATM" * kind._ON_A_RATE
+        column.refuse(column.matches(lambda t: fold(t) not in allowed), cause, self.cells.faults)
+
+    def _filled(
+        self, kind: type[Instrument], rows: Rows, name: str, values: Floats | None, default: Any
+    ) -> Floats:
+        """Values with the default in their blanks, unless it would be a guess."""
+        if values is None and default is REQUIRED:
+            raise InputError(name, f": is needed for a {kind.__name__}, and no column gives it")
+        if values is None:
+            return np.full((1,) * (name in kind._LISTS), default, np.float64)
+        first = values[:, 0] if name in kind._LISTS else values
+        blank = np.isnan(first)
+        if blank.any():
+            has_peers = name in ("side", "position", "notional") and name in self.cells.columns
+            if default is REQUIRED or (has_peers and not self.cells.columns[name].blank().all()):
+                self.refuse(rows[blank], InputError(name, f": is needed for a {kind.__name__}"))
+            first[blank] = np.nan if default is REQUIRED else default
+        return values
+
+    def _sides(self, kind: type[Instrument], rows: Rows, sides: Floats | None) -> Floats:
+        named = self._named_sides[rows]
+        if sides is None:
+            return np.where(named == 0, 1.0, named)
+        words = vocabulary.RATE_SIDES if kind._ON_A_RATE else vocabulary.OPTION_SIDES
+        unread = np.flatnonzero(np.isnan(sides) | (not kind._ON_A_RATE))
+        sides[unread] = signs(self.cells.columns["side"][rows[unread]], words, self.cells.faults)
+        if named.any():
+            self._refuse_cells("side", rows, sides * named < 0, "contradicts the type")
+            sides = np.where(named == 0, sides, named)
+        return sides
+
+    def _settle_span(
+        self, kind: type[Instrument], rows: Rows, found: dict[str, Floats], is_dated: bool
+    ) -> None:
+        """Give `kind` the one of a tenor and a maturity that it takes."""
+        blank = np.broadcast_to(np.nan, rows.shape)
+        start, tenor, maturity = (found.get(n, blank) for n in ("start", "tenor", "maturity"))
+        has_tenor, has_maturity = ~np.isnan(tenor), ~np.isnan(maturity)
+        cause = "is given as well as a tenor; keep one, or pass ignore="
+        self._refuse_cells("maturity", rows, has_tenor & has_maturity, cause)
+        if kind in (Cap, Floor) and "expiry" in found:
+            has_expiry = ~np.isnan(expiry := found.pop("expiry"))
+            unclear = has_expiry & ~(has_tenor & np.isnan(start))
+            cause = (
+                f"can be the start of a {kind.__name__} only if it has a tenor and no other start"
+            )
+            self._refuse_cells("expiry", rows, unclear, cause)
+            start = found["start"] = np.where(has_expiry, expiry, start)
+        takes_tenor = "tenor" in fields_of(kind)
+        if takes_tenor and kind is not Swap:
+            cause = f"may count from today or from the swap's start; give a {kind.__name__} a tenor"
+            self._refuse_cells("maturity", rows, maturity < FIRST_DAY, cause)
+        if is_dated:
+            return
+        if takes_tenor and has_maturity.any():
+            found["tenor"] = np.where(has_tenor, tenor, maturity - np.nan_to_num(start))
+        elif not takes_tenor and has_tenor.any():
+            found["maturity"] = np.where(has_tenor, np.nan_to_num(start) + tenor, maturity)

@@ -1,0 +1,163 @@
+"""What the headings and words of a trades file say."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Collection, Mapping
+
+from ..._dates.conventions import TERMS
+from ..._instruments.base import Instrument
+from ..._instruments.bonds import BondOption, CashFlowOption, FixedBond, ZeroBond
+from ..._instruments.early import BermudanSwaption, CallableBond
+from ..._instruments.swaps import Cap, Floor, Swap, Swaption
+from ..._support.spelling import fold, is_missing, words
+from ..table.errors import quoted
+from ..table.headings import stem
+from ..table.table import Table
+
+
+def key(text: str) -> str:
+    """A word without its case and punctuation."""
+    return "".join(words(text)) or fold(text)
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell is empty, NA or the like. #N/A is not: it is a failed formula."""
+    return not text or (is_missing(text) and text[0] != "#")
+
+
+def _by_spelling(spellings: Mapping[str, str]) -> dict[str, str]:
+    return {s: name for name, others in spellings.items() for s in (key(name), *others.split())}
+
+
+_HEADINGS = _by_spelling(
+    dict.fromkeys(TERMS, "")
+    | {
+        "id": "tradeid trade dealid deal ref reference traderef tradeno tradenumber",
+        "type": "tradetype instrument instrumenttype product producttype kind",
+        "expiry": "expirydate expiration expirationdate optionexpiry optiontenor optionterm",
+        "tenor": "swaptenor term swapterm swaplength underlyingtenor",
+        "start": "startdate effective effectivedate swapstart issuedate dateddate",
+        "maturity": "maturitydate end enddate termination terminationdate",
+        "first_coupon": "firstcoupondate",
+        "strike": "strikerate strikeprice fixedrate",
+        "coupon": "couponrate cpn cpnrate",
+        "fixing": "currentfixing",
+        "spread": "floatingspread margin",
+        "side": "payreceive payrec payerreceiver callput putcall optiontype",
+        "position": "longshort buysell direction",
+        "notional": "nominal principal face facevalue faceamount notionalamount",
+        "frequency": "freq fixedfrequency couponfrequency cpnfreq paymentfrequency",
+        "times": "dates paymenttimes paymentdates",
+        "amounts": "cashflows",
+        "exercise_times": "exercisedates exerciseschedule exercises",
+        "notice": "noticeperiod",
+        "call_times": "calldates callschedule calltime calldate",
+        "call_prices": "callprice",
+        "call_until": "",
+        "put_times": "putdates putschedule puttime putdate",
+        "put_prices": "putprice",
+        "put_until": "",
+        "valuation_date": "asof asofdate",
+        "conventions": "convention",
+        "day_count": "daycounter daycountconvention fixeddaycount",
+        "roll": "rollconvention businessdayconvention bdc",
+        "end_of_month": "eom",
+        "settlement_lag": "settlementdays spotlag",
+        "payment_lag": "paymentdelay",
+        "fixing_lag": "fixingdays",
+        "currency": "ccy",
+    }
+)
+# Names that serve as ids where there is no id column.
+_NAMES = ("cusip", "isin", "name")
+# Columns that cannot bear on a value.
+_DESCRIPTIVE = {
+    *("book", "portfolio", "desk", "trader", "strategy", "account", "counterparty", "cpty"),
+    *("issuer", "tradedate", "description", "comment", "comments", "note", "notes"),
+    *("remark", "remarks", *_NAMES),
+}
+_CURRENCY = re.compile(r"(?<![a-z])(usd|eur|gbp|jpy|chf|cad|aud|s(?=\)))(?![a-z])", re.IGNORECASE)
+
+KINDS: dict[type[Instrument], str] = {
+    Swaption: "europeanswaption european swapoption",
+    Swap: "irs ois interestrateswap vanillaswap",
+    Cap: "interestratecap",
+    Floor: "interestratefloor",
+    ZeroBond: "zero zcb zerocoupon zerocouponbond discountbond",
+    FixedBond: "bond fixedratebond couponbond bullet",
+    BondOption: "",
+    CashFlowOption: "",
+    BermudanSwaption: "bermudan berm",
+    CallableBond: "callable puttable putable puttablebond putablebond",
+}
+TYPES = {s: kind for kind, others in KINDS.items() for s in (key(kind.__name__), *others.split())}
+RATE_SIDES = dict.fromkeys(("payer", "pay", "payfixed", "p"), 1.0)
+RATE_SIDES |= dict.fromkeys(("receiver", "receive", "receivefixed", "rec", "r"), -1.0)
+OPTION_SIDES = {"call": 1.0, "put": -1.0, "c": 1.0, "p": -1.0}
+POSITIONS = dict.fromkeys(("long", "buy", "bought", "l", "b"), 1.0)
+POSITIONS |= dict.fromkeys(("short", "sell", "sold", "s"), -1.0)
+FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(
+    ("false", "no", "n", "0"), False
+)
+FREQUENCIES = {
+    spelling: float(count)
+    for count, spellings in {
+        1: "annual annually yearly a",
+        2: "semiannual semiannually semi s sa",
+        4: "quarterly q",
+        12: "monthly m",
+    }.items()
+    for spelling in spellings.split()
+}
+
+
+def type_and_side(text: str) -> tuple[type[Instrument] | None, float]:
+    """The instrument that a cell such as "Payer swaption" names, and its side or else 0."""
+    parts = words(text)
+    named = {"payer": 1.0, "receiver": -1.0, "call": 1.0, "put": -1.0}
+    for word in named.keys() & parts:
+        rest = "".join(part for part in parts if part != word)
+        kind = BondOption if rest == "bond" else TYPES.get(rest)
+        if kind is not None and hasattr(kind, "side") and word in kind._SIDES:
+            return kind, named[word]
+    whole = "".join(parts)
+    return TYPES.get(whole) or TYPES.get(whole.removesuffix("s")), 0.0
+
+
+def _meaning(heading: str) -> str | None:
+    plain = _CURRENCY.sub("", heading)
+    return _HEADINGS.get(key(plain)) or _HEADINGS.get(stem(plain))
+
+
+def is_trades_header(row: list[str]) -> bool:
+    """Whether a row has two known headings."""
+    return len({_meaning(cell) for cell in row} - {None}) >= 2
+
+
+def find_columns(table: Table, ignore: Collection[str]) -> tuple[dict[str, int], list[str]]:
+    """The position of each term, and the headings that are left unread. Any other is an error."""
+    skipped = {table.chosen(name) for name in ignore}
+    found: dict[str, list[int]] = {}
+    spare = []
+    for j, heading in enumerate(table.names):
+        if j in skipped:
+            continue
+        if meaning := _meaning(heading):
+            found.setdefault(meaning, []).append(j)
+        elif key(heading) in _DESCRIPTIVE or (j == 0 and not heading):
+            spare.append(j)
+        elif not (column := table.column(j)).blank().all():
+            close = difflib.get_close_matches(stem(heading), _HEADINGS, 1, 0.7)
+            hint = f"write {quoted(_HEADINGS[close[0]])} if that is meant" if close else "rename it"
+            remedy = f"pass ignore=[{quoted(column.name)}]" if heading else "delete it"
+            raise table.error(f"is not a term of any trade; {hint}, or {remedy}", j)
+    for name, columns in found.items():
+        table.only(columns, f"the {name}", "keep one, or pass ignore=")
+    positions = {name: columns[0] for name, columns in found.items()}
+    names = [j for name in (*_NAMES, "") for j in spare if key(table.names[j]) == name]
+    if "id" not in positions and names:
+        positions["id"] = names[0]
+        spare.remove(names[0])
+    return positions, [table.column(j).name for j in sorted({*spare, *skipped})]

@@ -1,0 +1,1 @@
+"""What the market says: curves, quotes and the formulas that turn prices into volatilities."""

@@ -1,0 +1,170 @@
+"""The discount curve."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._support.arrays import (
+    FloatArray,
+    Floats,
+    as_choice,
+    as_float,
+    as_floats,
+    as_int,
+    as_vector,
+    read_only,
+)
+from .._support.errors import InputError
+from .._support.immutable import Immutable
+
+# The values of the C++ enum Compounding.
+_COMPOUNDING = {
+    "continuous": 0,
+    "simple": -1,
+    "annual": 1,
+    "semiannual": 2,
+    "quarterly": 4,
+    "monthly": 12,
+}
+
+
+class Curve(Immutable):
+    """Discount factors, log-linear between pillars, with the last forward continued.
+
+    Build one with `from_discount_factors`, `from_zero_rates`, `from_par_rates` or `flat`. Times
+    are year fractions from today, strictly increasing, up to 200. Rates are decimals (0.04 is 4%),
+    at least -0.2 and below 1. A curve has at most 20,000 pillars.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ("_native",)
+    _native: _core.Curve
+
+    def __init__(self, *args: object, **kwargs: object) -> None:
+        raise TypeError(
+            "build a Curve with Curve.from_discount_factors, .from_zero_rates, .from_par_rates "
+            "or .flat"
+        )
+
+    @classmethod
+    def from_discount_factors(cls, times: ArrayLike, factors: ArrayLike) -> Curve:
+        """Build from today's values of 1 paid at ``times``. A first point (0, 1) is dropped."""
+        points = as_vector("times", times), as_vector("factors", factors)
+        return cls._wrap(_core.Curve.from_discount_factors(*points))
+
+    @classmethod
+    def from_zero_rates(
+        cls, times: ArrayLike, rates: ArrayLike, compounding: str = "continuous"
+    ) -> Curve:
+        """Build from zero rates.
+
+        ``compounding`` is "continuous", "simple", "annual", "semiannual", "quarterly" or "monthly".
+        """
+        points = as_vector("times", times), as_vector("rates", rates)
+        code = as_choice("compounding", compounding, _COMPOUNDING)
+        return cls._wrap(_core.Curve.from_zero_rates(*points, code))
+
+    @classmethod
+    def from_par_rates(cls, times: ArrayLike, rates: ArrayLike, frequency: int = 1) -> Curve:
+        """Bootstrap from par swap rates or par yields, with ``frequency`` coupons a year.
+
+        Coupons are counted back from each maturity, so the first may be short, and a maturity of
+        up to one period earns simple interest.
+        """
+        points = as_vector("times", times), as_vector("rates", rates)
+        return cls._wrap(_core.Curve.from_par_rates(*points, as_int("frequency", frequency, 1, 12)))
+
+    @classmethod
+    def flat(cls, rate: float, compounding: str = "continuous") -> Curve:
+        """Build from one zero rate, compounded as in `from_zero_rates` (but not "simple")."""
+        code = as_choice("compounding", compounding, _COMPOUNDING)
+        return cls._wrap(_core.Curve.flat(as_float("rate", rate), code))
+
+    @property
+    def times(self) -> FloatArray:
+        """The pillars, in years. All are after 0."""
+        return read_only(self._native.times())
+
+    @property
+    def discount_factors(self) -> FloatArray:
+        """The discount factors at the pillars."""
+        return read_only(np.asarray(self.discount(self.times)))
+
+    def discount(self, t: ArrayLike) -> Floats:
+        """Return today's value of 1 paid in ``t`` years."""
+        times = as_floats("t", t)
+        return self._native.discount(times.shape, times)
+
+    def zero_rate(self, t: ArrayLike) -> Floats:
+        """Return the continuously compounded zero rate to ``t`` years, as a decimal."""
+        times = as_floats("t", t)
+        return self._native.zero_rate(times.shape, times)
+
+    def forward(self, t: ArrayLike) -> Floats:
+        """Return the instantaneous forward rate in ``t`` years, as a decimal.
+
+        It is constant between pillars. At a pillar it is the rate that starts there.
+        """
+        times = as_floats("t", t)
+        return self._native.forward(times.shape, times)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Curve):
+            return NotImplemented
+        return self._native.equals(other._native)
+
+    def __hash__(self) -> int:
+        return hash((*self.times.tolist(), *self._native.log_discounts().tolist()))
+
+    def __reduce__(self) -> tuple[Callable[..., Curve], tuple[dict[str, Any]]]:
+        return self._from_dict, (self._to_dict(),)
+
+    def __repr__(self) -> str:
+        times = self.times
+        first, last = (f"{self.zero_rate(t):.3%}" for t in times[[0, -1]])
+        if len(times) == 1:
+            return f"<Curve: flat at {first}, continuously compounded>"
+        return (
+            f"<Curve: {len(times)} pillars, zero rates from {first} at {times[0]:.4g}y "
+            f"to {last} at {times[-1]:.4g}y>"
+        )
+
+    @classmethod
+    def _wrap(cls, native: _core.Curve) -> Curve:
+        curve = object.__new__(cls)
+        object.__setattr__(curve, "_native", native)
+        return curve
+
+    def _par_jacobian(self) -> FloatArray:
+        """Return d(continuous zero rate at pillar i) / d(par rate j), for a par curve."""
+        return self._native.par_jacobian().reshape(len(self.times), -1)
+
+    def _to_dict(self) -> dict[str, Any]:
+        """Return plain lists and numbers, from which `_from_dict` rebuilds the same bits."""
+        native = self._native
+        data = {"times": native.times().tolist(), "log_discounts": native.log_discounts().tolist()}
+        if frequency := native.par_frequency():
+            data.update(par_rates=native.par_rates().tolist(), par_frequency=frequency)
+        return data
+
+    @classmethod
+    def _from_dict(cls, data: object) -> Curve:
+        plain = {"times", "log_discounts"}
+        par = plain | {"par_rates", "par_frequency"}
+        if not isinstance(data, Mapping) or set(data) not in (plain, par):
+            raise InputError(
+                "curve",
+                ": must hold times and log_discounts, with par_rates and par_frequency or neither",
+            )
+        times = as_vector("times", data["times"])
+        logs = as_vector("log_discounts", data["log_discounts"])
+        if "par_rates" not in data:
+            return cls._wrap(_core.Curve.from_log_discounts(times, logs))
+        rates = as_vector("par_rates", data["par_rates"])
+        frequency = as_int("par_frequency", data["par_frequency"], 1, 12)
+        return cls._wrap(_core.Curve.restore_par(times, logs, rates, frequency))

@@ -1,0 +1,254 @@
+"""Market quotes of swaptions and caps, to calibrate to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._support.arrays import FloatArray, as_choice, as_floats, broadcast_shape, refusal
+from .._support.errors import InputError
+from .._support.immutable import Immutable
+from .quote_checks import Fields, as_sides, as_strikes, check_numbers
+
+_Q = TypeVar("_Q", bound="_Quotes")
+_VOL_TYPES = {"normal": "normal", "black": "black"}
+_OPTIONAL = ("vol", "price", "strike_offset", "start")
+
+
+def _span(values: FloatArray, scale: float = 1.0) -> str:
+    low, high = scale * values.min(), scale * values.max()
+    return f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}"
+
+
+def _flattened(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    flat = np.broadcast_to(array, shape).flatten()
+    flat.flags.writeable = False
+    if isinstance(array, np.ma.MaskedArray):
+        return np.ma.MaskedArray(flat, _flattened(np.ma.getmaskarray(array), shape))
+    return flat
+
+
+def _is_matrix(given: Fields, down: str, across: str) -> bool:
+    """Whether two vectors label the quotes' rows and columns.
+
+    Broadcasting would lay both across, and so give a square matrix's rows the same contracts.
+    """
+    if across not in given or given[down].ndim != 1 or given[across].ndim != 1:
+        return False
+    tables = {name for name, array in given.items() if array.ndim > 1}
+    quoted = given["vol" if "vol" in given else "price"]
+    fits = quoted.shape == (len(given[down]), len(given[across]))
+    return fits and tables <= {"vol", "price", "weight", "shift"}
+
+
+class _Quotes(Immutable):
+    """What swaption and cap quotes share. Each field is a read-only array, or None."""
+
+    _NOUN: ClassVar[str]
+    _SIDES: ClassVar[tuple[str, str]]
+    _FIELDS: ClassVar[tuple[str, ...]]
+    # The fields that label a matrix's rows and its columns.
+    _AXES: ClassVar[tuple[str, str]] = ("expiry", "tenor")
+    __slots__ = ("frequency", "price", "shift", "side", "strike", "vol", "vol_type", "weight")
+    vol: FloatArray | None
+    vol_type: str | None
+    price: FloatArray | None
+    strike: FloatArray | None
+    side: NDArray[np.str_]
+    frequency: NDArray[np.int64]
+    shift: FloatArray
+    weight: FloatArray
+
+    def _fill(self, vol_type: str | None, strike: object, side: object, **numbers: object) -> None:
+        if (numbers["vol"] is None) == (numbers["price"] is None):
+            raise InputError("vol", ": give either vol or price, and not both")
+        if vol_type is not None:
+            as_choice("vol_type", vol_type, _VOL_TYPES)
+        elif numbers["vol"] is not None:
+            raise InputError("vol_type", ": is needed with vol; pass 'normal' or 'black'")
+        given: Fields = {
+            name: as_floats(name, value)
+            for name, value in numbers.items()
+            if value is not None or name not in _OPTIONAL
+        }
+        given["side"] = as_sides(side, self._SIDES)
+        if (strikes := as_strikes(strike)) is not None:
+            if "strike_offset" in given:
+                raise InputError("strike", ": give either strike or strike_offset, and not both")
+            given["strike"] = strikes
+        if _is_matrix(given, *self._AXES):
+            given[self._AXES[0]] = given[self._AXES[0]][:, None]
+        shape = broadcast_shape(**given)
+        fields = {name: _flattened(array, shape) for name, array in given.items()}
+        if "start" in numbers and "start" not in fields:
+            # The checks refuse a frequency below 1.
+            fields["start"] = _flattened(1 / np.maximum(given["frequency"], 1), shape)
+        if "strike" in fields and np.ma.getmaskarray(fields["strike"]).all() and 0 not in shape:
+            del fields["strike"]
+        if "strike_offset" in numbers and not fields.keys() & {"strike", "strike_offset"}:
+            fields["strike_offset"] = _flattened(np.zeros(()), shape)
+        check_numbers(fields, {name for name, array in given.items() if not array.ndim}, vol_type)
+        fields["frequency"] = _flattened(given["frequency"].astype(np.int64), shape)
+        object.__setattr__(self, "vol_type", vol_type)
+        for name in self._FIELDS:
+            object.__setattr__(self, name, fields.get(name))
+
+    def _fields(self) -> Fields:
+        return {n: getattr(self, n) for n in self._FIELDS if getattr(self, n) is not None}
+
+    def _shared(self) -> dict[str, Any]:
+        """The constructor's arguments that are not arrays."""
+        return {"vol_type": self.vol_type}
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+    def __getitem__(self: _Q, index: int | slice | ArrayLike) -> _Q:
+        """The quotes at a position, a slice, an array of positions, or a mask."""
+        chosen: Any = index if isinstance(index, slice) else np.asarray(index)
+        if not isinstance(chosen, slice) and chosen.dtype.kind not in (
+            "biu" if chosen.ndim else "iu"
+        ):
+            if chosen.size:
+                raise refusal("index", index, "must be positions, a slice or a mask")
+            chosen = slice(0)
+        chosen = np.arange(len(self))[chosen].reshape(-1)
+        build: Callable[..., _Q] = type(self)
+        return build(**self._shared(), **{n: a[chosen] for n, a in self._fields().items()})
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return NotImplemented
+        return self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[object, ...]:
+        arrays = ((name, *array.tolist()) for name, array in self._fields().items())
+        return *self._shared().values(), *arrays
+
+    def __reduce__(self) -> tuple[Callable[[], _Quotes], tuple[()]]:
+        build: Callable[..., _Quotes] = type(self)
+        return partial(build, **self._shared(), **self._fields()), ()
+
+    def _summary(self) -> str:
+        fields = self._fields()
+        parts = [f"{len(self):,} {self._NOUN}{'' if len(self) == 1 else 's'}"]
+        if not len(self):
+            return parts[0]
+        parts += [f"{n} {_span(fields[n])}" for n in ("expiry", "tenor", "maturity") if n in fields]
+        if self.strike is not None:
+            parts.append(f"strike {_span(self.strike, 100)}%")
+        elif np.any(fields.get("strike_offset", 0)):
+            parts.append(f"ATM {_span(fields['strike_offset'], 1e4)} bp")
+        else:
+            parts.append("ATM")
+        parts.append(f"frequency {_span(fields['frequency'])}")
+        if self.vol is None:
+            parts.append(f"price {_span(fields['price'])}")
+        elif self.vol_type == "normal":
+            parts.append(f"normal vol {_span(self.vol, 1e4)} bp")
+        else:
+            parts.append(f"Black vol {_span(self.vol, 100)}%")
+        if self.shift.any():
+            parts.append(f"shift {_span(self.shift, 100)}%")
+        return ", ".join(parts)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._summary()}>"
+
+
+class SwaptionQuotes(_Quotes):
+    """Vols or prices of European swaptions.
+
+    The arguments broadcast together and are flattened; each becomes a read-only attribute. Vols
+    or prices may also be a matrix, with a row for each of ``expiry`` and a column for each of
+    ``tenor``, if no strike, side or frequency has rows.
+    Select quotes by mask or position, as in ``quotes[quotes.expiry <= 10]``.
+
+    Args:
+        expiry: Years to exercise.
+        tenor: Years that the swap runs.
+        vol: Implied vols as decimals: 0.01 is 100 bp normal, and 0.25 is 25% Black.
+        vol_type: "normal" or "black"; required with ``vol``.
+        price: Present values per unit of notional, in place of ``vol``.
+        strike: Decimals. None is at the money; among other strikes it becomes a masked item.
+        strike_offset: Decimals above the forward swap rate, in place of ``strike``. The
+            attribute is 0 at the money, and None if strikes were given.
+        side: "payer" or "receiver".
+        frequency: Fixed payments a year.
+        shift: Makes Black vols shifted Black. It is separate from the model's shift.
+        weight: Multiplies the quote's squared error in a calibration.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ("expiry", "strike_offset", "tenor")
+    _NOUN, _SIDES = "swaption", ("payer", "receiver")
+    _FIELDS = tuple(name for name in (*__slots__, *_Quotes.__slots__) if name != "vol_type")
+    expiry: FloatArray
+    tenor: FloatArray
+    strike_offset: FloatArray | None
+
+    def __init__(
+        self,
+        expiry: ArrayLike,
+        tenor: ArrayLike,
+        vol: ArrayLike | None = None,
+        vol_type: str | None = None,
+        *,
+        price: ArrayLike | None = None,
+        strike: ArrayLike | None = None,
+        strike_offset: ArrayLike | None = None,
+        side: ArrayLike = "payer",
+        frequency: ArrayLike = 1,
+        shift: ArrayLike = 0.0,
+        weight: ArrayLike = 1.0,
+    ) -> None:
+        terms = {"expiry": expiry, "tenor": tenor, "strike_offset": strike_offset}
+        terms |= {"frequency": frequency, "shift": shift, "weight": weight}
+        self._fill(vol_type, strike, side, **terms, vol=vol, price=price)
+
+
+class CapQuotes(_Quotes):
+    """Flat vols or prices of caps and floors.
+
+    Arguments and selection are as for `SwaptionQuotes`, but for these. A matrix has a row for each
+    maturity and a column for each strike.
+
+    Args:
+        maturity: Years from today to the last payment.
+        side: "cap" or "floor".
+        frequency: Caplets a year.
+        start: Years to the first fixing; by default one period, as the market quotes.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ("maturity", "start")
+    _NOUN, _SIDES = "cap", ("cap", "floor")
+    _AXES = ("maturity", "strike")
+    _FIELDS = tuple(name for name in (*__slots__, *_Quotes.__slots__) if name != "vol_type")
+    maturity: FloatArray
+    start: FloatArray
+
+    def __init__(
+        self,
+        maturity: ArrayLike,
+        vol: ArrayLike | None = None,
+        vol_type: str | None = None,
+        *,
+        price: ArrayLike | None = None,
+        strike: ArrayLike | None = None,
+        side: ArrayLike = "cap",
+        frequency: ArrayLike = 4,
+        start: ArrayLike | None = None,
+        shift: ArrayLike = 0.0,
+        weight: ArrayLike = 1.0,
+    ) -> None:
+        terms = {"maturity": maturity, "start": start}
+        terms |= {"frequency": frequency, "shift": shift, "weight": weight}
+        self._fill(vol_type, strike, side, **terms, vol=vol, price=price)

@@ -1,0 +1,118 @@
+"""The Black and normal formulas, and their implied volatilities."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._support.arrays import Floats, as_floats, as_signs, broadcast_shape
+
+
+def black_price(
+    forward: ArrayLike,
+    strike: ArrayLike,
+    expiry: ArrayLike,
+    vol: ArrayLike,
+    *,
+    side: ArrayLike = "payer",
+    shift: ArrayLike = 0.0,
+) -> Floats:
+    """Return Black's price, undiscounted and per unit of annuity and notional.
+
+    All arguments broadcast; scalars in give a float out. The forward may as well be a price, so
+    the formulas take numbers of any size and cannot tell percent from decimals.
+
+    Args:
+        forward: The forward rate, as a decimal.
+        strike: The strike, as a decimal.
+        expiry: Years to expiry.
+        vol: The lognormal volatility of ``forward + shift``: 0.25 is 25% a year.
+        side: "payer" or "call"; "receiver" or "put".
+        shift: Added to the forward and the strike, which must then be positive.
+    """
+    return _apply(
+        _core.black_price,
+        forward=forward,
+        strike=strike,
+        expiry=expiry,
+        vol=vol,
+        side=side,
+        shift=shift,
+    )
+
+
+def normal_price(
+    forward: ArrayLike,
+    strike: ArrayLike,
+    expiry: ArrayLike,
+    vol: ArrayLike,
+    *,
+    side: ArrayLike = "payer",
+) -> Floats:
+    """Return the normal (Bachelier) price, undiscounted and per unit of annuity and notional.
+
+    ``vol`` is the volatility of the rate itself: 0.01 is 100 bp a year. The other arguments are as
+    in `black_price`, and rates may have either sign.
+    """
+    return _apply(
+        _core.normal_price, forward=forward, strike=strike, expiry=expiry, vol=vol, side=side
+    )
+
+
+def black_vol(
+    price: ArrayLike,
+    forward: ArrayLike,
+    strike: ArrayLike,
+    expiry: ArrayLike,
+    *,
+    side: ArrayLike = "payer",
+    shift: ArrayLike = 0.0,
+) -> Floats:
+    """Return the volatility, as a decimal, at which `black_price` gives ``price``.
+
+    A price at the intrinsic value gives 0.
+
+    Raises:
+        InputError: If a price is below the intrinsic value, or not below the shifted forward (for
+            a payer) or the shifted strike (for a receiver).
+    """
+    return _apply(
+        _core.black_vol,
+        price=price,
+        forward=forward,
+        strike=strike,
+        expiry=expiry,
+        side=side,
+        shift=shift,
+    )
+
+
+def normal_vol(
+    price: ArrayLike,
+    forward: ArrayLike,
+    strike: ArrayLike,
+    expiry: ArrayLike,
+    *,
+    side: ArrayLike = "payer",
+) -> Floats:
+    """Return the volatility, as a decimal, at which `normal_price` gives ``price``.
+
+    A price at the intrinsic value gives 0.
+
+    Raises:
+        InputError: If a price is below the intrinsic value.
+    """
+    return _apply(
+        _core.normal_vol, price=price, forward=forward, strike=strike, expiry=expiry, side=side
+    )
+
+
+def _apply(formula: Callable[..., Floats], **arguments: ArrayLike) -> Floats:
+    """Call ``formula`` on the arguments, which are in the order that it takes them."""
+    columns = {
+        name: (as_signs if name == "side" else as_floats)(name, value)
+        for name, value in arguments.items()
+    }
+    return formula(broadcast_shape(**columns), *columns.values())

@@ -1,0 +1,62 @@
+"""Saved models: versioned JSON, whose numbers are written with all their digits."""
+
+from __future__ import annotations
+
+import json
+import os
+from typing import Any
+
+from .._io.table.errors import FileError
+from .._support.atomic import atomic_write
+from .._support.errors import InputError
+from .model import Model
+
+_FORMAT = "karasinski model"
+_VERSION = 1
+_MAX_BYTES = 8 * 2**20
+
+
+def save(model: Model, path: str | os.PathLike[str]) -> None:
+    """Write ``model`` to ``path``."""
+    text = json.dumps({"format": _FORMAT, "version": _VERSION} | model._to_dict(), indent=2)
+    with atomic_write(os.path.expanduser(path)) as stream:
+        stream.write(text + "\n")
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """Read the model at ``path``."""
+    name = os.fspath(path)
+    try:
+        with open(os.path.expanduser(name), "rb") as stream:
+            content = stream.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise FileError(name, f"cannot be read: {error.strerror}") from error
+    if len(content) > _MAX_BYTES:
+        raise FileError(name, "is larger than any saved model, 8 MiB")
+    try:
+        data = json.loads(content, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cause = f"is not a saved model, which is JSON: {error.msg.lower()}"
+        raise FileError(name, cause, error.lineno) from None
+    except (ValueError, RecursionError) as error:
+        raise FileError(name, f"is not a saved model, which is JSON: {error}") from None
+    if not isinstance(data, dict) or data.pop("format", None) != _FORMAT:
+        raise FileError(name, f'is not a saved model: it lacks "format": "{_FORMAT}"')
+    version = data.pop("version", None)
+    if type(version) is not int or version != _VERSION:
+        cause = f"has format version {version!r:.20}, and this release reads version {_VERSION}"
+        newer = type(version) is int and version > _VERSION
+        raise FileError(name, cause + "; upgrade karasinski" * newer)
+    try:
+        return Model._from_dict(data)
+    except InputError as error:
+        raise FileError(name, str(error)) from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise ValueError(f"{key!r:.40} is given twice")
+        data[key] = value
+    return data

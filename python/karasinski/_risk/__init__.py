@@ -1,0 +1,1 @@
+"""How prices change with the market: Greeks, and revaluation in scenarios."""

@@ -1,0 +1,238 @@
+"""What each scenario makes of a model."""
+
+from __future__ import annotations
+
+import math
+import time
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from itertools import accumulate
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._distributed.runner import Runner, Task
+from .._market.curve import Curve
+from .._model.model import Model
+from .._model.steps import Steps
+from .._support.arrays import FloatArray, Floats
+from .._support.errors import InputError
+from .moves import Moves
+
+if TYPE_CHECKING:
+    from .._calibration.result import Calibration
+
+# Up to 10 years a twist is linear, and the pillar after that makes it flat from there on.
+_TWIST_TIMES = np.arange(2.0, 12.0)
+_TWIST_SHARES = np.minimum((_TWIST_TIMES - 6) / 8, 0.5)
+# The mean reversion, the volatility and the shift.
+_Parameters: TypeAlias = "tuple[float, float | Steps, float]"
+
+
+class Case(NamedTuple):
+    """A scenario's model, before it is fitted. Without ``points`` it has the base curve."""
+
+    position: int
+    label: str
+    # Times, and the logs of their discount factors.
+    points: tuple[FloatArray, FloatArray] | None
+    mean_reversion: float
+    volatility: float | Steps
+    shift: float
+
+    def curve(self, base: Model) -> Curve:
+        """Return the moved curve."""
+        assert base.curve is not None
+        if self.points is None:
+            return base.curve
+        return Curve._wrap(_core.Curve.from_log_discounts(*self.points))
+
+    def model(self, base: Model) -> Model:
+        """Return the moved model, which is ``base`` itself if nothing moved."""
+        parameters = self.mean_reversion, self.volatility, self.shift
+        if self.points is None and parameters == (base.mean_reversion, base.volatility, base.shift):
+            return base
+        with _blamed(self.position, self.label):
+            return Model.fit(self.curve(base), *parameters)
+
+
+@contextmanager
+def _blamed(position: int, label: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError("moves", f" ({label}): {error}", position) from None
+
+
+class _Curves:
+    """A curve under some moves. It gains a pillar wherever they have a time of their own."""
+
+    def __init__(self, curve: Curve, moves: Moves) -> None:
+        self._moves, times = moves, curve.times
+        for more in (moves.times, None if moves.twist is None else _TWIST_TIMES):
+            if more is not None:
+                # Between two pillars that all but coincide, the forward would be rounding error.
+                apart = np.searchsorted(times, more - 1e-6) == np.searchsorted(times, more + 1e-6)
+                times = np.union1d(times, more[apart & (more > 0)])
+        self.times = times
+        self._zero_rates = curve.zero_rate(times)
+        self._twist = np.interp(times, _TWIST_TIMES, _TWIST_SHARES)
+
+    def logs(self, row: int) -> FloatArray | None:
+        """Return the logs of the discount factors, or None if no rate moves."""
+        moves, change = self._moves, np.zeros(len(self.times))
+        if moves.parallel is not None:
+            change += moves.parallel[row]
+        if moves.twist is not None:
+            change += moves.twist[row] * self._twist
+        if moves.times is not None and moves.rates is not None:
+            change += np.interp(self.times, moves.times, moves.rates[row])
+        return -(self._zero_rates + change) * self.times if change.any() else None
+
+
+class Cases:
+    """Scenarios laid end to end. Each case is made when it is asked for, to save memory."""
+
+    def __init__(self, model: Model, parts: Sequence[Moves], fit: Calibration | None) -> None:
+        """With a ``fit``, `recalibrate` must run before any case is priced."""
+        assert model.curve is not None
+        self._model, self._parts, self._fit = model, parts, fit
+        self._starts = [0, *accumulate(map(len, parts))]
+        self._curves = [_Curves(model.curve, part) for part in parts]
+        self._refitted: dict[int, _Parameters] = {}
+        self.labels = tuple(label for part in parts for label in part.labels)
+        for first, part in zip(self._starts, parts, strict=False):
+            self._check_volatility(part, first)
+            self._check_quotes(part, first)
+        self._check_forwards()
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __getitem__(self, i: int) -> Case:
+        moves, row, points = self._find(i)
+        base = self._model
+        b, sigma, shift = self._refitted.get(i, (base.mean_reversion, base.volatility, base.shift))
+        if moves.volatility is not None:
+            moved = _values(sigma) + moves.volatility[row]
+            sigma = Steps(sigma.knots, moved) if isinstance(sigma, Steps) else moved.item()
+        return Case(i, self.labels[i], points, b, sigma, shift)
+
+    def recalibrate(self, runner: Runner) -> Iterator[bool]:
+        """Calibrate to each scenario's market, and yield in turn whether the fit converged."""
+        fit = self._fit
+        assert fit is not None
+        # Today's market once more shows how long a fit takes, which decides how to share them out.
+        began = time.perf_counter()
+        fit._recalibrate(threads=runner.threads)
+        seconds = 2 * (time.perf_counter() - began)
+        size = max(int(min(runner.task_seconds() / seconds, len(self) / (4 * runner.slots()))), 1)
+
+        def tasks() -> Iterator[Task[tuple[_Parameters | None, bool]]]:
+            for first in range(0, len(self), size):
+                some = range(first, min(first + size, len(self)))
+                yield partial(_recalibrate, fit, [(self[i], self._quote_move(i)) for i in some])
+
+        for i, (parameters, converged) in enumerate(runner.run(tasks(), seconds)):
+            if parameters is not None:
+                self._refitted[i] = parameters
+            if self._find(i)[0].volatility is not None:
+                self[i].model(fit.model)  # Only now can the move be checked.
+            yield converged
+
+    def _quote_move(self, i: int) -> Floats:
+        moves, row, _ = self._find(i)
+        return 0.0 if moves.quotes is None else moves.quotes[row]
+
+    def _find(self, i: int) -> tuple[Moves, int, tuple[FloatArray, FloatArray] | None]:
+        part = bisect_right(self._starts, i) - 1
+        row, curves = i - self._starts[part], self._curves[part]
+        logs = curves.logs(row)
+        return self._parts[part], row, None if logs is None else (curves.times, logs)
+
+    def _check_volatility(self, moves: Moves, first: int) -> None:
+        if moves.volatility is not None:
+            moved = _added("volatility", moves.volatility, _values(self._model.volatility), "step")
+            if self._fit is None:
+                rule = "the model's volatility would be {:.6g}, and must be from 0 to 3"
+                self._require((moved >= 0) & (moved <= 3), moved, first, rule)
+
+    def _check_quotes(self, moves: Moves, first: int) -> None:
+        if moves.quotes is None:
+            return
+        if self._fit is None:
+            raise InputError(
+                "recalibrate", ": moves of the quotes need it, and the result of calibrate as model"
+            )
+        vol, black = self._fit._problem.vol, self._fit._problem.black
+        if moves.quotes.ndim == 1 and black.min() != black.max():
+            raise InputError(
+                "quotes", ": one move cannot suit both normal and Black vols; give one for each"
+            )
+        moved = _added("quotes", moves.quotes, vol, "quote")
+        self._require(
+            moved > 0, moved, first, "a quote's vol would be {:.6g}, and must be positive"
+        )
+        rule = "a normal vol would be {:.6g}, which looks like a Black one: write 10 bp as 0.001"
+        self._require((black > 0) | (moved <= _core.MAX_NORMAL_VOL), moved, first, rule)
+
+    def _require(self, fine: NDArray[np.bool_], moved: FloatArray, first: int, rule: str) -> None:
+        if not fine.all():
+            row, column = np.argwhere(~fine)[0].tolist()
+            fault = rule.format(moved[row, column])
+            raise InputError("moves", f" ({self.labels[first + row]}): {fault}", first + row)
+
+    def _check_forwards(self) -> None:
+        """Name the worst scenario, so that one change of the shift mends them all."""
+        shift = self._model.shift if self._fit is None else self._fit._problem.settings.shift[1]
+        faults = []
+        for i in range(len(self)):
+            if (points := self._find(i)[2]) is not None:
+                times, logs = (np.concatenate(([0.0], a)) for a in points)
+                forwards = (logs[:-1] - logs[1:]) / (times[1:] - times[:-1])
+                j = forwards.argmin()
+                if forwards[j] + shift < 1e-10:
+                    faults.append((forwards[j], i, times[j], times[j + 1]))
+        if faults:
+            lowest, i, start, end = min(faults)
+            others = f"This is the worst of {len(faults):,} such moves. " * (len(faults) > 1)
+            raise InputError(
+                "moves",
+                f" ({self.labels[i]}): the forward rate from {start:.4g} to {end:.4g} years would "
+                f"be {lowest:.4g}, and a lognormal model needs forward + shift > 0. {others}"
+                f"Calibrate with a shift above {-lowest:.4g}, such as "
+                f"shift={math.ceil(1.5 - 100 * lowest) / 100:g}, or leave such moves out",
+                i,
+            )
+
+
+def _recalibrate(
+    fit: Calibration, markets: Sequence[tuple[Case, Floats]], threads: int
+) -> Iterator[tuple[_Parameters | None, bool]]:
+    """Yield the parameters for each case and move of the quotes, and whether they converged.
+
+    Every search starts from today's fit, so none depends on another. None means today's.
+    """
+    for case, change in markets:
+        if case.points is None and not np.any(change):
+            yield None, fit.converged
+            continue
+        with _blamed(case.position, case.label):
+            moved = fit._recalibrate(case.curve(fit.model), fit._problem.vol + change, threads)
+        model = moved.model
+        yield (model.mean_reversion, model.volatility, model.shift), moved.converged
+
+
+def _values(volatility: float | Steps) -> FloatArray:
+    return volatility.values if isinstance(volatility, Steps) else np.array([volatility])
+
+
+def _added(name: str, moves: FloatArray, levels: FloatArray, noun: str) -> FloatArray:
+    if moves.ndim > 1 and moves.shape[1] != len(levels):
+        wanted = f"{len(levels)} {noun}{'s' * (len(levels) != 1)}"
+        raise InputError(name, f": has {moves.shape[1]} moves in a row, for {wanted}")
+    return levels + (moves if moves.ndim > 1 else moves[:, None])

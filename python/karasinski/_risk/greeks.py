@@ -1,0 +1,154 @@
+"""Greeks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _core
+from .._distributed.runner import ClientLike, map_trades, open_runner
+from .._instruments.base import Trades
+from .._instruments.book import BookLike, as_trades
+from .._model.model import Model, as_model
+from .._model.steps import Steps
+from .._pricing.engines import Engine
+from .._pricing.prices import job
+from .._support.arrays import FloatArray, Floats, as_instance
+from .._support.errors import InputError
+
+if TYPE_CHECKING:
+    from .._calibration.result import Calibration
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Risk:
+    """Prices and their derivatives, each with the curve refitted. All start with the book's shape.
+
+    At-the-money strikes, and the basis to a projection curve, stay as they are in the base case.
+
+    Attributes:
+        price: What `price` gives.
+        delta: Per unit of each pillar's continuously compounded zero rate, along the last axis.
+        dv01: The change in price when all zero rates rise by a basis point, to first order.
+        gamma: The second derivative in that move, per unit of rate squared; or None.
+        vega: Per unit of the model's volatility. `Steps` add a last axis.
+        mean_reversion: Per unit of mean reversion.
+        pillars: The curve's times, in years.
+    """
+
+    __module__ = "karasinski"
+    price: Floats
+    delta: FloatArray
+    dv01: Floats
+    gamma: Floats | None
+    vega: Floats
+    mean_reversion: Floats
+    pillars: FloatArray
+    # Per unit of the model's shift.
+    _shift: Floats
+    _source: Model | Calibration
+
+    @property
+    def par_delta(self) -> FloatArray:
+        """Per unit of each par rate that built the curve, along the last axis."""
+        curve = model_of(self._source).curve
+        assert curve is not None
+        return _through(self.delta, curve._par_jacobian())
+
+    @property
+    def quote_vega(self) -> FloatArray:
+        """Per unit of each quote's own vol, with the model recalibrated, along the last axis."""
+        if isinstance(self._source, Model):
+            raise InputError("model", ": for quote_vega, give risk the result of calibrate")
+        slopes = self._source._sensitivity()
+        vega = np.reshape(self.vega, (*self.delta.shape[:-1], len(slopes.volatility)))
+        others = np.stack([self.mean_reversion, self._shift], axis=-1)
+        rows = np.vstack([slopes.volatility, slopes.mean_reversion, slopes.shift])
+        return _through(np.concatenate([vega, others], axis=-1), rows)
+
+    def __repr__(self) -> str:
+        count = np.size(self.price)
+        return (
+            f"<Risk of {count:,} trade{'s' * (count != 1)} on {len(self.pillars)} pillars: "
+            f"price {np.sum(self.price):.6g}, dv01 {np.sum(self.dv01):.6g}, "
+            f"vega {np.sum(self.vega):.6g}>"
+        )
+
+
+def _through(slopes: FloatArray, jacobian: FloatArray) -> FloatArray:
+    """The chain rule. Unlike a matrix product, it rounds a trade alike in any book."""
+    return np.asarray(np.einsum("...i,ij->...j", slopes, jacobian))
+
+
+def model_of(source: Model | Calibration) -> Model:
+    """Return a model, or a calibration's."""
+    return as_model("model", getattr(source, "model", source))
+
+
+def _greeks(
+    book: BookLike, model: Model, engine: Engine, gamma: bool, threads: int | None
+) -> tuple[Any, ...]:
+    return _core.greeks(*job(book, model, engine, threads), gamma)
+
+
+def _on_cluster(
+    work: Callable[..., tuple[Any, ...]], trades: Trades, threads: int | None, client: ClientLike
+) -> tuple[Any, ...]:
+    """Return what ``work(trades)`` would."""
+    # No trades show the results' shapes, and any fault in the model or the engine.
+    empty = work(trades._take(np.arange(0)), threads=1)
+    results = [np.empty((trades.size, *array.shape[1:])) for array in empty]
+    most = min(2**14, 2**20 // sum(math.prod(array.shape[1:]) for array in empty) + 1)
+    with open_runner(threads, client) as runner:
+        for place, parts in map_trades(runner, work, trades, most):
+            for result, part in zip(results, parts, strict=True):
+                if np.size(part):
+                    result[place] = np.reshape(part, result[place].shape)
+    shaped = (result.reshape(trades.shape + result.shape[1:]) for result in results)
+    return tuple(array if array.ndim else array.item() for array in shaped)
+
+
+def risk(
+    book: BookLike,
+    model: Model | Calibration,
+    engine: Engine = "auto",
+    threads: int | None = None,
+    *,
+    gamma: bool = True,
+    client: ClientLike = None,
+) -> Risk:
+    """Return the Greeks of every trade. The arguments are as for `price`, but for these.
+
+    Args:
+        model: From `Model.fit`; or the result of `calibrate`, for vega to its quotes too.
+        engine: "auto", "kl" or "grid", or `Auto`. Each trade keeps the one that priced it.
+        gamma: False saves the two repricings that gamma takes.
+        client: A ``distributed.Client``, or a scheduler's address, whose workers do the work.
+            ``threads`` is then for each of their tasks, and 1 by default.
+    """
+    fitted = model_of(model)
+    wanted = as_instance("gamma", gamma, bool)
+    work = partial(_greeks, model=fitted, engine=engine, gamma=wanted)
+    price, parallel, second, delta, vega, reversion, shift = (
+        work(book, threads=threads)
+        if client is None
+        else _on_cluster(work, as_trades(book), threads, client)
+    )
+    assert fitted.curve is not None
+    stepped = isinstance(fitted.volatility, Steps)
+    return Risk(
+        price=price,
+        delta=delta,
+        dv01=1e-4 * parallel,
+        gamma=second if wanted else None,
+        vega=vega if stepped else vega[..., 0] if vega.ndim > 1 else float(vega[0]),
+        mean_reversion=reversion,
+        pillars=fitted.curve.times,
+        _shift=shift,
+        _source=model,
+    )

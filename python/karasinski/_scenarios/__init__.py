@@ -1,1 +1,0 @@
-"""Revaluing a book under moves of the market."""

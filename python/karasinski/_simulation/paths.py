@@ -1,0 +1,168 @@
+"""Paths of the short rate, and what follows from them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._instruments.book import BookLike, as_trades
+from .._model.model import Model, as_model
+from .._pricing.engines import as_threads
+from .._support.arrays import (
+    FloatArray,
+    as_floats,
+    as_int,
+    as_seed,
+    as_vector,
+    read_only,
+    refusal,
+)
+from .._support.immutable import Immutable
+from .statistics import Exposure, MartingaleTest, Moments, as_levels, exposure_of
+
+
+class Paths(Immutable):
+    """What `simulate` drew. Its methods use as many threads as that call did.
+
+    Attributes:
+        model: The model that the paths follow.
+        times: Years from today.
+        short_rate: ``[path, time]``, as decimals.
+        deflator: ``[path, time]``: exp(-∫ r dt) from today, the inverse of the bank account.
+    """
+
+    __module__ = "karasinski"
+    __slots__ = ("_native", "_settings", "deflator", "model", "short_rate", "times")
+    _native: _core.Paths
+    # The other arguments of `simulate`.
+    _settings: dict[str, Any]
+    model: Model
+    times: FloatArray
+    short_rate: FloatArray
+    deflator: FloatArray
+
+    def __init__(self, *args: object, **kwargs: object) -> None:
+        raise TypeError("Paths come from simulate")
+
+    def yields(self, tenors: ArrayLike) -> FloatArray:
+        """Return the continuously compounded zero rates for ``tenors`` years from each date.
+
+        The result is ``[path, time, tenor]``, or ``[path, time]`` for one number.
+        """
+        return self._bonds(tenors, prices=False).T
+
+    def bond_prices(self, tenors: ArrayLike) -> FloatArray:
+        """Return the values of 1 paid ``tenors`` years after each date, shaped as by `yields`."""
+        return self._bonds(tenors, prices=True).T
+
+    def values(self, book: BookLike) -> FloatArray:
+        """Return the netted value of swaps, bonds and European options, as ``[path, time]``.
+
+        A value is in that date's money, without that date's payments. Floating rates stay as they
+        were set on the path. An exercised swaption or caplet becomes its swap, and any other
+        option is settled at its expiry.
+        """
+        values: FloatArray = self._native.values(as_trades(book)._native, self._threads)[0]
+        return values.T
+
+    def exposure(self, book: BookLike, *, quantiles: ArrayLike = 0.95) -> Exposure:
+        """Return the statistics of the positive part of `values`.
+
+        Args:
+            quantiles: One or several levels from 0 to 1.
+        """
+        levels = as_levels(quantiles)
+        values = self.values(book).T
+        return exposure_of(self.times, values, self.deflator.T, levels, self._paired)
+
+    def martingale_test(self, tenors: ArrayLike | None = None) -> MartingaleTest:
+        """Compare the mean deflator with today's curve.
+
+        With ``tenors``, compare the mean deflated `bond_prices` instead.
+        """
+        return self._deflated(tenors).test(self.times, self._today(tenors))
+
+    def __len__(self) -> int:
+        return len(self.short_rate)
+
+    def __reduce__(self) -> tuple[Callable[[], Paths], tuple[()]]:
+        return partial(simulate, self.model, self.times, **self._settings), ()
+
+    def __repr__(self) -> str:
+        count = len(self.times)
+        return (
+            f"<Paths: {len(self):,}{' antithetic' * self._paired} at {count:,} "
+            f"time{'s' * (count > 1)} to {self.times[-1]:.4g} years, seed {self._settings['seed']}>"
+        )
+
+    @property
+    def _threads(self) -> int:
+        return as_threads(self._settings["threads"])
+
+    @property
+    def _paired(self) -> bool:
+        return bool(self._settings["antithetic"])
+
+    def _bonds(self, tenors: ArrayLike, prices: bool) -> FloatArray:
+        """Return ``[tenor, time, path]``, without the first axis for one number."""
+        given = as_floats("tenors", tenors)
+        layers = self._native.bonds(as_vector("tenors", given), prices, self._threads)
+        return layers.reshape(given.shape + layers.shape[1:])
+
+    def _deflated(self, tenors: ArrayLike | None) -> Moments:
+        """Return the moments behind `martingale_test`. Those of several chunks add up."""
+        if tenors is None:
+            return Moments.of(self.deflator.T, self._paired)
+        prices = self._bonds(tenors, prices=True)
+        prices *= self.deflator.T
+        return Moments.of(prices, self._paired)
+
+    def _today(self, tenors: ArrayLike | None) -> FloatArray:
+        """Return what the means of `_deflated` should be."""
+        years = as_floats("tenors", 0.0 if tenors is None else tenors)
+        return np.asarray(self.model.discount(np.add.outer(years, self.times)))
+
+
+def simulate(
+    model: Model,
+    times: ArrayLike,
+    paths: int = 10_000,
+    seed: int = 1,
+    *,
+    antithetic: bool = False,
+    first_path: int = 0,
+    threads: int | None = None,
+) -> Paths:
+    """Draw paths of the short rate under the risk-neutral measure.
+
+    A path depends on the model, the times, the seed and its index. It does not depend on the
+    number of paths or of threads.
+
+    Args:
+        times: Increasing years from today, which may start at 0. They may be far apart.
+        paths: How many.
+        seed: From 0 to 2**64 - 1.
+        antithetic: Make each odd path the mirror image of the one before it.
+        first_path: The index of the first, to draw a large set in chunks.
+        threads: At most so many; by default one for each processor.
+    """
+    if not isinstance(antithetic, bool | np.bool_):
+        raise refusal("antithetic", antithetic, "must be True or False")
+    years = read_only(as_vector("times", times).copy())
+    settings: dict[str, Any] = {
+        "paths": as_int("paths", paths, 1, 10**12),
+        "seed": as_seed(seed),
+        "antithetic": bool(antithetic),
+        "first_path": as_int("first_path", first_path, 0, 10**15),
+    }
+    native = _core.Paths(as_model("model", model)._native, years, *settings.values())
+    short_rate, deflator = read_only(native.rates(as_threads(threads)))
+    result = object.__new__(Paths)
+    result._set(_native=native, _settings=settings | {"threads": threads}, model=model, times=years)
+    result._set(short_rate=short_rate.T, deflator=deflator.T)
+    return result

@@ -1,0 +1,202 @@
+"""Turns users' arguments into float64 arrays and plain values, or says why it cannot.
+
+Only types and shapes are checked here. Values (NaN, signs, ranges) are the C++ core's to check.
+"""
+
+from __future__ import annotations
+
+import datetime
+import decimal
+import numbers
+import re
+import reprlib
+from collections.abc import Mapping
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError
+
+FloatArray: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = "float | FloatArray"
+
+_T = TypeVar("_T")
+_SIDES = {"payer": 1.0, "receiver": -1.0, "call": 1.0, "put": -1.0}
+_DATES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
+
+
+def refusal(name: str, value: object, rule: str, index: int | None = None) -> InputError:
+    """Return the error ``name[index] = value: rule``."""
+    if isinstance(value, np.generic):
+        value = str(value) if isinstance(value, _DATES) else value.item()
+    return InputError(name, f" = {reprlib.repr(value)}: {rule}", index)
+
+
+def restated(error: InputError, value: object, index: int | None = None) -> InputError:
+    """Return the core's refusal of a number, with the value and index that the caller knows."""
+    return refusal(error.argument, value, error.detail.partition(": ")[2], index)
+
+
+def as_floats(name: str, value: object) -> FloatArray:
+    """Return ``value`` as a float64 array of its own shape. One that already is, is not copied."""
+    if type(value) is float:
+        return np.array(value)
+    array = _as_array(name, value)
+    if array.dtype.kind in "fiu":
+        return array.astype(np.float64, copy=False)
+    if array.dtype.kind in "USc" and isinstance(value, list | tuple):
+        # NumPy gave every item the type of the odd one, which hides its position.
+        array = np.array(value, dtype=object)
+    items = (_as_number(name, x, i if array.ndim else None) for i, x in enumerate(array.flat))
+    return np.fromiter(items, np.float64, array.size).reshape(array.shape)
+
+
+def as_float(name: str, value: object) -> float:
+    """Return ``value`` as one float."""
+    array = as_floats(name, value)
+    if array.ndim:
+        raise InputError(name, f": must be one number, not an array of shape {array.shape}")
+    return float(array)
+
+
+def as_vector(name: str, value: object) -> FloatArray:
+    """Return ``value`` as a one-dimensional float64 array. A number becomes one item."""
+    array = as_floats(name, value)
+    if array.ndim > 1:
+        raise InputError(name, f": must be one-dimensional, not of shape {array.shape}")
+    return array.reshape(-1)
+
+
+def as_int(name: str, value: object, low: int, high: int) -> int:
+    """Return ``value`` as a whole number from ``low`` to ``high`` inclusive."""
+    number = as_float(name, value)
+    if not (low <= number <= high and number.is_integer()):
+        raise refusal(name, value, f"must be a whole number from {low} to {high}")
+    return int(number)
+
+
+def as_seed(value: object) -> int:
+    """Return ``value`` as 64 bits, without a float's rounding."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 0 <= value < 2**64:
+        raise refusal("seed", value, "must be a whole number from 0 to 2**64 - 1")
+    return int(value)
+
+
+def as_choice(name: str, value: object, choices: Mapping[str, _T]) -> _T:
+    """Return what ``choices`` holds for the word ``value``."""
+    if not isinstance(value, str) or value not in choices:
+        raise refusal(name, value, f"must be one of {', '.join(map(repr, choices))}")
+    return choices[value]
+
+
+def as_instance(name: str, value: object, kind: type[_T]) -> _T:
+    """Return ``value``, which must be a ``kind``."""
+    if not isinstance(value, kind):
+        raise InputError(name, f": must be a {kind.__name__}, not a {type(value).__name__}")
+    return value
+
+
+def as_signs(name: str, value: object, words: Mapping[str, float] = _SIDES) -> FloatArray:
+    """Return +1 for each "payer" or "call" and -1 for each "receiver" or "put", in any case.
+
+    The numbers +1 and -1 stand for themselves.
+    """
+    if isinstance(value, str) and value in words:
+        return np.array(words[value])
+    array = _as_array(name, value)
+    if array.dtype.kind in "fiu":
+        signs = array.astype(np.float64, copy=False)
+    else:
+        signs = _signs_of_words(array, words)
+    wrong = (signs != 1) & (signs != -1)
+    if wrong.any():
+        first = int(wrong.argmax())
+        rule = f"must be {' or '.join(map(repr, words))}, or +1 or -1"
+        raise refusal(name, array.flat[first], rule, first if array.ndim else None)
+    return signs
+
+
+def broadcast_shape(**arrays: NDArray[Any]) -> tuple[int, ...]:
+    """Return the shape that the arrays broadcast to, or name two that do not fit together."""
+    shapes = {array.shape for array in arrays.values()} - {()}
+    if len(shapes) <= 1:
+        return shapes.pop() if shapes else ()
+    named = [(name, array.shape) for name, array in arrays.items()]
+    for i, (name, shape) in enumerate(named):
+        for other, earlier in named[:i]:
+            axes = zip(reversed(shape), reversed(earlier), strict=False)
+            if any(m != n and 1 not in (m, n) for m, n in axes):
+                raise InputError(
+                    name,
+                    f": shape {shape} does not broadcast with {other}'s shape {earlier}; "
+                    "give them one length, or index one with [:, None] for every combination",
+                )
+    return np.broadcast_shapes(*shapes)
+
+
+def read_only(array: FloatArray) -> FloatArray:
+    """Mark ``array``, which the caller must own, as read-only, and return it."""
+    array.flags.writeable = False
+    return array
+
+
+def _as_array(name: str, value: object) -> NDArray[Any]:
+    # Looking for the attribute first spares most callers the import of numpy.ma.
+    if isinstance(value, np.ndarray) and hasattr(value, "mask") and np.ma.is_masked(value):
+        first = int(np.ma.getmaskarray(value).argmax()) if value.ndim else None
+        raise InputError(name, ": is masked; fill or drop the masked items", first)
+    try:
+        return np.asarray(value)
+    except (ValueError, TypeError) as error:
+        raise refusal(
+            name, value, "must be a rectangular array, with rows of one length"
+        ) from error
+
+
+def _as_number(name: str, item: object, index: int | None) -> float:
+    if isinstance(item, _DATES):
+        rule = "must be a number; give times as year fractions, not dates or durations"
+    elif isinstance(item, bool | np.bool_):
+        rule = "must be a number, not a truth value"
+    elif isinstance(item, numbers.Real | decimal.Decimal):
+        try:
+            return float(item)
+        except (OverflowError, ValueError):
+            raise InputError(name, ": must be a finite number", index) from None
+    elif isinstance(item, str | bytes):
+        rule = "must be a number, not text" + _remedy_for_text(name, item)
+    elif isinstance(item, numbers.Complex):
+        rule = "must be a real number"
+    elif item is None:
+        rule = "must be a number; the value is missing"
+    else:
+        rule = f"must be a number or an array of numbers, not a {type(item).__name__}"
+    raise refusal(name, item, rule, index)
+
+
+def _remedy_for_text(name: str, text: str | bytes) -> str:
+    word = str(text).strip().upper()
+    if word == "ATM":
+        return f"; {name}=None is at the money"
+    if name.endswith("frequency"):
+        return "; give the payments a year, such as 2"
+    if re.fullmatch(r"\d{1,4} ?[DWMY][A-Z]*", word):
+        return "; times are years: write 6M as 0.5"
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", word):
+        return "; year_fraction turns dates into years, and dated builds trades from them"
+    return ""
+
+
+def _signs_of_words(array: NDArray[Any], meanings: Mapping[str, float]) -> FloatArray:
+    """Return the sign of each word, and 0 for what is not a side."""
+    words = array.astype(str, copy=False).reshape(-1) if array.dtype.kind != "T" else array.ravel()
+    signs = np.zeros(words.shape)
+    # One pass for each distinct spelling, of which a real book has few.
+    while not signs.all():
+        word = words[np.argmax(signs == 0)]
+        sign = meanings.get(word.strip().lower())
+        if sign is None:
+            break
+        signs[words == word] = sign
+    return signs.reshape(array.shape)
