@@ -2,8 +2,13 @@
 
 Each reader runs in a process of its own, so that the peak memory is its own too, and they take
 turns. pandas leaves labels and words as text; we also check every trade and build the book.
+
+With --splitters it times only the step that cpp/text does, from bytes to cells of text, beside the
+readers that could replace it.
 """
 
+import csv
+import gc
 import multiprocessing
 import resource
 import sys
@@ -81,9 +86,6 @@ def show(name, cost, rows):
 
 
 def compare(path, rows, model, options):
-    with process() as writer:
-        writer.submit(write_trades, path, rows, options.caps).result()
-    print(f"{rows:,} rows, {path.stat().st_size / 1e6:.0f} MB, best of {options.repeats}")
     with process() as one, process() as other, process() as third:
         turns = [(one, read_ours), (other, read_pandas), (third, read_pandas_serially)]
         runs = [pool.submit(read, path).result() for pool, read in turns * options.repeats]
@@ -103,6 +105,40 @@ def compare(path, rows, model, options):
     print(f"  the strikes' sums differ by {abs(runs[0][1] / runs[1][1] - 1):.1g}")
 
 
+def split_cost(name, path):
+    """The cost of making every cell available as text. Imports are not counted."""
+    import polars as pl
+    import pyarrow.csv
+
+    from karasinski._io.table.source import read_table
+
+    def with_csv():
+        with open(path, newline="") as file:
+            return list(csv.reader(file))
+
+    with open(path) as file:
+        types = dict.fromkeys(next(csv.reader(file)), "string")
+    as_text = pyarrow.csv.ConvertOptions(column_types=types)
+    readers = {
+        "ours": lambda: read_table(path, lambda names: "id" in names, "an id"),
+        "pyarrow": lambda: pyarrow.csv.read_csv(path, convert_options=as_text),
+        "polars": lambda: pl.read_csv(path, infer_schema=False),
+        "csv": with_csv,
+        "loadtxt": lambda: np.loadtxt(path, object, delimiter=",", quotechar='"'),
+    }
+    gc.disable()  # Collections would multiply the time of a reader that makes a list a row.
+    return timed(readers[name])[1]
+
+
+def compare_splitters(path, options):
+    names = ["ours", "pyarrow", "polars", "csv", "loadtxt"]
+    with process() as pool:
+        runs = [pool.submit(split_cost, name, path).result() for name in names * options.repeats]
+    best = np.reshape(runs, (-1, len(names), 3)).min(axis=0)
+    for name, (wall, cpu, _) in zip(names, best, strict=True):
+        print(f"  {name:<9}{wall:6.2f} s {cpu:6.2f} s of CPU, {cpu / best[0, 1]:5.1f} times ours")
+
+
 def main():
     import common  # It loads QuantLib, which the readers' processes should not pay for.
 
@@ -111,11 +147,19 @@ def main():
     parser.add_argument("--caps", type=float, default=0.02, help="the share of caps and floors")
     parser.add_argument("--engine", default="auto")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--splitters", action="store_true", help="time only the splitting")
     options = parser.parse_args()
     model = common.standard_model(common.curve_from(options))
     for rows in options.rows:
         with tempfile.TemporaryDirectory() as folder:
-            compare(Path(folder) / "trades.csv", rows, model, options)
+            path = Path(folder) / "trades.csv"
+            with process() as writer:
+                writer.submit(write_trades, path, rows, options.caps).result()
+            print(f"{rows:,} rows, {path.stat().st_size / 1e6:.0f} MB, best of {options.repeats}")
+            if options.splitters:
+                compare_splitters(path, options)
+            else:
+                compare(path, rows, model, options)
 
 
 if __name__ == "__main__":

@@ -7,8 +7,7 @@ namespace karasinski::bindings {
 
 namespace py = pybind11;
 
-void bind_cells(py::module_& module);
-void bind_digits(py::module_& module);
+void bind_text(py::module_& module);
 void bind_curve(py::module_& module);
 void bind_volatility(py::module_& module);
 void bind_modes(py::module_& module);

@@ -30,8 +30,7 @@ PYBIND11_MODULE(_core, module) {
     using namespace karasinski::bindings;
     module.doc() = "The compiled core of karasinski. Private: use the package's own names.";
     py::register_local_exception_translator(translate_input_error);
-    bind_cells(module);
-    bind_digits(module);
+    bind_text(module);
     bind_curve(module);
     bind_volatility(module);
     bind_modes(module);

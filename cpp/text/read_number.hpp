@@ -1,13 +1,15 @@
-// The text of a cell as a number.
+// Reads the text of a cell as a number, in the ways that people and spreadsheets write one.
 #pragma once
 
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string_view>
+#include <utility>
 
-namespace karasinski::bindings {
+namespace karasinski::text {
 
 /// The value of a cell of at most 15 digits and a decimal mark, and of no other cell. Both the
 /// digits and the power of ten are exact doubles, so their quotient is correctly rounded.
@@ -130,4 +132,19 @@ private:
     bool valid_ = false;
 };
 
-}  // namespace karasinski::bindings
+/// The value of a cell, or NaN if it is not a number, and the unit that follows it. `to_double`
+/// converts a number in the form of the C locale, which not every standard library can do.
+template <class ToDouble>
+std::pair<double, Suffix> read_number(std::string_view cell, char decimal, ToDouble to_double) {
+    if (const auto value = short_decimal(cell, decimal)) {
+        return {*value, Suffix::none};
+    }
+    if (may_be_number(cell)) {
+        if (const NumberSpelling number(cell, decimal); number.valid()) {
+            return {to_double(number.plain()), number.suffix()};
+        }
+    }
+    return {std::numeric_limits<double>::quiet_NaN(), Suffix::none};
+}
+
+}  // namespace karasinski::text

@@ -1,4 +1,11 @@
-// Delimited text to cells.
+// Splits delimited text, such as CSV, into cells.
+//
+// The Python package has its own splitter because an error must name the line and the column of
+// a bad cell, also among titles, blank lines and rows of the wrong length. pyarrow and polars are
+// as fast, but do not say which line a row came from. Python's csv module does, but takes seven
+// times as long. docs/performance.md has the measurements.
+//
+// This folder is compiled into the extension only, and is no part of the C++ library.
 #pragma once
 
 #include <algorithm>
@@ -12,7 +19,7 @@
 #include <utility>
 #include <vector>
 
-namespace karasinski::bindings {
+namespace karasinski::text {
 
 /// Cell i is text[offsets[i], offsets[i + 1]). Cell 0 is a blank that belongs to no row.
 struct SplitText {
@@ -34,7 +41,7 @@ public:
 
     /// Stops early, with more than `max_cells` cells, if the text has too many.
     SplitText split(std::size_t max_cells) && {
-        // Room that stays untouched costs nothing, while growing would copy.
+        // Reserve generously: memory that is never touched costs nothing, but growing would copy.
         result_.offsets.reserve(std::min(text_.size() / 4, max_cells));
         result_.first_cell.reserve(text_.size() / 32);
         result_.lines.reserve(text_.size() / 32);
@@ -163,7 +170,7 @@ private:
         if (take('"')) {
             copy_quoted();
         }
-        // Locals, because a store through char* would force the members to be reloaded.
+        // A store through char* may alias the members, so a loop over them would reload them.
         const std::span<char> text = text_;
         std::size_t read = read_;
         std::size_t write = write_;
@@ -187,4 +194,4 @@ private:
     SplitText result_;
 };
 
-}  // namespace karasinski::bindings
+}  // namespace karasinski::text
