@@ -1,5 +1,5 @@
 # Uses the library as another project would: through add_subdirectory if VENDORED, else through
-# find_package. Each example is a test.
+# find_package. The examples run in tests/cpp, which compiles the kernels once for all of them.
 cmake_minimum_required(VERSION 3.21...4.1)
 project(consumer LANGUAGES CXX)
 enable_testing()
@@ -18,13 +18,10 @@ file(GLOB_RECURSE headers RELATIVE "${root}/cpp/include" "${root}/cpp/include/*.
 list(TRANSFORM headers REPLACE "(.+)" "#include <\\1>\n")
 file(WRITE "${PROJECT_BINARY_DIR}/first.cpp" ${headers})
 file(WRITE "${PROJECT_BINARY_DIR}/second.cpp" ${headers}
-    "#ifndef ${EXPECTED_DEFINITION}\n#error the wrong choice of xsimd\n#endif\nint main() {}\n")
+    "#ifndef ${EXPECTED_DEFINITION}\n#error the wrong choice of xsimd\n#endif\n"
+    "int main() {\n"
+    "    const auto model = karasinski::Model::fit(karasinski::Curve::flat(0.04), 0.05, 0.25);\n"
+    "    return std::abs(model.discount(5) - std::exp(-0.2)) < 1e-12 ? 0 : 1;\n"
+    "}\n")
 add_executable(headers "${PROJECT_BINARY_DIR}/first.cpp" "${PROJECT_BINARY_DIR}/second.cpp")
 add_test(NAME headers COMMAND headers)
-
-file(GLOB examples "${root}/cpp/examples/*.cpp")
-foreach(source IN LISTS examples MORE_EXAMPLES)
-    cmake_path(GET source STEM name)
-    add_executable(${name} "${source}")
-    add_test(NAME ${name} COMMAND ${name})
-endforeach()

@@ -29,6 +29,9 @@ target_compile_options(doctest_main PRIVATE -O0)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.cpp)
 list(FILTER sources EXCLUDE REGEX "^support/")
+include(support/generate.cmake)
+karasinski_write_examples("${CMAKE_CURRENT_BINARY_DIR}/examples.cpp")
+list(APPEND sources examples.cpp)
 
 # Each unit that prices a trade compiles all of the kernels, so the files are joined into one unit.
 # A file that defines helpers must therefore keep them in a namespace of its own.
@@ -50,6 +53,16 @@ if(KARASINSKI_SANITIZE)
     if(status EQUAL 0)
         set(launcher setarch -R)
     endif()
+else()
+    # A sanitizer has nothing to find in these checks. Linking this second unit also shows that no
+    # definition in a header lacks `inline`.
+    karasinski_write_released_headers("${CMAKE_CURRENT_BINARY_DIR}/released_headers.cpp")
+    add_library(released_headers OBJECT "${CMAKE_CURRENT_BINARY_DIR}/released_headers.cpp")
+    target_link_libraries(karasinski_tests PRIVATE released_headers)
+    add_test(NAME interface/released_headers
+        COMMAND "${CMAKE_COMMAND}" "-DCOMPILER=${CMAKE_CXX_COMPILER}"
+            "-DINCLUDE_DIR=${PROJECT_SOURCE_DIR}/cpp/include"
+            -P "${CMAKE_CURRENT_SOURCE_DIR}/interface/released_headers.cmake")
 endif()
 
 foreach(source IN LISTS sources)

@@ -1,0 +1,55 @@
+// The public names that were added after the first release. Pin each new one here.
+#include "support/members.hpp"
+
+namespace added_tests {
+
+static_assert(static_cast<int>(bk::Method::tables) == 5);
+static_assert(std::convertible_to<double, bk::Range>);
+static_assert(std::constructible_from<bk::Range, double, double>);
+CHECK_TYPE(double, bk::Range::low);
+CHECK_TYPE(double, bk::Range::high);
+CHECK_TYPE(bool, bk::Range().is_fixed());
+CHECK_TYPE(bk::Calibration, bk::calibrate(sample_curve(), {}));
+CHECK_TYPE(bk::Calibration, bk::calibrate<double>(sample_curve(), std::vector<bk::Quote>{},
+                                                  bk::CalibrationOptions{}));
+CHECK_TYPE(bk::QuoteSensitivity, bk::quote_sensitivity(std::declval<const bk::Calibration&>()));
+
+TEST_CASE("The calibration's quotes, options and results keep their members") {
+    const bk::Quote quote{};
+    CHECK(has_members(quote, Member{quote.option, bk::Instrument{}}, Member{quote.vol, 0.0},
+                      Member{quote.type, bk::VolType::normal}, Member{quote.shift, 0.0},
+                      Member{quote.weight, 1.0}, Member{quote.price, std::optional<double>{}},
+                      Member{quote.strike_offset, 0.0}));
+    const bk::FittedQuote row{};
+    CHECK(has_members(row, Member{row.kind, std::string{}}, Member{row.expiry, 0.0},
+                      Member{row.tenor, 0.0}, Member{row.strike, 0.0}, Member{row.forward, 0.0},
+                      Member{row.weight, 0.0}, Member{row.vol_type, bk::VolType::normal},
+                      Member{row.market_vol, 0.0}, Member{row.model_vol, 0.0}));
+    const bk::Calibration fit{sample_model()};
+    CHECK(has_members(fit, Member{fit.model, sample_model()}, Member{fit.converged, false},
+                      Member{fit.bounds_reached, std::vector<std::string>{}},
+                      Member{fit.undetermined, std::vector<std::string>{}},
+                      Member{fit.residuals, Numbers{}}, Member{fit.rmse, 0.0},
+                      Member{fit.table, std::vector<bk::FittedQuote>{}},
+                      Member{fit.message, std::string{}}));
+    const bk::QuoteSensitivity slopes{};
+    CHECK(has_members(slopes, Member{slopes.mean_reversion, Numbers{}},
+                      Member{slopes.volatility, std::vector<Numbers>{}},
+                      Member{slopes.shift, Numbers{}}));
+    const bk::CalibrationOptions options{};
+    CHECK(has_members(
+        options, Member{options.mean_reversion, bk::Range{}},
+        Member{options.volatility, bk::Range{}}, Member{options.shift, bk::Range{0.0}},
+        Member{options.steps, std::optional<bk::Steps>{}},
+        Member{options.knots, std::optional<Numbers>{}}, Member{options.bootstrap, false},
+        Member{options.bermudan, std::optional<bk::BermudanSwaption>{}},
+        Member{options.start, std::optional<bk::Model>{}}, Member{options.roughness_penalty, 0.0},
+        Member{options.start_penalty, 0.0}, Member{options.engine, bk::Engine{bk::Auto{}}},
+        Member{options.threads, 0}));
+    for (const bk::Range& range : {options.mean_reversion, options.volatility}) {
+        CHECK((std::isinf(range.low) && std::isinf(range.high)));
+    }
+    CHECK((options.shift.is_fixed() && options.shift.low == 0));
+}
+
+}  // namespace added_tests
