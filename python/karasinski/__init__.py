@@ -30,7 +30,7 @@ _HOMES = {
     "EffectiveRisk": "_pricing.bond_analytics",
     "ExerciseProbabilities": "_pricing.bond_analytics",
     "Exposure": "_simulation.statistics",
-    "FileError": "_io.table.errors",
+    "FileError": "_support.errors",
     "FixedBond": "_instruments.bonds",
     "Floor": "_instruments.swaps",
     "InputError": "_support.errors",
@@ -105,7 +105,6 @@ if TYPE_CHECKING:
     from ._io.read_curve import read_curve as read_curve
     from ._io.read_quotes import read_quotes as read_quotes
     from ._io.read_trades import read_trades as read_trades
-    from ._io.table.errors import FileError as FileError
     from ._market.curve import Curve as Curve
     from ._market.quotes import CapQuotes as CapQuotes
     from ._market.quotes import SwaptionQuotes as SwaptionQuotes
@@ -145,6 +144,7 @@ if TYPE_CHECKING:
     from ._simulation.paths import simulate as simulate
     from ._simulation.statistics import Exposure as Exposure
     from ._simulation.statistics import MartingaleTest as MartingaleTest
+    from ._support.errors import FileError as FileError
     from ._support.errors import InputError as InputError
     from ._support.include import get_include as get_include
     from ._support.simd import set_simd_path as set_simd_path

@@ -11,13 +11,13 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
-from .._distributed.runner import Runner, map_trades
+from .._distributed.runner import map_trades
 from .._instruments.book import Book
 from .._io.read_trades import read_trade_file
-from .._io.table.errors import FileError
 from .._model.model import Model
-from .._support.errors import InputError
-from .console import counted, progress, say, warn
+from .._support.errors import FileError, InputError, counted
+from .._support.threads import Runner
+from .console import progress, say, warn
 from .errors import in_flags
 from .options import Given
 

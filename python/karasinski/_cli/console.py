@@ -22,11 +22,6 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def counted(count: int, noun: str) -> str:
-    """Return "1 trade" or "2,000 trades"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def say(message: str) -> None:
     """Write a line on standard error."""
     click.echo(printable(message), sys.stderr)

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 
 import click
 
-from .._support.errors import InputError
+from .._support.errors import FileError, InputError
 from .console import printable, say
 
 # click exits with 1 for a ClickException, and with 2 for a UsageError.
@@ -66,11 +66,7 @@ def explained(prefix: str = "") -> Iterator[None]:
         raise click.ClickException("out of memory; split the work into smaller runs") from None
     except ImportError as error:
         raise click.ClickException(str(error)) from None
-    except ValueError as error:
-        from .._io.table.errors import FileError
-
-        if not isinstance(error, InputError | FileError):
-            raise
+    except (InputError, FileError) as error:
         raise click.ClickException(in_flags(error, prefix)) from None
 
 

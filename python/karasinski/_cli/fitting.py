@@ -12,13 +12,13 @@ from .._calibration.calibrate import calibrate
 from .._calibration.problem import Problem, Settings
 from .._calibration.result import Calibration
 from .._io.read_quotes import read_described_quotes
-from .._io.table.errors import listed
 from .._market.curve import Curve
 from .._market.quotes import CapQuotes, SwaptionQuotes
 from .._model.model import Model
 from .._model.steps import Steps
 from .._support.arrays import FloatArray
-from .console import counted, progress, say
+from .._support.errors import counted, listed
+from .console import progress, say
 from .errors import explained
 from .options import Given
 from .times import label, unique

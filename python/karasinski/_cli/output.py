@@ -6,17 +6,16 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import IO, TYPE_CHECKING, Any, TypeAlias
+from typing import IO, TYPE_CHECKING
 
 import click
 
 from .._support.atomic import atomic_write
-from .console import counted, print_table, printable, say
+from .._support.errors import counted
+from .console import print_table, printable, say
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-Columns: TypeAlias = "Mapping[str, NDArray[Any]]"
+    from .rows import Columns
 
 _ROWS_SHOWN = 50
 # Few enough to stay in the cache.

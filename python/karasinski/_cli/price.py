@@ -8,8 +8,9 @@ from functools import partial
 
 import click
 
+from .._support.errors import counted
 from . import options
-from .console import counted, rounded, say
+from .console import rounded, say
 from .options import Given
 from .output import check_outputs, open_table
 

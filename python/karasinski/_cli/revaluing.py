@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 import click
 import numpy as np
 
-from .._distributed.runner import Runner
 from .._instruments.book import Book
 from .._io.curves.moves import read_moves
 from .._model.model import Model
@@ -20,12 +19,14 @@ from .._risk.greeks import model_of
 from .._risk.moves import Moves
 from .._risk.scenario_result import Scenarios
 from .._risk.scenarios import TradeError, prices_in, revalue
-from .._support.errors import InputError
+from .._support.errors import InputError, counted
+from .._support.threads import Runner
 from .books import Portfolio, labels
-from .console import counted, progress, rounded, say
+from .console import progress, rounded, say
 from .errors import explained
 from .options import Given
-from .output import Columns, TableWriter
+from .output import TableWriter
+from .rows import Columns
 from .times import unique
 
 if TYPE_CHECKING:
@@ -40,9 +41,9 @@ def moves_of(history: str | None, reading: Given, ladders: Given) -> list[Moves]
     moves = []
     if history:
         with explained("history"):
-            read, understood = read_moves(history, **reading)
-        say(understood)
-        moves.append(read)
+            past = read_moves(history, **reading)
+            moves.append(Moves._from_past(past))
+        say(past.understood)
     for name, values in ladders.items():
         try:
             moves.append(Moves(**{_FIELDS.get(name, name): values}))

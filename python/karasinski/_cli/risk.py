@@ -6,8 +6,9 @@ import sys
 
 import click
 
+from .._support.errors import counted
 from . import options
-from .console import counted, print_table, say
+from .console import print_table, say
 from .fit_options import fit_options
 from .options import Given
 from .output import check_outputs, open_table

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 from typing import Any
 
@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .output import Columns
+
+Columns = Mapping[str, NDArray[Any]]
 
 # Text that has none of these characters needs no care in either format.
 _SPECIAL = re.compile(r'[",;\\\x00-\x1f=@+]')

@@ -9,10 +9,11 @@ from typing import IO, TYPE_CHECKING
 
 import click
 
+from .._support.errors import counted
 from . import options
-from .console import counted, print_table, progress, say, spread, warn
+from .console import print_table, progress, say, spread, warn
 from .options import Given
-from .output import Columns, check_outputs, open_file, open_table
+from .output import check_outputs, open_file, open_table
 from .times import label, list_of_years, unique, years
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .._simulation.paths import Paths
     from .._support.arrays import FloatArray
     from .books import Portfolio
+    from .rows import Columns
 
 _CHUNK_CELLS = 2**23
 _SLICE_ROWS = 2**16
@@ -163,8 +165,8 @@ def _check_reach(model: Model, last: float, tenors: list[float]) -> None:
 
 def _along_paths(portfolio: Portfolio, model: Model) -> Book:
     """The trades that paths can value. The others are refused before any path is written."""
-    from .._distributed.runner import Runner
     from .._simulation.paths import simulate as draw
+    from .._support.threads import Runner
 
     path = draw(model, [0], 1)
     portfolio.sift(lambda book, threads: path.values(book), Runner(1))

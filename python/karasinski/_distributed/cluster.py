@@ -24,7 +24,7 @@ from .._pricing.prices import price
 from .._support.arrays import refusal
 from .._support.errors import InputError
 from .._support.simd import simd_path
-from .runner import Runner, Task
+from .._support.threads import Runner, Task
 
 try:
     import distributed
@@ -55,9 +55,9 @@ class ClusterRunner(Runner):
             self._slots, self._counted = max(count, 1), time.monotonic()
         return self._slots
 
-    def share(self, trades: int) -> int:
+    def chunk_size(self, items: int) -> int:
         """A few tasks for each slot even out their costs."""
-        return max(64, -(-trades // (4 * self.slots())))
+        return max(64, -(-items // (4 * self.slots())))
 
     def task_seconds(self) -> float:
         """The caller spends milliseconds on each task, and must keep up with every slot."""
@@ -83,9 +83,12 @@ class ClusterRunner(Runner):
 
     def _next(self) -> list[Any]:
         try:
-            return super()._next()
+            outcome: list[Any] | InputError = super()._next()
         except (distributed.KilledWorker, distributed.CancelledError) as error:
             raise ConnectionError(f"the cluster gave up a task: {error}") from error
+        if isinstance(outcome, InputError):
+            raise outcome
+        return outcome
 
     def _submit(self, task: Task[Any]) -> Any:
         # As bytes, so that a worker is checked before it rebuilds anything.

@@ -14,15 +14,15 @@ from .._dates.conventions import Conventions
 from .._instruments.base import Trades
 from .._instruments.book import Book
 from .._support.arrays import refusal
-from .._support.errors import InputError
+from .._support.errors import FileError, InputError, listed
+from .._support.threads import on_threads
 from .table.column import Column, Style
-from .table.errors import Faults, FileError, listed
+from .table.faults import Faults
 from .table.market import check_choice
 from .table.source import read_table
 from .table.table import Table
-from .table.threads import BLOCK, on_threads
 from .table.units import DIVISORS
-from .trades.cells import TradeCells
+from .trades.cells import BLOCK, TradeCells
 from .trades.parts import TradeParts, blame
 from .trades.vocabulary import POSITIONS, find_columns, is_blank, is_trades_header, key
 

@@ -12,8 +12,9 @@ from .. import _core
 from .._market.curve import Curve
 from .._support import simd as simd  # Applies KARASINSKI_SIMD before any kernel runs.
 from .._support.arrays import Floats, as_float, as_floats, as_instance
-from .._support.errors import InputError
+from .._support.errors import FileError, InputError
 from .._support.immutable import Immutable
+from .saved import read_saved, write_saved
 from .steps import Steps, as_steps, from_plain, to_native, to_plain
 
 
@@ -106,16 +107,15 @@ class Model(Immutable):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as JSON, completely or not at all."""
-        from .saved import save
-
-        save(self, path)
+        write_saved(self._to_dict(), path)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Model:
         """Read a saved model. On the machine that saved it, it reprices bit for bit."""
-        from .saved import load
-
-        return load(path)
+        try:
+            return Model._from_dict(read_saved(path))
+        except InputError as error:
+            raise FileError(os.fspath(path), str(error)) from None
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Model):

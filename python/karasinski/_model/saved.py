@@ -6,25 +6,23 @@ import json
 import os
 from typing import Any
 
-from .._io.table.errors import FileError
 from .._support.atomic import atomic_write
-from .._support.errors import InputError
-from .model import Model
+from .._support.errors import FileError
 
 _FORMAT = "karasinski model"
 _VERSION = 1
 _MAX_BYTES = 8 * 2**20
 
 
-def save(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write ``model`` to ``path``."""
-    text = json.dumps({"format": _FORMAT, "version": _VERSION} | model._to_dict(), indent=2)
+def write_saved(data: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    """Write the plain values of a model to ``path``."""
+    text = json.dumps({"format": _FORMAT, "version": _VERSION} | data, indent=2)
     with atomic_write(os.path.expanduser(path)) as stream:
         stream.write(text + "\n")
 
 
-def load(path: str | os.PathLike[str]) -> Model:
-    """Read the model at ``path``."""
+def read_saved(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Return the plain values at ``path``. Whether they make a model is left to the caller."""
     name = os.fspath(path)
     try:
         with open(os.path.expanduser(name), "rb") as stream:
@@ -47,10 +45,7 @@ def load(path: str | os.PathLike[str]) -> Model:
         cause = f"has format version {version!r:.20}, and this release reads version {_VERSION}"
         newer = type(version) is int and version > _VERSION
         raise FileError(name, cause + "; upgrade karasinski" * newer)
-    try:
-        return Model._from_dict(data)
-    except InputError as error:
-        raise FileError(name, str(error)) from None
+    return data
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

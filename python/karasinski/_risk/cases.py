@@ -15,12 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._distributed.runner import Runner, Task
 from .._market.curve import Curve
 from .._model.model import Model
 from .._model.steps import Steps
 from .._support.arrays import FloatArray, Floats
 from .._support.errors import InputError
+from .._support.threads import Runner, Task
 from .moves import Moves
 
 if TYPE_CHECKING:

@@ -15,6 +15,7 @@ from .._support.errors import InputError
 from .._support.immutable import Immutable
 
 if TYPE_CHECKING:
+    from .._io.curves.moves import PastMoves
     from .._io.table.market import DateOption
 
 _RATE = 0.2, "write 25 bp as 0.0025"
@@ -102,9 +103,21 @@ class Moves(Immutable):
             until: Leave out the dates after this one.
             options: Those of `read_curve`, but for ``date`` and ``column``.
         """
-        from .._io.curves.moves import read_moves
+        from .._io.curves.moves import read_moves  # Only those who read a file wait for it.
 
-        return read_moves(path, days, last, until, **options)[0]
+        return Moves._from_past(read_moves(path, days, last, until, **options))
+
+    @classmethod
+    def _from_past(cls, past: PastMoves) -> Moves:
+        try:
+            return cls(times=past.times, rates=past.rates, labels=past.dates)
+        except InputError as error:
+            i, j = divmod(error.index or 0, len(past.times))
+            raise InputError(
+                "path",
+                f": the {past.times[j]:.4g}-year zero rate moves by {past.rates[i][j]:.1%} up to "
+                f"{past.dates[i]}, which is too much; check that row and the file's unit",
+            ) from None
 
     def __len__(self) -> int:
         return len(self.labels)

@@ -10,15 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from .. import _core
-from .._distributed.runner import (
-    ClientLike,
-    Runner,
-    Task,
-    chunks,
-    map_trades,
-    numbered_from,
-    open_runner,
-)
+from .._distributed.runner import ClientLike, chunks, map_trades, numbered_from, open_runner
 from .._instruments.base import Trades
 from .._instruments.book import BookLike, as_trades
 from .._model.model import Model
@@ -26,6 +18,7 @@ from .._pricing.engines import Engine, as_engine
 from .._pricing.prices import job
 from .._support.arrays import FloatArray, as_instance, read_only
 from .._support.errors import InputError
+from .._support.threads import Runner, Task
 from .cases import Case, Cases
 from .greeks import model_of
 from .moves import Moves

@@ -1,6 +1,9 @@
-"""The exception for a refused argument."""
+"""The exceptions for a refused argument and a refused file, and phrases for their messages."""
 
 from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
 
 
 class InputError(ValueError):
@@ -23,3 +26,54 @@ class InputError(ValueError):
     def __str__(self) -> str:
         place = "" if self.index is None else f"[{self.index}]"
         return f"{self.argument}{place}{self.detail}"
+
+
+class FileError(ValueError):
+    """A file or data frame that is wrong, ambiguous or too large.
+
+    Attributes:
+        source: The file's name, with the sheet of a workbook.
+        cause: What is wrong and, where known, the remedy.
+        row: The line or the sheet's row, from 1; a data frame's position, from 0; or None.
+        column: The column's heading, or None.
+        id: The trade's id, or None.
+    """
+
+    __module__ = "karasinski"
+
+    def __init__(
+        self,
+        source: str,
+        cause: str,
+        row: int | None = None,
+        column: str | None = None,
+        id: str | None = None,
+    ) -> None:
+        super().__init__(source, cause, row, column, id)
+        self.source, self.cause, self.row, self.column, self.id = source, cause, row, column, id
+
+    def _at(self, row: int | None, id: str | None = None) -> FileError:
+        """The same fault, in another row or with a trade's id."""
+        return FileError(self.source, self.cause, row, self.column, id or None)
+
+    def __str__(self) -> str:
+        row = "" if self.row is None else f", row {self.row}"
+        column = "" if self.column is None else f", column {quoted(self.column)}"
+        name = "" if self.id is None else f", id {quoted(self.id)}"
+        return f"{self.source}{row}{name}{column}: {self.cause}"
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and safe to print."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(names: Iterable[str], limit: int = 8) -> str:
+    """A few of a user's names."""
+    shown = [quoted(name) for name in islice(names, limit + 1)]
+    return ", ".join(shown[:limit] + ["..."] * (len(shown) > limit))
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 trade" or "2,000 trades"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import karasinski as bk
 from karasinski._io.curves.history import read_history
-from karasinski._io.table.errors import Faults
+from karasinski._io.table.faults import Faults
 from karasinski._io.table.source import read_table
 from karasinski._support.spelling import parse_date, parse_tenor
 

@@ -13,7 +13,7 @@ import pytest
 
 import karasinski as bk
 from karasinski._io.table.column import Style, convert_together
-from karasinski._io.table.errors import Faults
+from karasinski._io.table.faults import Faults
 from karasinski._io.table.source import read_table
 
 CLEAN = "id,expiry,strike,side,start\nA é,5Y,0.04,payer,2024-03-19\nB,0.5,,Receiver,2025-01-02\n"

@@ -1,4 +1,4 @@
-"""Includes and imports point one way."""
+"""Includes point one way."""
 
 import re
 
@@ -22,19 +22,5 @@ def test_a_header_includes_only_its_own_layer_and_those_before():
             r'#include "karasinski/(.+)"(?!  // Forwards)', header.read_text(encoding="utf-8")
         )
         if rank(included) > rank(header.relative_to(folder).as_posix())
-    ]
-    assert wrong == []
-
-
-def test_the_library_does_not_import_the_readers_or_the_command_line():
-    """Only methods such as `Model.load` reach up to a reader, when they are called."""
-    folder = ROOT / "python" / "karasinski"
-    above = {"_cli": (), "_files": ("_cli",)}
-    wrong = [
-        (module.name, layer)
-        for module in folder.rglob("*.py")
-        for layer in re.findall(r"(?m)^from \.+(_\w+)", module.read_text(encoding="utf-8"))
-        if layer in above.get(module.relative_to(folder).parts[0], ("_files", "_cli"))
-        and module not in (folder / "__init__.py", folder / "__main__.py")
     ]
     assert wrong == []

@@ -1,4 +1,5 @@
 import ast
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -30,3 +31,15 @@ def test_the_headers_are_installed():
     assert (include / "karasinski" / "market" / "curve.hpp").is_file()
     assert (include / "xsimd" / "LICENSE").is_file()
     assert (include.parent / "share" / "cmake" / "karasinski" / "karasinskiConfig.cmake").is_file()
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("karasinski._instruments.legs", "Legs"),
+        ("karasinski._instruments.credit", "Discounting"),
+        ("karasinski._simulation", "simulate"),
+    ],
+)
+def test_the_private_names_in_released_pickles_of_trades_and_paths_are_found(module, name):
+    assert pickle.loads(f"c{module}\n{name}\n.".encode()).__name__ == name

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._calibration.result import Calibration
-from ..console import counted, spread
+from ..._support.errors import counted
+from ..console import spread
 from ..fitting import parameter_table, poor_fit, quote_table, vol_unit, volatility_steps
 from ..times import label
 from .chart import BLUE, GREY, ORANGE, Chart

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..output import Columns
+from ..rows import Columns
 from .chart import BLUE, GREY, ORANGE, Chart
 from .page import page, paragraph, section, side_by_side
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..._market.curve import Curve
+from ..._support.errors import listed, quoted
 from ..._support.spelling import parse_tenor, words
 from ..table import headings
 from ..table.cells import Floats
 from ..table.column import Column
-from ..table.errors import listed, quoted
 from ..table.market import pick_day
 from ..table.points import Places
 from ..table.table import Table

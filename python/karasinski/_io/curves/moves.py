@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._risk.moves import Moves
 from ..._support.arrays import FloatArray, as_int, refusal
 from ..._support.errors import InputError
 from ..table.cells import Mask
+from ..table.column import Dates
 from ..table.market import DateOption, MarketOptions
 from .history import CurveHistory, read_history
 
 
+class PastMoves(NamedTuple):
+    """``rates[i, j]`` is the move of the zero rate at ``times[j]`` that ended on ``dates[i]``."""
+
+    dates: Dates
+    times: FloatArray
+    rates: list[FloatArray]
+    understood: str
+
+
 def read_moves(
     source: object, days: int = 1, last: int | None = None, until: DateOption = None, **options: Any
-) -> tuple[Moves, str]:
-    """As `Moves.from_history`, with one line that says what was understood."""
+) -> PastMoves:
+    """Read a history, with the arguments of `Moves.from_history`."""
     days = as_int("days", days, 1, 10**6)
     last = None if last is None else as_int("last", last, 1, 10**9)
     history = read_history(source, **options)
@@ -42,17 +51,8 @@ def read_moves(
         _move(history, i - days, i, both, times)
         for i, both in zip(ends.tolist(), quoted, strict=True)
     ]
-    try:
-        moves = Moves(times=times, rates=rates, labels=dates[ends])
-    except InputError as error:
-        row, column = divmod(error.index or 0, len(times))
-        raise InputError(
-            "path",
-            f": the {times[column]:.4g}-year zero rate moves by {rates[row][column]:.1%} up to "
-            f"{dates[ends[row]]}, which is too much; check that row and the file's unit",
-        ) from None
     summary = f"{len(ends):,} {days}-day moves, ending {dates[ends[0]]} to {dates[-1]}"
-    return moves, f"{history.description}; {summary}"
+    return PastMoves(dates[ends], times, rates, f"{history.description}; {summary}")
 
 
 def _move(history: CurveHistory, start: int, end: int, both: Mask, times: FloatArray) -> FloatArray:

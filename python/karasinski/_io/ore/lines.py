@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._support.errors import listed
 from ..._support.spelling import parse_date, parse_tenor
 from ..table.cells import Floats
 from ..table.column import Column
-from ..table.errors import listed
 from ..table.market import MarketOptions, pick_day
 from ..table.table import Table
 

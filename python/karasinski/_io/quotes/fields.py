@@ -9,8 +9,8 @@ import numpy as np
 
 from ..._market.quotes import CapQuotes, SwaptionQuotes
 from ..._support.arrays import as_float
+from ..._support.errors import FileError
 from ..table.cells import Floats
-from ..table.errors import FileError
 from ..table.market import MarketOptions, check_choice
 from ..table.points import Places
 

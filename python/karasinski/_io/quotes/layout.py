@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..._support.errors import listed
 from ..._support.spelling import parse_date, parse_tenor, words
 from ..table import headings
-from ..table.errors import listed
 from ..table.table import Table
 from .fields import VOL_TYPES, QuoteOptions
 

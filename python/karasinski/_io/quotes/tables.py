@@ -6,11 +6,11 @@ import re
 
 import numpy as np
 
+from ..._support.errors import FileError, quoted
 from ..._support.spelling import fold
 from ..table import headings
 from ..table.cells import Floats
 from ..table.column import Column
-from ..table.errors import FileError, quoted
 from ..table.market import pick_day
 from ..table.points import Places
 from ..table.table import Table

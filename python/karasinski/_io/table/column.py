@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 
 from ..._support import spelling
 from ..._support.arrays import refusal
+from ..._support.errors import FileError, listed, quoted
+from ..._support.threads import on_threads
 from .cells import Cells, Floats, Index, Mask
-from .errors import Faults, FileError, listed, quoted, report
-from .threads import on_threads
+from .faults import Faults, report
 
 Dates = NDArray[np.datetime64]
 _DIVISORS = np.array([1.0, 100.0, 10_000.0])

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..._support.errors import FileError
 from .cells import Cells, Floats, Grid
-from .errors import FileError, too_large
+from .faults import too_large
 from .text import MAX_BYTES, MAX_CELLS, MAX_COLUMNS
 
 SOURCE = "data frame"

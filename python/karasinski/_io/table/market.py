@@ -10,11 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._support.arrays import refusal
-from ..._support.errors import InputError
+from ..._support.errors import InputError, quoted
 from ..._support.spelling import is_missing, parse_date
 from .cells import Mask
 from .column import Dates, Style
-from .errors import quoted
 from .source import read_table
 from .table import HEADER_ROWS, IsHeader, Table
 from .units import DIVISORS

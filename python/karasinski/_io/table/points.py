@@ -9,10 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support.errors import InputError
+from ..._support.errors import FileError, InputError
 from .cells import Floats, Mask
 from .column import Column
-from .errors import FileError
 
 
 @dataclass(frozen=True)

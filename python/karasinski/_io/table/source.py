@@ -9,9 +9,10 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..._support.errors import FileError, listed
 from .cells import Bytes, Grid
 from .column import Style
-from .errors import FileError, listed, too_large
+from .faults import too_large
 from .frame import read_frame
 from .table import HEADER_ROWS, IsHeader, Table, find_table
 from .text import MAX_BYTES, read_text

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..._support.errors import FileError, listed, quoted
 from ..._support.spelling import words
 from .cells import Grid, Mask
 from .column import Column, Style
-from .errors import Faults, FileError, listed, quoted, report
+from .faults import Faults, report
 
 IsHeader = Callable[[list[str]], bool]
 HEADER_ROWS = 100

@@ -10,9 +10,10 @@ from itertools import pairwise
 import numpy as np
 
 from ... import _core
+from ..._support.errors import FileError
+from ..._support.threads import on_threads
 from .cells import Bytes, Cells, Grid, Index
-from .errors import FileError, too_large
-from .threads import on_threads
+from .faults import too_large
 
 MAX_BYTES = 2000 * 2**20
 MAX_CELLS = 250_000_000

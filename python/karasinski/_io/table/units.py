@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._support.errors import FileError
 from .cells import Floats
 from .column import Column
-from .errors import Faults, FileError
+from .faults import Faults
 
 DIVISORS = {"decimal": 1.0, "percent": 100.0, "bp": 10_000.0}
 

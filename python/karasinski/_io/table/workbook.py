@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from ..._support.errors import FileError, listed
 from ..._support.spelling import fold
 from .cells import Cells, Grid
-from .errors import FileError, listed, too_large
+from .faults import too_large
 
 MAX_UNPACKED = 512 * 2**20
 MAX_CELLS = 20_000_000

@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 
 from ..._dates import axis
 from ..._dates.arguments import moments_of
+from ..._support.errors import FileError
 from ..._support.spelling import fold, parse_tenor
+from ..._support.threads import on_threads
 from ..table.cells import Floats, Index, Mask
 from ..table.column import Column, convert_together, date_readings, shows_day_first
-from ..table.errors import Faults, FileError
+from ..table.faults import Faults
 from ..table.headings import stated_unit
-from ..table.threads import BLOCK, on_threads
 from ..table.units import BOND_PRICES, DIVISORS, OFFSETS, RATES, Quantity, unit_of_most
 from . import vocabulary
 from .lists import Lists
@@ -25,6 +26,8 @@ from .lists import Lists
 Rows = NDArray[np.intp]
 MOMENTS = {name for kind in vocabulary.KINDS for name in moments_of(kind)}
 LISTS = {name for kind in vocabulary.KINDS for name in kind._LISTS}
+# With fewer rows than this, a thread costs more than it saves.
+BLOCK = 2**17
 AT_THE_MONEY = ("atm", "atmf")
 _RATES = replace(RATES, remedy="add (%), (bp) or (decimal) to the heading, or pass unit=")
 _QUANTITIES = {

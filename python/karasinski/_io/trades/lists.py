@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._support.errors import FileError
 from ..._support.spelling import parse_date, parse_tenor
 from ..table.cells import Floats
 from ..table.column import Column
-from ..table.errors import Faults, FileError
+from ..table.faults import Faults
 from .vocabulary import is_blank
 
 _BRACKETS = "[](){} "

@@ -20,10 +20,9 @@ from ..._instruments.bonds import BondOption
 from ..._instruments.early import CallableBond
 from ..._instruments.legs import regular_legs
 from ..._instruments.swaps import Cap, Floor, Swap
-from ..._support.errors import InputError
+from ..._support.errors import FileError, InputError
 from ..._support.spelling import fold
 from ..table.cells import Floats, Mask
-from ..table.errors import FileError
 from . import vocabulary
 from .cells import AT_THE_MONEY, MOMENTS, Rows, TradeCells, frequency_of, signs
 

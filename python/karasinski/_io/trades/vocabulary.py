@@ -11,8 +11,8 @@ from ..._instruments.base import Instrument
 from ..._instruments.bonds import BondOption, CashFlowOption, FixedBond, ZeroBond
 from ..._instruments.early import BermudanSwaption, CallableBond
 from ..._instruments.swaps import Cap, Floor, Swap, Swaption
+from ..._support.errors import quoted
 from ..._support.spelling import fold, is_missing, words
-from ..table.errors import quoted
 from ..table.headings import stem
 from ..table.table import Table
 
