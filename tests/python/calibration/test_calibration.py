@@ -32,11 +32,11 @@ def repriced(fit, **options):
 
 
 @pytest.mark.parametrize("row", range(4))
-def test_reference_fits(row, reference, market, market_curve):
-    expected = reference("calibrations")[row]
-    quotes = bk.read_quotes(market / expected.market / "atm_normal_vols.csv", vol_type="normal")
+def test_reference_fits(market, row):
+    expected = market.reference("calibrations")[row]
+    quotes = bk.read_quotes(market.path(expected.market, "atm_normal_vols"), vol_type="normal")
     chosen = np.isin(quotes.expiry, [1, 2, 3, 5, 7, 10]) & np.isin(quotes.tenor, [1, 2, 5, 7, 10])
-    fit = bk.calibrate(market_curve(expected.market), quotes[chosen], shift=expected["shift"])
+    fit = bk.calibrate(market.curve(expected.market), quotes[chosen], shift=expected["shift"])
     assert fit.converged
     assert fit.bounds_reached == fit.undetermined == ()
     assert 1e4 * fit.rmse == pytest.approx(expected.rmse_bp, abs=0.05)
@@ -46,10 +46,10 @@ def test_reference_fits(row, reference, market, market_curve):
 
 
 @pytest.mark.parametrize(("name", "shift"), [("atm", 0.0), ("smile", 0.0), ("smile", None)])
-def test_whole_real_surfaces(name, shift, market, market_curve):
-    day = "usd_sofr_2024-03-19"
-    quotes = bk.read_quotes(market / day / f"{name}_normal_vols.csv", vol_type="normal")
-    fit = bk.calibrate(market_curve(day), quotes, shift)
+def test_whole_market_surfaces(market, name, shift):
+    day = "inverted"
+    quotes = bk.read_quotes(market.path(day, f"{name}_normal_vols"), vol_type="normal")
+    fit = bk.calibrate(market.curve(day), quotes, shift)
     assert fit.converged
     assert repriced(fit) - quotes.vol == pytest.approx(fit.residuals, abs=1e-10)
     assert ("cannot reach" in fit.message) == (name == "smile" and shift == 0)

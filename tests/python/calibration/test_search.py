@@ -118,12 +118,10 @@ def test_the_variance_stops_where_the_model_would_end(settings):
     assert bk.risk(trade, fit).quote_vega[7] == pytest.approx(expected, rel=0.02, abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("day", "shift"), [("usd_sofr_2024-03-19", None), ("eur_2016-09-30", 0.005)]
-)
-def test_real_surfaces_at_the_horizon(day, shift, market, market_curve):
-    quotes = bk.read_quotes(market / day / "atm_normal_vols.csv", vol_type="normal")
-    check_fit_at_the_horizon(bk.calibrate(market_curve(day), quotes, shift))
+@pytest.mark.parametrize(("day", "shift"), [("inverted", None), ("negative", 0.005)])
+def test_market_surfaces_at_the_horizon(market, day, shift):
+    quotes = bk.read_quotes(market.path(day, "atm_normal_vols"), vol_type="normal")
+    check_fit_at_the_horizon(bk.calibrate(market.curve(day), quotes, shift))
 
 
 def noisy_diagonal(seed):

@@ -134,9 +134,10 @@ def test_the_fan_chart(flags):
     assert Page("fan.html").tags.count("svg") == 3
 
 
-def test_real_surfaces_give_the_reference_fits(market, reference):
-    for row in reference("calibrations"):
-        files = f"'{market}/{row.market}/curve.csv' '{market}/{row.market}/atm_normal_vols.csv'"
+def test_market_surfaces_give_the_reference_fits(market):
+    for row in market.reference("calibrations"):
+        day = market.folder / row.market
+        files = f"'{day}/curve.csv' '{day}/atm_normal_vols.csv'"
         chosen = "--expiries 1,2,3,5,7,10 --tenors 1,2,5,7,10"
         run(f"calibrate {files} --vol-type normal --shift {row['shift']} {chosen} -o model.json")
         model = bk.Model.load("model.json")
@@ -145,10 +146,10 @@ def test_real_surfaces_give_the_reference_fits(market, reference):
 
 
 def test_the_whole_smile(market):
-    day = market / "usd_sofr_2024-03-19"
+    day = market.folder / market.inverted
     files = f"'{day}/swap_rates.csv' '{day}/smile_normal_vols.csv'"
     found = run(f"calibrate {files} --shift 0.05 --report fit.html")
     residuals, page = found.numbers("residual"), Page("fit.html")
-    assert len(residuals) == 1834
+    assert len(residuals) == market.counts["smile"]
     assert min(page.cells) == pytest.approx(1e4 * residuals.min(), abs=0.051)
     assert Path("fit.html").stat().st_size < 2**20

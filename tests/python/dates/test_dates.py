@@ -402,7 +402,7 @@ class TestQuantLibsBermudanExample:
 
 def test_agency_callables_accrue_as_quoted(market):
     pd = pytest.importorskip("pandas")
-    path = market / "as_downloaded" / "callable_bonds_2025-02-13.xlsx"
+    path = market.downloaded("callable_bonds_2025-02-13.xlsx")
     sheets = pd.read_excel(path, None, index_col=0, engine="calamine")
     info, quotes = sheets["info"].T, sheets["quotes"].T
     bonds = bk.dated(

@@ -22,11 +22,11 @@ def dated(trade, fixed, floating):
     return type(trade)._from_fields(trade._fields, (legs,))
 
 
-def test_reference_prices(reference, market_curve):
-    for row in reference("exact_bermudans"):
+def test_reference_prices(market):
+    for row in market.reference("exact_bermudans"):
         numbers = [float(x) for x in row.volatility.split("|")]
         sigma = bk.Steps(numbers[1::2], numbers[::2]) if numbers[1:] else numbers[0]
-        model = bk.Model.fit(market_curve(row.market), row.mean_reversion, sigma, row.shift)
+        model = bk.Model.fit(market.curve(row.market), row.mean_reversion, sigma, row.shift)
         trade = bk.BermudanSwaption(row.expiry, row.tenor, row.strike, row.side)
         assert bk.price(trade, model) == pytest.approx(row.price, abs=1e-7)
 

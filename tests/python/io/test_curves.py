@@ -138,35 +138,35 @@ def test_refusals(text, options, message):
         read(text, **options)
 
 
-@pytest.mark.parametrize("day", ["usd_sofr_2024-03-19", "eur_2016-09-30"])
-def test_real_swap_rates_give_the_published_factors(market, market_curve, day):
-    assert bk.read_curve(market / day / "curve.csv") == market_curve(day)
-    assert_same(bk.read_curve(market / day / "swap_rates.csv"), market_curve(day), 1e-10)
+@pytest.mark.parametrize("day", ["inverted", "negative"])
+def test_market_swap_rates_give_the_published_factors(market, day):
+    assert bk.read_curve(market.path(day, "curve")) == market.curve(day)
+    assert_same(bk.read_curve(market.path(day, "swap_rates")), market.curve(day), 1e-10)
 
 
-def test_real_ore_curves(market, market_table):
-    folder = market / "as_downloaded"
-    sofr = bk.read_curve(folder / "ore_usd_sofr_2024-03-19.csv", column="SOFR")
-    swaps = market_table("usd_sofr_2024-03-19", "swap_rates")[3:]
+def test_market_ore_curves(market):
+    sofr = bk.read_curve(market.downloaded("ore_usd_sofr_2024-03-19.csv"), column="SOFR")
+    swaps = market.table("inverted", "swap_rates")[3:]
     assert sofr.times.tolist() == [1 / 365, *(int(label[:-1]) for label in swaps.maturity)]
     overnight = sofr.zero_rate(1 / 365)
     assert 0.05 < overnight < 0.055
     rates = [365 * np.expm1(overnight / 365), *swaps.par_rate]
     assert_same(sofr, bk.Curve.from_par_rates(sofr.times, rates), 1e-12)
-    assert len(bk.read_curve(folder / "ore_usd_sofr_2024-03-19.csv", column="2D").times) == 30
-    credit = folder / "ore_cds_high_yield_2021-04-22.txt"
+    spot = bk.read_curve(market.downloaded("ore_usd_sofr_2024-03-19.csv"), column="2D")
+    assert len(spot.times) == market.counts["spot-starting pillars"]
+    credit = market.downloaded("ore_cds_high_yield_2021-04-22.txt")
     curves = [bk.read_curve(credit, column=index) for index in ("1D", "3M")]
-    assert sum(len(curve.times) for curve in curves) == 22 + 2  # The swaps; one deposit in each.
+    assert sum(len(curve.times) for curve in curves) == market.counts["pillars beside the CDS"]
 
 
-def test_real_workbooks_agree_with_themselves(market):
-    path = market / "as_downloaded" / "discount_curve_2025-02-13.xlsx"
+def test_market_workbooks_agree_with_themselves(market):
+    path = market.downloaded("discount_curve_2025-02-13.xlsx")
     assert_same(
         bk.read_curve(path, kind="zero", compounding="semiannual"), bk.read_curve(path), 1e-9
     )
-    path = market / "as_downloaded" / "cap_curves_2025-01-31.xlsx"
+    path = market.downloaded("cap_curves_2025-01-31.xlsx")
     assert_same(bk.read_curve(path, kind="par", frequency=4), bk.read_curve(path), 1e-9)
-    path = market / "as_downloaded" / "boe_gilt_curves_2025-08.xlsx"
+    path = market.downloaded("boe_gilt_curves_2025-08.xlsx")
     forward_short, forward, spot_short, spot = (
         bk.read_curve(path, sheet=sheet, date="2025-08-14") for sheet in (1, 2, 3, 4)
     )
@@ -179,7 +179,7 @@ def test_real_workbooks_agree_with_themselves(market):
 
 
 def test_the_treasury_history(market):
-    path = market / "as_downloaded" / "us_treasury_par_1990-2023.csv"
+    path = market.downloaded("us_treasury_par_1990-2023.csv")
     history, frame = read_history(path), pd.read_csv(path, index_col=0).dropna(how="all")[::-1]
     np.testing.assert_allclose(history.values, frame.to_numpy() / 100, rtol=1e-15)
     assert (history.dates == pd.to_datetime(frame.index, format="%m/%d/%y")).all()

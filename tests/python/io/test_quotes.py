@@ -124,12 +124,11 @@ def test_refusals(text, options, message):
         read(text, **options)
 
 
-def test_real_surfaces_match_the_file_that_they_came_from(market):
-    folder, source = market / "usd_sofr_2024-03-19", market / "as_downloaded"
-    ore = bk.read_quotes(source / "ore_usd_sofr_2024-03-19.csv")
-    smile = bk.read_quotes(folder / "smile_normal_vols.csv")
-    matrix = bk.read_quotes(folder / "atm_normal_vols.csv", **NORMAL)
-    assert (len(smile), len(matrix)) == (1834, 266)
+def test_market_surfaces_match_the_file_that_they_came_from(market):
+    ore = bk.read_quotes(market.downloaded("ore_usd_sofr_2024-03-19.csv"))
+    smile = bk.read_quotes(market.path("inverted", "smile_normal_vols"))
+    matrix = bk.read_quotes(market.path("inverted", "atm_normal_vols"), **NORMAL)
+    assert (len(smile), len(matrix)) == (market.counts["smile"], market.counts["matrix"])
     np.testing.assert_array_equal(smile.strike_offset, ore.strike_offset)
     for quotes, original in ((smile, ore), (matrix, ore[ore.strike_offset == 0])):
         np.testing.assert_array_equal(
@@ -137,20 +136,20 @@ def test_real_surfaces_match_the_file_that_they_came_from(market):
         )
         np.testing.assert_allclose(quotes.vol, original.vol, atol=1e-6)
     with pytest.raises(bk.FileError, match="is named as normal vols"):
-        bk.read_quotes(folder / "atm_normal_vols.csv", **BLACK)
+        bk.read_quotes(market.path("inverted", "atm_normal_vols"), **BLACK)
 
 
-def test_other_real_quotes(market, market_table):
-    eur = bk.read_quotes(market / "eur_2016-09-30" / "atm_normal_vols.csv")
-    assert eur.vol.tolist() == market_table("eur_2016-09-30", "atm_normal_vols").normal_vol.tolist()
-    folder = market / "as_downloaded"
-    assert len(bk.read_quotes(folder / "ore_usd_sofr_2024-03-19.csv", instrument="cap")) == 260
+def test_other_market_quotes(market):
+    eur = bk.read_quotes(market.path("negative", "atm_normal_vols"))
+    assert eur.vol.tolist() == market.table("negative", "atm_normal_vols").normal_vol.tolist()
+    caps = bk.read_quotes(market.downloaded("ore_usd_sofr_2024-03-19.csv"), instrument="cap")
+    assert len(caps) == market.counts["caps"]
 
-    path = folder / "swaption_vol_data_2025-01-31.xlsx"
+    path = market.downloaded("swaption_vol_data_2025-01-31.xlsx")
     smile, row = bk.read_quotes(path), pd.read_excel(path, engine="openpyxl").iloc[0, 6:]
     assert smile == bk.SwaptionQuotes(
         1, 4, row.to_numpy(float) / 100, strike_offset=row.index.to_numpy(float) / 1e4, **BLACK
     )
-    path = folder / "cap_curves_2025-01-31.xlsx"
+    path = market.downloaded("cap_curves_2025-01-31.xlsx")
     caps, frame = bk.read_quotes(path, **BLACK), pd.read_excel(path, engine="openpyxl").dropna()
     assert caps == bk.CapQuotes(frame["tenor"], frame["flat vols"], **BLACK)

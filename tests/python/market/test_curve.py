@@ -49,10 +49,10 @@ def test_compounding(compounding, factor):
         assert_allclose(bk.Curve.flat(0.07, compounding=compounding).discount(3), factor, 1e-14)
 
 
-@pytest.mark.parametrize("day", ["usd_sofr_2024-03-19", "eur_2016-09-30"])
-def test_bootstrap_reproduces_the_market_curves(market_table, day):
-    table = market_table(day, "curve")
-    curve = bk.Curve.from_par_rates(table.time, market_table(day, "swap_rates").par_rate)
+@pytest.mark.parametrize("day", ["inverted", "negative"])
+def test_bootstrap_reproduces_the_market_curves(market, day):
+    table = market.table(day, "curve")
+    curve = bk.Curve.from_par_rates(table.time, market.table(day, "swap_rates").par_rate)
     assert_allclose(curve.discount_factors, table.discount_factor, rtol=0, atol=6e-12)
 
 

@@ -120,7 +120,7 @@ def test_a_refusal_gives_the_least_spread_that_works():
 
 
 def test_every_high_yield_name_reprices_its_spreads(market):
-    path = market / "as_downloaded" / "ore_cds_high_yield_2021-04-22.txt"
+    path = market.downloaded("ore_cds_high_yield_2021-04-22.txt")
     discount = bk.read_curve(path, column="1D")
     recoveries, quotes = {}, defaultdict(dict)
     for _, key, value in map(str.split, path.read_text().splitlines()):
@@ -131,7 +131,7 @@ def test_every_high_yield_name_reprices_its_spreads(market):
             # Standard contracts run from the next roll date, 20 June, which makes "0M" a tenor.
             years = int(name[-1][:-1]) / (12 if name[-1][-1] == "M" else 1)
             quotes[tuple(name[:-1])][years + 59 / 365] = float(value)
-    assert len(quotes) == 101
+    assert len(quotes) == market.counts["CDS names"]
     for name, points in quotes.items():
         tenors, spreads = np.array(sorted(points.items())).T
         terms = {"discount": discount, "recovery": recoveries[name]}

@@ -39,14 +39,18 @@ def test_exact_swaptions(reference, engine, worst, median):
 
 
 @pytest.mark.parametrize(("engine", "worst"), [("grid", 0.01), ("auto", 1)])
-def test_exact_fitted_swaptions(reference, market_curve, engine, worst):
+def test_exact_fitted_swaptions(market, engine, worst):
     table = groups(
-        reference("exact_fitted_swaptions"), "market", "mean_reversion", "volatility", "shift"
+        market.reference("exact_fitted_swaptions"),
+        "market",
+        "mean_reversion",
+        "volatility",
+        "shift",
     )
     for (day, b, sigma, shift), rows in table:
         numbers = [float(x) for x in str(sigma).split("|")]
         volatility = bk.Steps(numbers[1::2], numbers[::2]) if len(numbers) > 1 else numbers[0]
-        model = bk.Model.fit(market_curve(day), b, volatility, shift)
+        model = bk.Model.fit(market.curve(day), b, volatility, shift)
         assert errors_bp(rows, model, engine).max() < worst
 
 

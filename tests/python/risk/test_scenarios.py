@@ -204,9 +204,9 @@ def test_a_history_with_blanks():
 
 
 def test_the_treasury_history(market):
-    path = market / "as_downloaded" / "us_treasury_par_1990-2023.csv"
+    path = market.downloaded("us_treasury_par_1990-2023.csv")
     moves = bk.Moves.from_history(path)
-    assert len(moves) == 8505
+    assert len(moves) == market.counts["daily moves"]
     before, after = (bk.read_curve(path, date=day) for day in ("2023-03-10", "2023-03-13"))
     move = moves[moves.labels.index("2023-03-13")]
     expected = after.zero_rate(after.times) - before.zero_rate(after.times)

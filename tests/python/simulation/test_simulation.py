@@ -81,8 +81,8 @@ def test_deflated_bonds_are_martingales(name, times):
     assert test.standard_error[-1, 1] == pytest.approx(stats.sem(pairs))
 
 
-def test_dates_decades_apart_leave_no_bias(market_curve):
-    model = bk.Model.fit(market_curve("usd_sofr_2024-03-19"), 0.05, 0.25)
+def test_dates_decades_apart_leave_no_bias(market):
+    model = bk.Model.fit(market.curve("inverted"), 0.05, 0.25)
     test = bk.simulate(model, [20, 50], 1_000_000, antithetic=True).martingale_test()
     assert np.abs(test.z_score).max() < 3
     assert test.standard_error.max() < 1e-4
