@@ -1,6 +1,7 @@
 """Every numeric argument of every entry point takes anything: it works, or it is named."""
 
 import dataclasses
+import re
 
 import numpy as np
 import pytest
@@ -128,6 +129,21 @@ CALLS = {
     ),
     "calibrate": (calibrated, {"expiry": 1, "tenor": 3, "vol": 0.01, "strike": 0.04, "weight": 1}),
 }
+# A refusal must name the argument that was changed. But some numbers are wrong only beside another
+# argument, such as a price that a new strike puts below intrinsic value. Then it may name that one.
+MAY_NAME_INSTEAD = {
+    ("Swap", "tenor"): "fixing",
+    ("Swap", "start"): "fixing",
+    ("BermudanSwaption", "tenor"): "exercise_times",
+    **{
+        (call, name): "price"
+        for call in ("black_vol", "normal_vol")
+        for name in ("forward", "strike")
+    },
+    # These values make a valid curve or an empty set of quotes, which the next call then refuses.
+    **dict.fromkeys([("flat", "rate"), ("zero", "times"), ("zero", "rates")], "shift"),
+    **{("calibrate", name): "quotes" for name in CALLS["calibrate"][1]},
+}
 
 
 def flat(result):
@@ -148,7 +164,9 @@ def test_any_value_works_or_is_refused(call, name):
             result = function(**terms | {name: value})
         except bk.InputError as error:
             hopeless = not isinstance(value, float | np.ndarray | int) or value is np.nan
-            assert name in str(error) or not hopeless, (value, str(error))
+            if hopeless or error.argument != MAY_NAME_INSTEAD.get((call, name)):
+                assert re.search(rf"\b{name}\b", str(error)), (value, str(error))
+                assert re.sub(r"len\((.*)\)", r"\1", error.argument) in terms, (value, str(error))
         else:
             assert np.isfinite(flat(result)).all(), value
             assert value is not np.nan
