@@ -59,12 +59,12 @@ def main():
     worst = np.abs(paths.martingale_test().z_score).max()
     print(f"NumPy loop          {1e3 * peer:7.1f} ms")
     print(
-        f"simulate            {1e3 * alone:7.1f} ms  {peer / alone:4.1f} times as fast (target 3); "
+        f"simulate            {1e3 * alone:7.1f} ms  {peer / alone:4.1f} times as fast; "
         f"mean deflators within {worst:.1f} standard errors of the curve"
     )
     print(
-        f"with ten yields     {1e3 * both:7.1f} ms  {both / alone:4.1f} times the cost (target 10);"
-        f" within {yield_error(paths):.4f} bp of the grid (target 0.1)"
+        f"with ten yields     {1e3 * both:7.1f} ms  {both / alone:4.1f} times the cost;"
+        f" within {yield_error(paths):.4f} bp of the grid"
     )
     book, monthly = common.desk_book(model, 100), bk.simulate(model, TIMES[:240], threads=1)
     exposure = seconds(lambda: monthly.exposure(book), 3)
