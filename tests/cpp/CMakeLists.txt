@@ -47,6 +47,12 @@ set(launcher "")
 if(KARASINSKI_SANITIZE)
     target_compile_options(karasinski_tests PRIVATE
         -fsanitize=${KARASINSKI_SANITIZE} -fno-sanitize-recover=all)
+    if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+        # GCC compiles much faster if it calls the address checks and does not inline them. Those
+        # checks also cover the sizes of objects.
+        target_compile_options(karasinski_tests PRIVATE
+            --param=asan-instrumentation-with-call-threshold=0 -fno-sanitize=object-size)
+    endif()
     target_link_options(karasinski_tests PRIVATE -fsanitize=${KARASINSKI_SANITIZE})
     # The sanitizers cannot start under some kernels' address randomisation, which this turns off.
     execute_process(COMMAND setarch -R true RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
