@@ -30,3 +30,10 @@ TEST_CASE("The yields of the exact bonds are right to a thousandth of a basis po
               within(0.005 * basis_point, 0));
     }
 }
+
+TEST_CASE("The exact swaptions and Bermudans on made-up curves are within their tolerances") {
+    const auto swaptions = reference_rows("made_up/exact_fitted_swaptions");
+    check_swaptions(swaptions, bk::Grid{}, 0.01);
+    check_swaptions(swaptions, bk::Auto{}, 1);
+    check_bermudans(reference_rows("made_up/exact_bermudans"));
+}

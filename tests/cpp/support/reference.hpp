@@ -51,7 +51,7 @@ inline std::vector<CsvRow> read_csv(const std::string& path) {
     return rows;
 }
 
-/// A build without optimisation is too slow for every row, so its preset sets the environment
+/// A debug or sanitized build is too slow for every row, so its preset sets the environment
 /// variable KARASINSKI_TEST_STRIDE to n, and then only every nth row is checked.
 inline std::size_t reference_stride() {
     const char* stride = std::getenv("KARASINSKI_TEST_STRIDE");
@@ -82,8 +82,11 @@ inline bool has_market_data() {
     return found;
 }
 
+/// One file of a market, which is either made up and part of the project, or real.
 inline std::vector<CsvRow> market_rows(const std::string& market, const std::string& name) {
-    return read_csv(KARASINSKI_MARKET_DIR "/" + market + "/" + name + ".csv");
+    const std::string file = market + "/" + name + ".csv";
+    const std::string made_up = KARASINSKI_REFERENCE_DIR "/made_up/" + file;
+    return read_csv(std::filesystem::exists(made_up) ? made_up : KARASINSKI_MARKET_DIR "/" + file);
 }
 
 inline bk::Curve market_curve(const std::string& market) {
@@ -147,4 +150,49 @@ inline Numbers check_swaptions(const std::vector<CsvRow>& rows, const bk::Engine
         }
     }
     return errors;
+}
+
+inline void check_bermudans(const std::vector<CsvRow>& rows) {
+    for (const CsvRow& row : rows) {
+        INFO(row.line);
+        const bk::BermudanSwaption option{row["expiry"], row["tenor"], row["strike"], side_of(row)};
+        CHECK(bk::price(option, model_of(row)) == within(1e-7, row["price"]));
+    }
+}
+
+/// The thirty quotes that the reference fits use. A market's file is either a list of decimals, or
+/// a matrix in basis points with a column for each tenor.
+inline std::vector<bk::Quote> reference_quotes(const std::string& market) {
+    std::vector<bk::Quote> quotes;
+    for (const CsvRow& row : market_rows(market, "atm_normal_vols")) {
+        for (const int expiry : {1, 2, 3, 5, 7, 10}) {
+            for (const int tenor : {1, 2, 5, 7, 10}) {
+                const bk::Swaption option{1.0 * expiry, 1.0 * tenor};
+                const std::string start = std::to_string(expiry) + "Y,";
+                const std::string column = std::to_string(tenor) + "Y";
+                if (row.line.starts_with(start + column + ",")) {
+                    quotes.push_back({option, row["normal_vol"]});
+                } else if (row.line.starts_with(start) && row.cells.contains(column)) {
+                    quotes.push_back({option, row[column.c_str()] * basis_point});
+                }
+            }
+        }
+    }
+    REQUIRE(quotes.size() == 30);
+    return quotes;
+}
+
+inline void check_fits(const std::vector<CsvRow>& rows) {
+    for (const CsvRow& expected : rows) {
+        INFO(expected.line);
+        const std::string& market = expected.text("market");
+        const bk::Calibration fit = bk::calibrate(market_curve(market), reference_quotes(market),
+                                                  {.shift = expected["shift"]});
+        CHECK(fit.converged);
+        CHECK(fit.bounds_reached.empty());
+        CHECK(fit.undetermined.empty());
+        CHECK(fit.rmse / basis_point == within(0.05, expected["rmse_bp"]));
+        CHECK(fit.model.mean_reversion() == within(0.001, expected["mean_reversion"]));
+        CHECK(fit.model.volatility()(0) == within(0.001, expected["volatility"]));
+    }
 }
