@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._instruments.early import BermudanSwaption
@@ -12,7 +11,7 @@ from .._market.curve import Curve
 from .._model.model import Model, as_model
 from .._model.steps import Steps
 from .._pricing.engines import Engine, as_threads
-from .._support.arrays import as_float, as_instance, as_vector, refusal
+from .._support.arrays import as_flag, as_float, as_instance, as_vector
 from .._support.errors import InputError
 from .problem import Problem, Quotes, Setting, Settings, as_quotes, as_range
 from .result import Calibration, solve
@@ -60,8 +59,7 @@ def calibrate(
         engine: As for `price`, but not Monte Carlo.
         threads: At most so many; by default one for each processor.
     """
-    if not isinstance(bootstrap, bool | np.bool_):
-        raise refusal("bootstrap", bootstrap, "must be True or False")
+    bootstrap = as_flag("bootstrap", bootstrap)
     if bermudan is not None and as_instance("bermudan", bermudan, BermudanSwaption).size != 1:
         raise InputError("bermudan", f": must be one trade, not {bermudan.size}; take book[i]")
     settings = Settings(
@@ -69,7 +67,7 @@ def calibrate(
         volatility if isinstance(volatility, Steps) else as_range("volatility", volatility),
         as_range("shift", shift),
         None if knots is None else as_vector("knots", knots).copy(),
-        bool(bootstrap),
+        bootstrap,
         bermudan,
         None if start is None else as_model("start", start),
         as_float("roughness_penalty", roughness_penalty),

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from .._market.curve import Curve
 from .._model.model import Model
-from .._model.steps import Steps
+from .._model.steps import Steps, shown
 from .._support.arrays import FloatArray, read_only
+from .._support.errors import counted
 from .problem import Problem
 
 
@@ -87,12 +88,11 @@ class Calibration:
         return self._message
 
     def __repr__(self) -> str:
-        model, count = self.model, len(self._residuals)
-        sigma = model.volatility
+        model = self.model
         return (
-            f"<Calibration to {count:,} quote{'s' * (count > 1)}: "
+            f"<Calibration to {counted(len(self._residuals), 'quote')}: "
             f"mean_reversion={model.mean_reversion:.6g}, "
-            f"volatility={sigma if isinstance(sigma, Steps) else format(sigma, '.6g')}, "
+            f"volatility={shown(model.volatility)}, "
             f"shift={model.shift:.6g}. {self.message}>"
         )
 
@@ -119,5 +119,5 @@ def solve(problem: Problem, threads: int, start: Model | None = None) -> Calibra
     fitted, findings = problem.native.solve(None if start is None else start._native, threads)
     native, b, knots, values, shift = fitted
     sigma = Steps(knots, values) if len(knots) else values.item()
-    model = Model._wrap_fitted(native, problem.curve, b, sigma, shift)
+    model = Model._fit(problem.curve, b, sigma, shift, native=native)
     return Calibration(model, *findings, problem, threads)

@@ -15,7 +15,8 @@ from .._pricing.engines import Engine
 from .._risk.greeks import Risk, model_of, risk
 from .._support.arrays import FloatArray
 from .console import print_table
-from .fitting import quote_names, vol_unit, volatility_steps
+from .fitting import fit_file, quote_names, vol_unit, volatility_steps
+from .options import Given
 from .times import label, unique
 
 # How far a repeated calibration may land from the saved parameters.
@@ -29,8 +30,15 @@ class _Repeated(Calibration):
     _sensitivity = functools.lru_cache(maxsize=1)(Calibration._sensitivity)
 
 
-def as_calibration_of(model: Model, fit: Calibration) -> Calibration:
-    """Return ``fit`` with the saved ``model`` in it, or refuse it if it leads to another."""
+def repeated_fit(
+    model: Model, vols: str, reading: Given, selection: Given, settings: Given
+) -> Calibration:
+    """Return the calibration that gave a saved ``model``, which does not keep its quotes.
+
+    It is found by fitting the file ``vols`` again, and is refused if that leads to another model.
+    """
+    assert model.curve is not None
+    fit = fit_file(model.curve, vols, reading, selection, settings | {"start": model})
     saved, found = (
         np.hstack([m.mean_reversion, m.shift, *volatility_steps(m)]) for m in (model, fit.model)
     )

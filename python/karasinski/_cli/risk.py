@@ -63,8 +63,7 @@ def risk(
     from .._distributed.runner import open_runner
     from .._model.model import Model
     from .books import Portfolio, labels
-    from .fitting import fit_file
-    from .greeks import Greeks, as_calibration_of
+    from .greeks import Greeks, repeated_fit
 
     check_outputs([output], [model_file, trades, vols])
     options.require("--vols", vols, parameters, selection, quote_reading)
@@ -73,11 +72,8 @@ def risk(
         model = Model.load(model_file)
         if model.curve is None:
             raise click.ClickException("risk needs a model that was fitted to a curve")
-        fit = None
-        if vols:
-            settings = parameters | {"start": model, "engine": method, "threads": threads}
-            fit = fit_file(model.curve, vols, quote_reading, selection, settings)
-            fit = as_calibration_of(model, fit)
+        settings = parameters | {"engine": method, "threads": threads}
+        fit = repeated_fit(model, vols, quote_reading, selection, settings) if vols else None
         greeks = Greeks(fit or model, method, not no_gamma)
         portfolio = Portfolio(trades, reading, model)
         names = greeks.headline if table.is_for_people else greeks.names

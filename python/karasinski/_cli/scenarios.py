@@ -111,8 +111,7 @@ def scenarios(
     from .._risk.scenario_result import as_confidence
     from . import revaluing
     from .books import Portfolio
-    from .fitting import fit_file
-    from .greeks import as_calibration_of
+    from .greeks import repeated_fit
 
     check_outputs([output, var_output], [model_file, trades, history, vols])
     options.require("--vols", vols, parameters, selection, quote_reading)
@@ -135,11 +134,8 @@ def scenarios(
         if model.curve is None:
             raise click.ClickException("scenarios need a model that was fitted to a curve")
         moves = revaluing.moves_of(history, history_reading, ladders)
-        fit = None
-        if vols:
-            settings = parameters | {"start": model, "engine": method, "threads": threads}
-            fit = fit_file(model.curve, vols, quote_reading, selection, settings)
-            fit = as_calibration_of(model, fit)
+        settings = parameters | {"engine": method, "threads": threads}
+        fit = repeated_fit(model, vols, quote_reading, selection, settings) if vols else None
         portfolio = Portfolio(trades, reading, model)
         result = revaluing.revalued(runner, portfolio, fit or model, moves, method, by_trade)
         revaluing.write_pnl(table, portfolio.book, result)

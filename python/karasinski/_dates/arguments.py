@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._instruments.base import Field, Instrument
+from .._instruments.base import Instrument
 from .._instruments.early import BermudanSwaption
 from .terms import LAYOUTS
 
@@ -28,7 +28,7 @@ def fields_of(kind: type[Instrument]) -> dict[str, Any]:
     return {
         name: defaults.get(parameter.default, parameter.default)
         for name, parameter in inspect.signature(kind).parameters.items()
-        if isinstance(getattr(kind, name, None), Field)
+        if name in kind._FIELDS
     }
 
 

@@ -6,11 +6,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from .._support.arrays import as_choice, as_float, as_int, refusal
+from .._support.arrays import as_choice, as_flag, as_float, as_int, refusal
 from .._support.errors import InputError
-from .._support.immutable import Immutable
+from .._support.immutable import Comparable
 from . import names
 
 _OVERNIGHT = {"frequency": 1, "roll": "modified following", "overnight": True, "end_of_month": True}
@@ -59,12 +57,6 @@ def as_frequency(name: str, value: object) -> int:
     return as_int(name, value, 1, 12)
 
 
-def _as_flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise refusal(name, value, "must be True or False")
-    return bool(value)
-
-
 _as_lag = partial(as_int, low=0, high=30)
 _as_day_count = partial(names.canonical, spellings=names.DAY_COUNTS)
 # Each term's check, and its value where neither the caller nor the preset gives one.
@@ -73,19 +65,19 @@ TERMS: dict[str, tuple[Callable[[str, Any], Any], Any]] = {
     "day_count": (_as_day_count, None),
     "frequency": (as_frequency, None),
     "roll": (partial(names.canonical, spellings=names.ROLLS), None),
-    "adjusted": (_as_flag, None),
-    "end_of_month": (_as_flag, False),
+    "adjusted": (as_flag, None),
+    "end_of_month": (as_flag, False),
     "stub": (partial(as_choice, choices={"front": "front", "back": "back"}), "front"),
     "settlement_lag": (_as_lag, 0),
     "payment_lag": (_as_lag, 0),
     "floating_day_count": (_as_day_count, None),
     "floating_frequency": (as_frequency, None),
     "fixing_lag": (_as_lag, 0),
-    "overnight": (_as_flag, False),
+    "overnight": (as_flag, False),
 }
 
 
-class Conventions(Immutable):
+class Conventions(Comparable):
     """How a dated trade's periods fall and accrue. Each argument is also an attribute.
 
     Give a preset and any terms that differ from it, or else at least ``calendar`` and
@@ -163,13 +155,8 @@ class Conventions(Immutable):
         """Return the terms that are not the defaults."""
         return {n: getattr(self, n) for n, (_, v) in TERMS.items() if getattr(self, n) != v}
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Conventions):
-            return NotImplemented
-        return self._given() == other._given()
-
-    def __hash__(self) -> int:
-        return hash(tuple(self._given().items()))
+    def _key(self) -> tuple[object, ...]:
+        return tuple(self._given().items())
 
     def __reduce__(self) -> tuple[Callable[[], Conventions], tuple[()]]:
         return partial(Conventions, **self._given()), ()

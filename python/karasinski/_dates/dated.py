@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._instruments.base import Instrument, given, option_types, sides
+from .._instruments.base import Instrument, without_nan
 from .._instruments.legs import Legs
 from .._market.curve import Curve
 from .._model.steps import Steps
@@ -102,7 +102,7 @@ def _unscheduled(
     trades = kind._from_fields(fields)
     refusals = []
     for name in moments_of(kind):
-        days = trades._spread(name).reshape(trades.size, -1 if trades.size else 1)
+        days = trades._broadcast(name).reshape(trades.size, -1 if trades.size else 1)
         past = np.flatnonzero(((days >= FIRST_DAY) & (days < today)).any(axis=1))
         if len(past):
             detail = f": must not be before the valuation date, {iso(today)}"
@@ -118,7 +118,7 @@ def resolve(
     if kind not in LAYOUTS:
         return _unscheduled(kind, fields, shared.today)
     on = _scheduler(kind, shared)
-    heads = {n: np.empty(v.shape[:-1], "V0") if n in kind._LISTS else v for n, v in fields.items()}
+    heads = kind._by_trade(fields)
     names = sorted(fields.keys() & {*moments_of(kind), *kind._LISTS, "frequency", "spread"})
     full_shape = broadcast_shape(**heads)
     shape = broadcast_shape(**{name: heads[name] for name in names})
@@ -156,9 +156,9 @@ def resolve(
 
 def _field(kind: type[Instrument], name: str, value: object) -> FloatArray:
     if name == "side":
-        return sides(value) if kind._ON_A_RATE else option_types(value)
+        return kind._FIELDS[name].read(name, value)
     is_moment = name in moments_of(kind) or name == "notice"
-    return as_moments(name, value) if is_moment else given(name, value)
+    return as_moments(name, value) if is_moment else without_nan(name, value)
 
 
 def dated(

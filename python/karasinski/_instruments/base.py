@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._support.arrays import FloatArray, as_floats, as_signs, broadcast_shape, refusal
+from .._support.arrays import FloatArray, as_floats, as_signs, broadcast_shape, read_only, refusal
 from .._support.errors import InputError
 from .._support.immutable import Immutable
 from .legs import Legs
@@ -21,8 +21,7 @@ if TYPE_CHECKING:
 _T = TypeVar("_T")
 _Trades = TypeVar("_Trades", bound="Trades")
 _Instrument = TypeVar("_Instrument", bound="Instrument")
-_ABSENT = np.array(np.nan)
-_ABSENT.flags.writeable = False
+_ABSENT = read_only(np.array(np.nan))
 
 
 class Trades(Immutable):
@@ -64,11 +63,71 @@ class Trades(Immutable):
         return [InputError(*fault) for fault in found]
 
 
-class Field(Generic[_T]):
-    """A read-only attribute of an instrument. It is None, or masked, where it was not given."""
+def number(name: str, value: object) -> FloatArray:
+    """Return ``value`` as an array that the caller cannot change afterwards.
 
-    def __set_name__(self, owner: type, name: str) -> None:
+    An array is therefore copied, unless it and the array that it views are read-only.
+    """
+    if type(value) is float or (type(value) is int and abs(value) < 2**53):
+        return np.array(float(value))
+    array = as_floats(name, value)
+    owner: object = array
+    while isinstance(owner, np.ndarray) and not owner.flags.writeable:
+        owner = owner.base
+    return array.copy() if isinstance(owner, np.ndarray) else array
+
+
+def without_nan(name: str, value: object) -> FloatArray:
+    """As `number`, but refuse NaN, which the core would take to mean "not given"."""
+    array = number(name, value)
+    if math.isnan(array.min(initial=0) if array.ndim else array):
+        index = int(np.isnan(array).argmax()) if array.ndim else None
+        raise refusal(name, math.nan, "must be finite", index)
+    return array
+
+
+def optional(name: str, value: object) -> FloatArray:
+    """As `number`, where None means "not given"."""
+    return _ABSENT if value is None else without_nan(name, value)
+
+
+def number_list(name: str, value: object) -> FloatArray:
+    """As `number`, for a list that runs along the last axis."""
+    return np.atleast_1d(without_nan(name, value))
+
+
+def optional_list(name: str, value: object) -> FloatArray:
+    """As `number_list`, where None means the empty list."""
+    return _ABSENT[None] if value is None else number_list(name, value)
+
+
+def sides(name: str, value: object, words: tuple[str, str] = ("payer", "receiver")) -> FloatArray:
+    """Return +1 for each payer and -1 for each receiver.
+
+    "call" and "put" are refused, because markets differ on which of the two is the call.
+    """
+    signs = as_signs(name, value, {words[0]: 1.0, words[1]: -1.0})
+    return signs if isinstance(value, str) else number(name, signs)
+
+
+def option_types(name: str, value: object) -> FloatArray:
+    """Return +1 for each call and -1 for each put."""
+    return sides(name, value, ("call", "put"))
+
+
+class Field(Generic[_T]):
+    """An argument of an instrument that may be an array, and the read-only attribute of that name.
+
+    ``read`` turns the argument into an array. The attribute is None, or masked, where the argument
+    was not given.
+    """
+
+    def __init__(self, read: Callable[[str, object], FloatArray] = number) -> None:
+        self.read = read
+
+    def __set_name__(self, owner: type[Instrument], name: str) -> None:
         self._name = name
+        owner._FIELDS = {**owner._FIELDS, name: self}
 
     def __get__(self, trades: Instrument | None, owner: type | None = None) -> _T:
         return self if trades is None else trades._shown(self._name)  # type: ignore[return-value]
@@ -84,6 +143,7 @@ class Instrument(Trades):
 
     __slots__ = ("_fields", "_legs")
     _MAKE: ClassVar[Callable[..., _core.Book]]
+    _FIELDS: ClassVar[dict[str, Field[Any]]] = {}
     _LISTS: ClassVar[tuple[str, ...]] = ()
     _SIDES: ClassVar[tuple[str, str]] = ("payer", "receiver")
     # Whether the strike is a swap rate.
@@ -91,18 +151,23 @@ class Instrument(Trades):
     _fields: dict[str, FloatArray]
     _legs: tuple[Legs, ...]
 
-    def _build(self, legs: Legs | None = None, /, **fields: FloatArray) -> None:
-        """Finish a constructor, whose fields come from `number`, `optional` and `listed`."""
+    def _build(self, arguments: Mapping[str, object], legs: Legs | None = None) -> None:
+        """Finish a constructor. Each `Field` reads its argument from the constructor's locals."""
+        fields = {name: field.read(name, arguments[name]) for name, field in self._FIELDS.items()}
         self._fill(fields, () if legs is None else (legs,))
         self._native.check()
 
     def _fill(self, fields: dict[str, FloatArray], legs: tuple[Legs, ...]) -> None:
-        heads = fields
-        for name in self._LISTS:
-            heads = heads | {name: np.empty(fields[name].shape[:-1], "V0")}
-        shape = broadcast_shape(**heads)
+        shape = broadcast_shape(**self._by_trade(fields))
         native = type(self)._MAKE(shape, fields, legs and tuple(terms.native for terms in legs))
         self._set(_fields=fields, _legs=legs, shape=shape, _native=native)
+
+    @classmethod
+    def _by_trade(cls, fields: dict[str, FloatArray]) -> dict[str, NDArray[Any]]:
+        """Return arrays with the shapes that the fields have if a list counts as one item."""
+        for name in cls._LISTS:
+            fields = fields | {name: np.empty(fields[name].shape[:-1], "V0")}
+        return fields
 
     @classmethod
     def _from_fields(
@@ -113,7 +178,7 @@ class Instrument(Trades):
         trades._fill(dict(fields), legs)
         return trades
 
-    def _spread(self, name: str) -> FloatArray:
+    def _broadcast(self, name: str) -> FloatArray:
         array = self._fields[name]
         return np.broadcast_to(array, self.shape + array.shape[-1:] * (name in self._LISTS))
 
@@ -121,7 +186,7 @@ class Instrument(Trades):
         key = key if isinstance(key, tuple) else (key,)
         shape = np.broadcast_to(0, self.shape)[key].shape
         fields = {
-            name: np.asarray(self._spread(name)[key + (slice(None),) * (name in self._LISTS)])
+            name: np.asarray(self._broadcast(name)[key + (slice(None),) * (name in self._LISTS)])
             if array.ndim > (name in self._LISTS)
             else array
             for name, array in self._fields.items()
@@ -144,7 +209,7 @@ class Instrument(Trades):
         absent = np.isnan(array)
         if array.size and absent.all():
             return None
-        array = self._spread(name)
+        array = self._broadcast(name)
         if name == "side":
             words = np.where(array > 0, *self._SIDES)
             return words if words.ndim else str(words)
@@ -171,50 +236,3 @@ class Instrument(Trades):
         if name == "side":
             return repr(self._SIDES[int(low < 0)]) if low == high else "both"
         return f"{low:.6g}" if low == high else f"{low:.6g} to {high:.6g}"
-
-
-def number(name: str, value: object) -> FloatArray:
-    """Return ``value`` as an array that its giver cannot change.
-
-    An array is copied, unless it was made read-only first.
-    """
-    if type(value) is float or (type(value) is int and abs(value) < 2**53):
-        return np.array(float(value))
-    array = as_floats(name, value)
-    owner: object = array
-    while isinstance(owner, np.ndarray) and not owner.flags.writeable:
-        owner = owner.base
-    return array.copy() if isinstance(owner, np.ndarray) else array
-
-
-def given(name: str, value: object) -> FloatArray:
-    """As `number`, for a field in which NaN would pass for "not given"."""
-    array = number(name, value)
-    if math.isnan(array.min(initial=0) if array.ndim else array):
-        index = int(np.isnan(array).argmax()) if array.ndim else None
-        raise refusal(name, math.nan, "must be finite", index)
-    return array
-
-
-def optional(name: str, value: object) -> FloatArray:
-    """As `number`, where None is "not given"."""
-    return _ABSENT if value is None else given(name, value)
-
-
-def listed(name: str, value: object) -> FloatArray:
-    """As `number`, for a list that runs along the last axis."""
-    return np.atleast_1d(given(name, value))
-
-
-def sides(value: object) -> FloatArray:
-    """Return +1 for each payer and -1 for each receiver. Markets differ on which is a call."""
-    return _own(value, as_signs("side", value, {"payer": 1.0, "receiver": -1.0}))
-
-
-def option_types(value: object) -> FloatArray:
-    """Return +1 for each call and -1 for each put. A payer would be a put on the bond."""
-    return _own(value, as_signs("side", value, {"call": 1.0, "put": -1.0}))
-
-
-def _own(value: object, signs: FloatArray) -> FloatArray:
-    return signs if isinstance(value, str) else number("side", signs)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._support.arrays import FloatArray, Floats
-from .base import Field, Instrument, listed, number, option_types
+from .base import Field, Instrument, number_list, option_types
 
 
 class ZeroBond(Instrument):
@@ -21,7 +21,7 @@ class ZeroBond(Instrument):
     notional = Field[Floats]()
 
     def __init__(self, maturity: ArrayLike, notional: ArrayLike = 1.0) -> None:
-        self._build(maturity=number("maturity", maturity), notional=number("notional", notional))
+        self._build(locals())
 
 
 class FixedBond(Instrument):
@@ -51,12 +51,7 @@ class FixedBond(Instrument):
         frequency: ArrayLike = 2,
         notional: ArrayLike = 1.0,
     ) -> None:
-        self._build(
-            maturity=number("maturity", maturity),
-            coupon=number("coupon", coupon),
-            frequency=number("frequency", frequency),
-            notional=number("notional", notional),
-        )
+        self._build(locals())
 
 
 class BondOption(Instrument):
@@ -76,7 +71,7 @@ class BondOption(Instrument):
     expiry = Field[Floats]()
     maturity = Field[Floats]()
     strike = Field[Floats]()
-    side = Field[Any]()
+    side = Field[Any](option_types)
     coupon = Field[Floats]()
     frequency = Field[Floats]()
     notional = Field[Floats]()
@@ -92,15 +87,7 @@ class BondOption(Instrument):
         frequency: ArrayLike = 2,
         notional: ArrayLike = 1.0,
     ) -> None:
-        self._build(
-            expiry=number("expiry", expiry),
-            maturity=number("maturity", maturity),
-            strike=number("strike", strike),
-            side=option_types(side),
-            coupon=number("coupon", coupon),
-            frequency=number("frequency", frequency),
-            notional=number("notional", notional),
-        )
+        self._build(locals())
 
 
 class CashFlowOption(Instrument):
@@ -124,10 +111,10 @@ class CashFlowOption(Instrument):
     _LISTS = ("times", "amounts")
     _SIDES = ("call", "put")
     expiry = Field[Floats]()
-    times = Field[FloatArray]()
-    amounts = Field[FloatArray]()
+    times = Field[FloatArray](number_list)
+    amounts = Field[FloatArray](number_list)
     strike = Field[Floats]()
-    side = Field[Any]()
+    side = Field[Any](option_types)
     notional = Field[Floats]()
 
     def __init__(
@@ -140,11 +127,4 @@ class CashFlowOption(Instrument):
         *,
         notional: ArrayLike = 1.0,
     ) -> None:
-        self._build(
-            expiry=number("expiry", expiry),
-            times=listed("times", times),
-            amounts=listed("amounts", amounts),
-            strike=number("strike", strike),
-            side=option_types(side),
-            notional=number("notional", notional),
-        )
+        self._build(locals())

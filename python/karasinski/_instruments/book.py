@@ -107,11 +107,14 @@ class Book(Trades):
     def __reduce__(self) -> tuple[Callable[..., Book], tuple[Any, ...]]:
         return self._from_parts, (self._parts, self._order, self.ids, self._rows)
 
-    def __repr__(self) -> str:
+    def _summary(self) -> str:
         counts: Counter[str] = Counter()
         for part in self._parts:
             counts[type(part).__name__] += part.size
-        return f"<Book: {', '.join(f'{n:,} {kind}' for kind, n in counts.items()) or 'empty'}>"
+        return ", ".join(f"{n:,} {kind}" for kind, n in counts.items())
+
+    def __repr__(self) -> str:
+        return f"<Book: {self._summary() or 'empty'}>"
 
 
 def as_trades(book: BookLike) -> Trades:

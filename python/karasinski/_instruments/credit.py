@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._market.curve import Curve
 from .._support.arrays import Floats, as_instance
-from .base import Field, Instrument, number, optional, sides
+from .base import Field, Instrument, optional, sides
 from .legs import Legs
 
 
@@ -26,17 +26,7 @@ class Discounting(Legs):
         return [f"discount={self.projection!r}"]
 
 
-class _Credit(Instrument):
-    __slots__ = ()
-    recovery = Field[Floats]()
-    frequency = Field[Floats]()
-    notional = Field[Floats]()
-
-    def _build_credit(self, discount: Curve, recovery: object, **fields: Any) -> None:
-        self._build(Discounting.on(discount), **fields, recovery=number("recovery", recovery))
-
-
-class CDS(_Credit):
+class CDS(Instrument):
     """Credit default swaps. `forward_rate` gives their par spreads, and `annuity` the risky ones.
 
     Premiums are counted back from the maturity. A default pays the loss at once, less the premium
@@ -59,9 +49,12 @@ class CDS(_Credit):
     _MAKE = _core.credit_swaps
     _ON_A_RATE = True
     tenor = Field[Floats]()
-    spread = Field["Floats | None"]()
-    side = Field[Any]()
+    spread = Field["Floats | None"](optional)
+    side = Field[Any](sides)
+    frequency = Field[Floats]()
+    notional = Field[Floats]()
     start = Field[Floats]()
+    recovery = Field[Floats]()
 
     def __init__(
         self,
@@ -75,19 +68,10 @@ class CDS(_Credit):
         recovery: ArrayLike,
         start: ArrayLike = 0.0,
     ) -> None:
-        self._build_credit(
-            discount,
-            recovery,
-            tenor=number("tenor", tenor),
-            spread=optional("spread", spread),
-            side=sides(side),
-            frequency=number("frequency", frequency),
-            notional=number("notional", notional),
-            start=number("start", start),
-        )
+        self._build(locals(), Discounting.on(discount))
 
 
-class CDSOption(_Credit):
+class CDSOption(Instrument):
     """European options to enter a `CDS`, which a default before the expiry cancels.
 
     Arguments are as for `CDS`, but for these. `implied_vol` gives the spread's volatility.
@@ -103,8 +87,11 @@ class CDSOption(_Credit):
     _ON_A_RATE = True
     expiry = Field[Floats]()
     tenor = Field[Floats]()
-    strike = Field["Floats | None"]()
-    side = Field[Any]()
+    strike = Field["Floats | None"](optional)
+    side = Field[Any](sides)
+    frequency = Field[Floats]()
+    notional = Field[Floats]()
+    recovery = Field[Floats]()
 
     def __init__(
         self,
@@ -118,19 +105,10 @@ class CDSOption(_Credit):
         discount: Curve,
         recovery: ArrayLike,
     ) -> None:
-        self._build_credit(
-            discount,
-            recovery,
-            expiry=number("expiry", expiry),
-            tenor=number("tenor", tenor),
-            strike=optional("strike", strike),
-            side=sides(side),
-            frequency=number("frequency", frequency),
-            notional=number("notional", notional),
-        )
+        self._build(locals(), Discounting.on(discount))
 
 
-class DefaultableBond(_Credit):
+class DefaultableBond(Instrument):
     """Bonds that stop at a default, and then pay ``recovery`` times the notional at once.
 
     ``discount`` is the risk-free curve, and the other arguments are as for `FixedBond`.
@@ -141,6 +119,9 @@ class DefaultableBond(_Credit):
     _MAKE = _core.defaultable_bonds
     maturity = Field[Floats]()
     coupon = Field[Floats]()
+    frequency = Field[Floats]()
+    notional = Field[Floats]()
+    recovery = Field[Floats]()
 
     def __init__(
         self,
@@ -152,11 +133,4 @@ class DefaultableBond(_Credit):
         discount: Curve,
         recovery: ArrayLike,
     ) -> None:
-        self._build_credit(
-            discount,
-            recovery,
-            maturity=number("maturity", maturity),
-            coupon=number("coupon", coupon),
-            frequency=number("frequency", frequency),
-            notional=number("notional", notional),
-        )
+        self._build(locals(), Discounting.on(discount))

@@ -4,23 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
 from .._market.curve import Curve
 from .._model.steps import Steps
-from .._support.arrays import FloatArray, Floats, read_only
+from .._support.arrays import FloatArray, Floats
 from .._support.errors import InputError
-from .base import Field, Instrument, listed, number, optional, sides
+from .base import Field, Instrument, optional, optional_list, sides
 from .legs import regular_legs
-
-_NO_LIST = read_only(np.array([np.nan]))
-
-
-def optional_list(name: str, value: object) -> FloatArray:
-    """As `listed`, where None is the empty list."""
-    return _NO_LIST if value is None else listed(name, value)
 
 
 class BermudanSwaption(Instrument):
@@ -45,11 +37,11 @@ class BermudanSwaption(Instrument):
     _ON_A_RATE = True
     expiry = Field[Floats]()
     tenor = Field[Floats]()
-    strike = Field["Floats | None"]()
-    side = Field[Any]()
+    strike = Field["Floats | None"](optional)
+    side = Field[Any](sides)
     frequency = Field[Floats]()
     notional = Field[Floats]()
-    exercise_times = Field["FloatArray | None"]()
+    exercise_times = Field[FloatArray | None](optional_list)
     notice = Field[Floats]()
 
     def __init__(
@@ -68,20 +60,9 @@ class BermudanSwaption(Instrument):
         projection: Curve | None = None,
         floating_frequency: int | None = None,
     ) -> None:
-        times = optional_list("exercise_times", exercise_times)
-        if not times.shape[-1]:
+        if not optional_list("exercise_times", exercise_times).shape[-1]:
             raise InputError("exercise_times", ": is empty; leave it out for each period's start")
-        self._build(
-            regular_legs(stub, amortization, projection, floating_frequency),
-            expiry=number("expiry", expiry),
-            tenor=number("tenor", tenor),
-            strike=optional("strike", strike),
-            side=sides(side),
-            frequency=number("frequency", frequency),
-            notional=number("notional", notional),
-            exercise_times=times,
-            notice=number("notice", notice),
-        )
+        self._build(locals(), regular_legs(stub, amortization, projection, floating_frequency))
 
 
 class CallableBond(Instrument):
@@ -110,12 +91,12 @@ class CallableBond(Instrument):
     maturity = Field[Floats]()
     coupon = Field[Floats]()
     frequency = Field[Floats]()
-    call_times = Field["FloatArray | None"]()
-    call_prices = Field["FloatArray | None"]()
-    call_until = Field["FloatArray | None"]()
-    put_times = Field["FloatArray | None"]()
-    put_prices = Field["FloatArray | None"]()
-    put_until = Field["FloatArray | None"]()
+    call_times = Field[FloatArray | None](optional_list)
+    call_prices = Field[FloatArray | None](optional_list)
+    call_until = Field[FloatArray | None](optional_list)
+    put_times = Field[FloatArray | None](optional_list)
+    put_prices = Field[FloatArray | None](optional_list)
+    put_until = Field[FloatArray | None](optional_list)
     notice = Field[Floats]()
     notional = Field[Floats]()
 
@@ -134,16 +115,4 @@ class CallableBond(Instrument):
         notice: ArrayLike = 0.0,
         notional: ArrayLike = 1.0,
     ) -> None:
-        self._build(
-            maturity=number("maturity", maturity),
-            coupon=number("coupon", coupon),
-            frequency=number("frequency", frequency),
-            call_times=optional_list("call_times", call_times),
-            call_prices=optional_list("call_prices", call_prices),
-            call_until=optional_list("call_until", call_until),
-            put_times=optional_list("put_times", put_times),
-            put_prices=optional_list("put_prices", put_prices),
-            put_until=optional_list("put_until", put_until),
-            notice=number("notice", notice),
-            notional=number("notional", notional),
-        )
+        self._build(locals())

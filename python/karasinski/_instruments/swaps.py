@@ -10,7 +10,7 @@ from .. import _core
 from .._market.curve import Curve
 from .._model.steps import Steps
 from .._support.arrays import Floats
-from .base import Field, Instrument, number, optional, sides
+from .base import Field, Instrument, optional, sides
 from .legs import regular_legs
 
 
@@ -41,11 +41,11 @@ class Swaption(Instrument):
     _ON_A_RATE = True
     expiry = Field[Floats]()
     tenor = Field[Floats]()
-    strike = Field["Floats | None"]()
-    side = Field[Any]()
+    strike = Field["Floats | None"](optional)
+    side = Field[Any](sides)
     frequency = Field[Floats]()
     notional = Field[Floats]()
-    start = Field["Floats | None"]()
+    start = Field["Floats | None"](optional)
 
     def __init__(
         self,
@@ -62,16 +62,7 @@ class Swaption(Instrument):
         projection: Curve | None = None,
         floating_frequency: int | None = None,
     ) -> None:
-        self._build(
-            regular_legs(stub, amortization, projection, floating_frequency),
-            expiry=number("expiry", expiry),
-            tenor=number("tenor", tenor),
-            strike=optional("strike", strike),
-            side=sides(side),
-            frequency=number("frequency", frequency),
-            notional=number("notional", notional),
-            start=optional("start", start),
-        )
+        self._build(locals(), regular_legs(stub, amortization, projection, floating_frequency))
 
 
 class Swap(Instrument):
@@ -88,12 +79,12 @@ class Swap(Instrument):
     _MAKE = _core.swaps
     _ON_A_RATE = True
     tenor = Field[Floats]()
-    strike = Field["Floats | None"]()
-    side = Field[Any]()
+    strike = Field["Floats | None"](optional)
+    side = Field[Any](sides)
     frequency = Field[Floats]()
     notional = Field[Floats]()
     start = Field[Floats]()
-    fixing = Field["Floats | None"]()
+    fixing = Field["Floats | None"](optional)
 
     def __init__(
         self,
@@ -110,26 +101,17 @@ class Swap(Instrument):
         projection: Curve | None = None,
         floating_frequency: int | None = None,
     ) -> None:
-        self._build(
-            regular_legs(stub, amortization, projection, floating_frequency),
-            tenor=number("tenor", tenor),
-            strike=optional("strike", strike),
-            side=sides(side),
-            frequency=number("frequency", frequency),
-            notional=number("notional", notional),
-            start=number("start", start),
-            fixing=optional("fixing", fixing),
-        )
+        self._build(locals(), regular_legs(stub, amortization, projection, floating_frequency))
 
 
 class _RateOption(Instrument):
     __slots__ = ()
     _ON_A_RATE = True
     maturity = Field[Floats]()
-    strike = Field["Floats | None"]()
+    strike = Field["Floats | None"](optional)
     frequency = Field[Floats]()
     notional = Field[Floats]()
-    start = Field["Floats | None"]()
+    start = Field["Floats | None"](optional)
 
     def __init__(
         self,
@@ -143,14 +125,7 @@ class _RateOption(Instrument):
         amortization: Steps | None = None,
         projection: Curve | None = None,
     ) -> None:
-        self._build(
-            regular_legs(stub, amortization, projection),
-            maturity=number("maturity", maturity),
-            strike=optional("strike", strike),
-            frequency=number("frequency", frequency),
-            notional=number("notional", notional),
-            start=optional("start", start),
-        )
+        self._build(locals(), regular_legs(stub, amortization, projection))
 
 
 class Cap(_RateOption):

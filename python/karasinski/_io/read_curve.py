@@ -31,10 +31,10 @@ def _read_day(table: Table, options: CurveOptions) -> tuple[Curve, str]:
     return curve, "; ".join(str(p) for p in (wide.description, day, summary) if p is not None)
 
 
-def read_described_curve(source: object, **given: Any) -> tuple[Curve, str]:
+def read_described_curve(path: object, **given: Any) -> tuple[Curve, str]:
     """As `read_curve`, with one line that says what was understood."""
     options = CurveOptions(**given)
-    table = read_market_table(source, _is_header, _EXPECTED, options)
+    table = read_market_table(path, _is_header, _EXPECTED, options)
     if table.is_ore:
         return read_ore_curve(OreQuotes.of(table, options), options)
     return (_read_day if is_wide_header(table.names) else read_export)(table, options)
@@ -72,15 +72,4 @@ def read_curve(
     Raises:
         FileError: The source is wrong or ambiguous. It names the file, row, column and cause.
     """
-    return read_described_curve(
-        path,
-        sheet=sheet,
-        date=date,
-        column=column,
-        kind=kind,
-        unit=unit,
-        compounding=compounding,
-        frequency=frequency,
-        decimal=decimal,
-        day_first=day_first,
-    )[0]
+    return read_described_curve(**locals())[0]

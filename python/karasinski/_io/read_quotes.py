@@ -15,10 +15,10 @@ from .table.market import DateOption, read_market_table
 _EXPECTED = "a row a quote (expiry, tenor, vol) or a matrix (Expiry, 1Y, 2Y, ...)"
 
 
-def read_described_quotes(source: object, **given: Any) -> tuple[SwaptionQuotes | CapQuotes, str]:
+def read_described_quotes(path: object, **given: Any) -> tuple[SwaptionQuotes | CapQuotes, str]:
     """As `read_quotes`, with one line that says what was understood."""
     options = QuoteOptions(**given)
-    table = read_market_table(source, is_quotes_header, _EXPECTED, options)
+    table = read_market_table(path, is_quotes_header, _EXPECTED, options)
     if table.is_ore:
         fields, understood = read_ore_quotes(OreQuotes.of(table, options), options)
     else:
@@ -62,16 +62,4 @@ def read_quotes(
     Raises:
         FileError: The source is wrong or ambiguous. It names the file, row, column and cause.
     """
-    return read_described_quotes(
-        path,
-        vol_type=vol_type,
-        instrument=instrument,
-        shift=shift,
-        frequency=frequency,
-        sheet=sheet,
-        date=date,
-        column=column,
-        unit=unit,
-        decimal=decimal,
-        day_first=day_first,
-    )[0]
+    return read_described_quotes(**locals())[0]

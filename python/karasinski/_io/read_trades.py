@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +13,7 @@ from .._dates.conventions import Conventions
 from .._instruments.base import Trades
 from .._instruments.book import Book
 from .._support.arrays import refusal
-from .._support.errors import FileError, InputError, listed
+from .._support.errors import FileError, InputError, counted, listed
 from .._support.threads import on_threads
 from .table.column import Column, Style
 from .table.faults import Faults
@@ -119,7 +118,7 @@ def _report(faults: Faults, ids: Column | None, table: Table, on_error: OnError 
 
 
 def read_trade_file(
-    source: object,
+    path: object,
     *,
     valuation_date: Any = None,
     conventions: Conventions | str | None = None,
@@ -139,7 +138,7 @@ def read_trade_file(
     rules = None if conventions is None else Conventions(conventions)
     style = Style(decimal, day_first, is_blank)
     table = read_table(
-        source, is_trades_header, _EXPECTED, sheet=sheet, style=style, encoding=encoding
+        path, is_trades_header, _EXPECTED, sheet=sheet, style=style, encoding=encoding
     )
     faults = Faults()
     table.check_widths(faults)
@@ -154,16 +153,13 @@ def read_trade_file(
             "has no trade with dates and without conventions, so leave conventions= out"
         )
 
-    counts: Counter[str] = Counter()
-    for part in book._parts:
-        counts[type(part).__name__] += part.size
-    notes = [", ".join(f"{n:,} {kind}" for kind, n in counts.items()) or "no trades", *cells.units]
+    notes = [book._summary() or "no trades", *cells.units]
     if parts.today is not None:
         notes.append(f"valued on {iso(parts.today)}")
     if unread:
         notes.append(f"{listed(unread)} not read")
     if bad := len(faults.rows):
-        notes.append(f"{bad:,} bad {'row' if bad == 1 else 'rows'} left out")
+        notes.append(f"{counted(bad, 'bad row')} left out")
     return TradeFile(book, f"{table.source}: {'; '.join(notes)}", table.source, parts.headings)
 
 
@@ -202,15 +198,4 @@ def read_trades(
     Raises:
         FileError: The source is wrong or ambiguous. It names the file, row, id, column and cause.
     """
-    return read_trade_file(
-        path,
-        valuation_date=valuation_date,
-        conventions=conventions,
-        on_error=on_error,
-        ignore=ignore,
-        sheet=sheet,
-        unit=unit,
-        decimal=decimal,
-        day_first=day_first,
-        encoding=encoding,
-    ).book
+    return read_trade_file(**locals()).book

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._support.arrays import FloatArray, as_floats, refusal, restated
+from .._support.arrays import FloatArray, as_floats, refuse_any, restated
 from .._support.errors import InputError
 
 Fields = dict[str, NDArray[Any]]
@@ -34,11 +34,7 @@ def as_sides(side: object, choices: tuple[str, str]) -> NDArray[np.str_]:
     """Each of ``side`` as one of two words, whatever its case."""
     given = np.asarray(side, dtype=object)
     sides = np.char.lower(np.char.strip(given.astype(str)))
-    wrong = ~np.isin(sides, choices)
-    if wrong.any():
-        first = int(wrong.argmax())
-        rule = f"must be {choices[0]!r} or {choices[1]!r}"
-        raise refusal("side", given.flat[first], rule, first if given.ndim else None)
+    refuse_any("side", given, ~np.isin(sides, choices), f"must be {choices[0]!r} or {choices[1]!r}")
     return np.where(sides == choices[0], *choices)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support.arrays import FloatArray, as_choice, as_floats, broadcast_shape, refusal
-from .._support.errors import InputError
-from .._support.immutable import Immutable
+from .._support.errors import InputError, counted
+from .._support.immutable import Comparable
 from .quote_checks import Fields, as_sides, as_strikes, check_numbers
 
 _Q = TypeVar("_Q", bound="_Quotes")
@@ -45,7 +45,7 @@ def _is_matrix(given: Fields, down: str, across: str) -> bool:
     return fits and tables <= {"vol", "price", "weight", "shift"}
 
 
-class _Quotes(Immutable):
+class _Quotes(Comparable):
     """What swaption and cap quotes share. Each field is a read-only array, or None."""
 
     _NOUN: ClassVar[str]
@@ -120,14 +120,6 @@ class _Quotes(Immutable):
         build: Callable[..., _Q] = type(self)
         return build(**self._shared(), **{n: a[chosen] for n, a in self._fields().items()})
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, type(self)):
-            return NotImplemented
-        return self._key() == other._key()
-
-    def __hash__(self) -> int:
-        return hash(self._key())
-
     def _key(self) -> tuple[object, ...]:
         arrays = ((name, *array.tolist()) for name, array in self._fields().items())
         return *self._shared().values(), *arrays
@@ -138,7 +130,7 @@ class _Quotes(Immutable):
 
     def _summary(self) -> str:
         fields = self._fields()
-        parts = [f"{len(self):,} {self._NOUN}{'' if len(self) == 1 else 's'}"]
+        parts = [counted(len(self), self._NOUN)]
         if not len(self):
             return parts[0]
         parts += [f"{n} {_span(fields[n])}" for n in ("expiry", "tenor", "maturity") if n in fields]

@@ -32,15 +32,7 @@ def black_price(
         side: "payer" or "call"; "receiver" or "put".
         shift: Added to the forward and the strike, which must then be positive.
     """
-    return _apply(
-        _core.black_price,
-        forward=forward,
-        strike=strike,
-        expiry=expiry,
-        vol=vol,
-        side=side,
-        shift=shift,
-    )
+    return _apply(_core.black_price, locals())
 
 
 def normal_price(
@@ -56,9 +48,7 @@ def normal_price(
     ``vol`` is the volatility of the rate itself: 0.01 is 100 bp a year. The other arguments are as
     in `black_price`, and rates may have either sign.
     """
-    return _apply(
-        _core.normal_price, forward=forward, strike=strike, expiry=expiry, vol=vol, side=side
-    )
+    return _apply(_core.normal_price, locals())
 
 
 def black_vol(
@@ -78,15 +68,7 @@ def black_vol(
         InputError: If a price is below the intrinsic value, or not below the shifted forward (for
             a payer) or the shifted strike (for a receiver).
     """
-    return _apply(
-        _core.black_vol,
-        price=price,
-        forward=forward,
-        strike=strike,
-        expiry=expiry,
-        side=side,
-        shift=shift,
-    )
+    return _apply(_core.black_vol, locals())
 
 
 def normal_vol(
@@ -104,13 +86,11 @@ def normal_vol(
     Raises:
         InputError: If a price is below the intrinsic value.
     """
-    return _apply(
-        _core.normal_vol, price=price, forward=forward, strike=strike, expiry=expiry, side=side
-    )
+    return _apply(_core.normal_vol, locals())
 
 
-def _apply(formula: Callable[..., Floats], **arguments: ArrayLike) -> Floats:
-    """Call ``formula`` on the arguments, which are in the order that it takes them."""
+def _apply(formula: Callable[..., Floats], arguments: dict[str, ArrayLike]) -> Floats:
+    """Call ``formula`` on a function's arguments. Both must take them in the same order."""
     columns = {
         name: (as_signs if name == "side" else as_floats)(name, value)
         for name, value in arguments.items()

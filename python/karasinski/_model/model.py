@@ -13,12 +13,12 @@ from .._market.curve import Curve
 from .._support import simd as simd  # Applies KARASINSKI_SIMD before any kernel runs.
 from .._support.arrays import Floats, as_float, as_floats, as_instance
 from .._support.errors import FileError, InputError
-from .._support.immutable import Immutable
+from .._support.immutable import Comparable
 from .saved import read_saved, write_saved
-from .steps import Steps, as_steps, from_plain, to_native, to_plain
+from .steps import Steps, as_steps, from_plain, shown, to_native, to_plain
 
 
-class Model(Immutable):
+class Model(Comparable):
     """The short rate r, with ``d ln(r + shift) = (a(t) - b ln(r + shift)) dt + σ(t) dW``.
 
     `Model.fit` chooses a(t) to reprice a curve. The constructor takes a(t) as the paper does.
@@ -117,13 +117,9 @@ class Model(Immutable):
         except InputError as error:
             raise FileError(os.fspath(path), str(error)) from None
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Model):
-            return NotImplemented
-        return self._to_dict() == other._to_dict()
-
-    def __hash__(self) -> int:
-        return hash((self.mean_reversion, self.volatility, self.shift, self.r0))
+    def _key(self) -> tuple[object, ...]:
+        parameters = self.mean_reversion, self.volatility, self.shift
+        return *parameters, self.r0, self.drift, self.long_run_rate, self.curve
 
     def __reduce__(self) -> tuple[Callable[..., Model], tuple[dict[str, Any]]]:
         return self._from_dict, (self._to_dict(),)
@@ -131,7 +127,7 @@ class Model(Immutable):
     def __repr__(self) -> str:
         sigma = self.volatility
         today = sigma.values[0] if isinstance(sigma, Steps) else sigma
-        level = (
+        origin = (
             f"fitted to {self.curve!r}"
             if self.curve is not None
             else f"r0={self.r0:.6g}, drift={self.drift!r}"
@@ -140,9 +136,9 @@ class Model(Immutable):
         )
         return (
             f"<Model: mean_reversion={self.mean_reversion:.6g}, "
-            f"volatility={sigma if isinstance(sigma, Steps) else format(sigma, '.6g')} "
+            f"volatility={shown(sigma)} "
             f"(lognormal; {1e4 * today * (self.r0 + self.shift):.1f} bp a year at today's rate), "
-            f"shift={self.shift:.6g}, {level}>"
+            f"shift={self.shift:.6g}, {origin}>"
         )
 
     def _set_parameters(
@@ -163,20 +159,17 @@ class Model(Immutable):
         volatility: object,
         shift: object,
         refinement: float = 1.0,
+        native: _core.Model | None = None,
     ) -> Model:
-        """``refinement`` divides every step of the lattice, to measure its convergence."""
-        b, sigma = as_float("mean_reversion", mean_reversion), as_steps("volatility", volatility)
-        shift, curve = as_float("shift", shift), as_instance("curve", curve, Curve)
-        native = _core.Model.fit(curve._native, b, to_native(sigma), shift, refinement)
-        return cls._wrap_fitted(native, curve, b, sigma, shift)
+        """As `fit`. ``native`` is the result, if the core has it already.
 
-    @classmethod
-    def _wrap_fitted(
-        cls, native: _core.Model, curve: Curve, b: float, volatility: float | Steps, shift: float
-    ) -> Model:
+        ``refinement`` divides every step of the lattice, so that tests can measure its convergence.
+        """
         model = object.__new__(cls)
+        parameters = model._set_parameters(mean_reversion, volatility, shift)
+        as_instance("curve", curve, Curve)
+        native = native or _core.Model.fit(curve._native, *parameters, refinement)
         model._set(_native=native, curve=curve, drift=None, long_run_rate=None)
-        model._set(mean_reversion=b, volatility=volatility, shift=shift)
         return model
 
     def _to_dict(self) -> dict[str, Any]:
@@ -194,8 +187,8 @@ class Model(Immutable):
     @classmethod
     def _from_dict(cls, data: dict[str, Any]) -> Model:
         common = {"mean_reversion", "volatility", "shift"}
-        levels = ({"curve"}, {"r0", "drift"}, {"r0", "long_run_rate"})
-        if not any(set(data) == common | level for level in levels):
+        origins = ({"curve"}, {"r0", "drift"}, {"r0", "long_run_rate"})
+        if not any(set(data) == common | origin for origin in origins):
             raise InputError(
                 "model",
                 ": must hold mean_reversion, volatility and shift, and then either curve, or r0 "

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._support.arrays import FloatArray, as_float, as_floats, as_int, refusal
+from .._support.arrays import FloatArray, as_float, as_floats, as_int, refusal, refuse_any
 
 _MAX_COUNT = 100_000
 
@@ -60,11 +60,8 @@ class Modes:
     def __call__(self, t: ArrayLike) -> FloatArray:
         """Return f_n(t) for times from 0 to the horizon, with shape ``(count, *np.shape(t))``."""
         times = as_floats("t", t)
-        outside = ~((times >= 0) & (times <= self.horizon))
-        if outside.any():
-            first = int(outside.argmax())
-            rule = f"must be from 0 to the horizon, {self.horizon}"
-            raise refusal("t", times.flat[first], rule, first if times.ndim else None)
+        rule = f"must be from 0 to the horizon, {self.horizon}"
+        refuse_any("t", times, ~((times >= 0) & (times <= self.horizon)), rule)
         values = np.empty((self.count, *times.shape))
         for i in range(self.count):
             values[i] = self._mode(i).values(times.shape, times)

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._support.arrays import FloatArray, Floats, as_float, as_floats, as_vector, read_only, refusal
 from .._support.errors import InputError
-from .._support.immutable import Immutable
+from .._support.immutable import Comparable
 
 
-class Steps(Immutable):
+class Steps(Comparable):
     """``values[0]`` up to ``knots[0]``, ``values[1]`` from there to ``knots[1]``, and so on.
 
     The last value continues. ``knots`` are increasing times in years, one fewer than ``values``.
@@ -40,13 +40,8 @@ class Steps(Immutable):
         values = self.values[np.searchsorted(self.knots, times, side="right")]
         return values if times.ndim else float(values)
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Steps):
-            return NotImplemented
-        return to_plain(self) == to_plain(other)
-
-    def __hash__(self) -> int:
-        return hash((*self.knots.tolist(), *self.values.tolist()))
+    def _key(self) -> tuple[object, ...]:
+        return *self.knots.tolist(), *self.values.tolist()
 
     def __reduce__(self) -> tuple[type[Steps], tuple[FloatArray, FloatArray]]:
         return Steps, (self.knots, self.values)
@@ -63,6 +58,11 @@ def as_steps(name: str, value: object) -> float | Steps:
     if as_floats(name, value).ndim:
         raise InputError(name, ": must be one number, or Steps(knots, values) if it varies in time")
     return as_float(name, value)
+
+
+def shown(value: float | Steps) -> str:
+    """Return a number or steps as text, to six digits."""
+    return repr(value) if isinstance(value, Steps) else f"{value:.6g}"
 
 
 def to_native(value: float | Steps) -> _core.Steps:

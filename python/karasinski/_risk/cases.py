@@ -19,7 +19,7 @@ from .._market.curve import Curve
 from .._model.model import Model
 from .._model.steps import Steps
 from .._support.arrays import FloatArray, Floats
-from .._support.errors import InputError
+from .._support.errors import InputError, counted
 from .._support.threads import Runner, Task
 from .moves import Moves
 
@@ -31,6 +31,8 @@ _TWIST_TIMES = np.arange(2.0, 12.0)
 _TWIST_SHARES = np.minimum((_TWIST_TIMES - 6) / 8, 0.5)
 # The mean reversion, the volatility and the shift.
 _Parameters: TypeAlias = "tuple[float, float | Steps, float]"
+# A scenario's parameters, or None if they are today's, and whether their search converged.
+_Refit: TypeAlias = "tuple[_Parameters | None, bool]"
 
 
 class Case(NamedTuple):
@@ -124,25 +126,30 @@ class Cases:
 
     def recalibrate(self, runner: Runner) -> Iterator[bool]:
         """Calibrate to each scenario's market, and yield in turn whether the fit converged."""
-        fit = self._fit
-        assert fit is not None
-        # Today's market once more shows how long a fit takes, which decides how to share them out.
-        began = time.perf_counter()
-        fit._recalibrate(threads=runner.threads)
-        seconds = 2 * (time.perf_counter() - began)
-        size = max(int(min(runner.task_seconds() / seconds, len(self) / (4 * runner.slots()))), 1)
-
-        def tasks() -> Iterator[Task[tuple[_Parameters | None, bool]]]:
-            for first in range(0, len(self), size):
-                some = range(first, min(first + size, len(self)))
-                yield partial(_recalibrate, fit, [(self[i], self._quote_move(i)) for i in some])
-
-        for i, (parameters, converged) in enumerate(runner.run(tasks(), seconds)):
+        for i, (parameters, converged) in enumerate(self._calibrations(runner)):
             if parameters is not None:
                 self._refitted[i] = parameters
             if self._find(i)[0].volatility is not None:
-                self[i].model(fit.model)  # Only now can the move be checked.
+                self[i].model(self._model)  # The move is added to the new fit, so check it now.
             yield converged
+
+    def _calibrations(self, runner: Runner) -> Iterator[_Refit]:
+        """Fit each scenario. The first that needs a search is timed, to size the later tasks."""
+
+        def task(first: int, size: int) -> Task[_Refit]:
+            assert self._fit is not None
+            some = range(first, min(first + size, len(self)))
+            return partial(_recalibrate, self._fit, [(self[i], self._quote_move(i)) for i in some])
+
+        done, seconds, parameters = 0, math.inf, None
+        while done < len(self) and parameters is None:
+            began = time.perf_counter()
+            [(parameters, converged)] = task(done, 1)(runner.threads)
+            done, seconds = done + 1, time.perf_counter() - began
+            yield parameters, converged
+        count = min(runner.task_seconds() / max(seconds, 1e-6), len(self) / (4 * runner.slots()))
+        size = max(int(count), 1)
+        yield from runner.run((task(i, size) for i in range(done, len(self), size)), seconds)
 
     def _quote_move(self, i: int) -> Floats:
         moves, row, _ = self._find(i)
@@ -212,11 +219,8 @@ class Cases:
 
 def _recalibrate(
     fit: Calibration, markets: Sequence[tuple[Case, Floats]], threads: int
-) -> Iterator[tuple[_Parameters | None, bool]]:
-    """Yield the parameters for each case and move of the quotes, and whether they converged.
-
-    Every search starts from today's fit, so none depends on another. None means today's.
-    """
+) -> Iterator[_Refit]:
+    """Fit each case and move of the quotes from today's fit, so that none depends on another."""
     for case, change in markets:
         if case.points is None and not np.any(change):
             yield None, fit.converged
@@ -231,8 +235,8 @@ def _values(volatility: float | Steps) -> FloatArray:
     return volatility.values if isinstance(volatility, Steps) else np.array([volatility])
 
 
-def _added(name: str, moves: FloatArray, levels: FloatArray, noun: str) -> FloatArray:
-    if moves.ndim > 1 and moves.shape[1] != len(levels):
-        wanted = f"{len(levels)} {noun}{'s' * (len(levels) != 1)}"
+def _added(name: str, moves: FloatArray, today: FloatArray, noun: str) -> FloatArray:
+    if moves.ndim > 1 and moves.shape[1] != len(today):
+        wanted = counted(len(today), noun)
         raise InputError(name, f": has {moves.shape[1]} moves in a row, for {wanted}")
-    return levels + (moves if moves.ndim > 1 else moves[:, None])
+    return today + (moves if moves.ndim > 1 else moves[:, None])

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._market.curve import Curve
-from .._support.arrays import FloatArray, as_floats, as_vector, read_only, refusal
+from .._support.arrays import FloatArray, as_floats, as_vector, read_only, refuse_any
 from .._support.errors import InputError
 from .._support.immutable import Immutable
 
@@ -143,10 +143,8 @@ def _as_moves(name: str, value: object) -> FloatArray:
     if array.ndim > (1 if name in ("parallel", "twist") else 2):
         raise InputError(name, f": has too many axes, with shape {array.shape}; ravel a ladder")
     most, spelling = _LIMITS[name]
-    if (wrong := ~(np.abs(array) <= most)).any():
-        i = int(wrong.argmax())
-        rule = f"must be a decimal within ±{most:g}: {spelling}"
-        raise refusal(name, array.flat[i], rule, i if array.ndim else None)
+    rule = f"must be a decimal within ±{most:g}: {spelling}"
+    refuse_any(name, array, ~(np.abs(array) <= most), rule)
     return np.atleast_2d(array) if name == "rates" else np.atleast_1d(array)
 
 

@@ -33,6 +33,13 @@ def refusal(name: str, value: object, rule: str, index: int | None = None) -> In
     return InputError(name, f" = {reprlib.repr(value)}: {rule}", index)
 
 
+def refuse_any(name: str, array: NDArray[Any], wrong: NDArray[np.bool_], rule: str) -> None:
+    """Raise the `refusal` of the first item of ``array`` at which ``wrong`` holds, if any."""
+    if wrong.any():
+        first = int(wrong.argmax())
+        raise refusal(name, array.flat[first], rule, first if array.ndim else None)
+
+
 def restated(error: InputError, value: object, index: int | None = None) -> InputError:
     """Return the core's refusal of a number, with the value and index that the caller knows."""
     return refusal(error.argument, value, error.detail.partition(": ")[2], index)
@@ -76,6 +83,13 @@ def as_int(name: str, value: object, low: int, high: int) -> int:
     return int(number)
 
 
+def as_flag(name: str, value: object) -> bool:
+    """Return ``value``, which must be True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise refusal(name, value, "must be True or False")
+    return bool(value)
+
+
 def as_seed(value: object) -> int:
     """Return ``value`` as 64 bits, without a float's rounding."""
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 0 <= value < 2**64:
@@ -109,11 +123,8 @@ def as_signs(name: str, value: object, words: Mapping[str, float] = _SIDES) -> F
         signs = array.astype(np.float64, copy=False)
     else:
         signs = _signs_of_words(array, words)
-    wrong = (signs != 1) & (signs != -1)
-    if wrong.any():
-        first = int(wrong.argmax())
-        rule = f"must be {' or '.join(map(repr, words))}, or +1 or -1"
-        raise refusal(name, array.flat[first], rule, first if array.ndim else None)
+    rule = f"must be {' or '.join(map(repr, words))}, or +1 or -1"
+    refuse_any(name, array, (signs != 1) & (signs != -1), rule)
     return signs
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._support.arrays import refusal
+from ..._support.arrays import as_choice
 from ..._support.errors import InputError, quoted
 from ..._support.spelling import is_missing, parse_date
 from .cells import Mask
@@ -26,8 +26,8 @@ _FOOTNOTE = re.compile(r"\D\S*\s+\S|[-=_`]{3,}$")
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Refuse an option that is neither None nor one of `choices`."""
-    if value is not None and value not in list(choices):
-        raise refusal(name, value, f"must be one of {', '.join(map(repr, choices))}")
+    if value is not None:
+        as_choice(name, value, dict.fromkeys(choices))
 
 
 @dataclass(frozen=True, kw_only=True)
