@@ -47,7 +47,7 @@ class Settings(NamedTuple):
 
 
 class Problem:
-    """Quotes lowered on a curve, and the settings of their fit.
+    """The options that the quotes stand for on a curve, and the settings of their fit.
 
     Attributes:
         expiry, tenor, strike, forward, weight, black, vol: An item for each option that is fitted.
@@ -61,7 +61,7 @@ class Problem:
         moved: tuple[Curve, FloatArray] | None = None,
         today: _core.Problem | None = None,
     ) -> None:
-        """``moved`` is another curve and other vols. ``today`` saves posing the problem again."""
+        """A scenario gives its curve and vols as ``moved``, and reuses the core's ``today``."""
         self._arguments, self._moved = (curve, quotes, settings), moved
         self._today = today or _pose(curve, quotes, settings)
         self.curve, self.settings = moved[0] if moved else curve, settings

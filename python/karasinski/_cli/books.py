@@ -44,7 +44,8 @@ def _around_faults(
 ) -> list[tuple[int, _T | InputError]]:
     """Return the length and the outcome of each piece of ``chunk``.
 
-    An engine refuses one trade at a time. Halving keeps many refusals from costing n².
+    An engine stops at the first trade that it refuses. Dropping that one and starting again would
+    take quadratic time if many are bad, so the chunk is halved until the bad ones stand alone.
     """
     try:
         return [(len(chunk), work(chunk, threads=threads))]

@@ -105,7 +105,7 @@ def _show(fit: Calibration, form: str | None) -> None:
             shown = fitting.quote_table(fit, rows if count > _QUOTES_SHOWN else slice(None))
             print_table(shown, table.stream, decimals=2)
     finally:
-        # Last, so that it is seen; and even if the reader of the table has gone.
+        # The verdict comes last, where it is seen, even if the table's pipe was closed.
         (say if fit.converged else warn)(fit.message)
         if poor := fitting.poor_fit(fit):
             warn(poor)

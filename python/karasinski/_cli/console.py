@@ -57,7 +57,7 @@ def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
     yield advance
 
 
-def spread(count: int, most: int) -> list[int]:
+def evenly_spaced(count: int, most: int) -> list[int]:
     """Return at most so many positions, evenly spaced from the first to the last."""
     taken = min(count, most)
     return [round(i * (count - 1) / max(taken - 1, 1)) for i in range(taken)]

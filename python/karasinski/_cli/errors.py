@@ -18,7 +18,8 @@ NOT_CONVERGED = 3
 INTERRUPTED = 130
 CLOSED_PIPE = 141
 
-# A user's quoted text, which is left alone, or a Python argument with perhaps its value.
+# This matches a Python argument such as unit= or unit='bp'. It also matches a user's quoted text,
+# so that an argument's name inside that is not rewritten.
 _ARGUMENT = re.compile(r"(?<!\w)'[^']*'|(?<![\w/.-])([a-z_]+)=('\w+'|-?[\d.]*\d)?")
 
 

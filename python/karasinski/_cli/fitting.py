@@ -17,7 +17,7 @@ from .._market.quotes import CapQuotes, SwaptionQuotes
 from .._model.model import Model
 from .._model.steps import Steps
 from .._support.arrays import FloatArray
-from .._support.errors import counted, listed
+from .._support.errors import counted, quoted_list
 from .console import progress, say
 from .errors import explained
 from .options import Given
@@ -66,7 +66,7 @@ def _selected(
             matches.append((values > low - 1e-3) & (values < high + 1e-3))
             if not matches[-1].any():
                 show = "{:.4g}".format if name == "offsets" else label
-                known = listed(dict.fromkeys(map(show, np.unique(values.round(6) + 0.0))), 30)
+                known = quoted_list(dict.fromkeys(map(show, np.unique(values.round(6) + 0.0))), 30)
                 raise click.ClickException(f"--{name} {text} matches no quote; there are {known}")
         chosen &= np.any(matches, axis=0)
     if not chosen.any():

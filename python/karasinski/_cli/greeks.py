@@ -25,7 +25,7 @@ _QUOTES_SHOWN = 10
 
 
 class _Repeated(Calibration):
-    """A calibration that is differentiated once, and not for each chunk."""
+    """A calibration that keeps its sensitivity, which is slow to find and every chunk needs."""
 
     _sensitivity = functools.lru_cache(maxsize=1)(Calibration._sensitivity)
 
@@ -54,7 +54,7 @@ class Greeks:
     """Works out a row of numbers for each trade.
 
     Attributes:
-        work: Gives a book's `Risk`. It leaves the calibration here, so that it can travel.
+        work: Gives a book's `Risk`. It may be sent to a cluster, so it holds only the model.
         headline: The names of the first columns, which have no buckets.
         names: Those of all columns.
     """

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .rows import Columns
 
 _ROWS_SHOWN = 50
-# Few enough to stay in the cache.
+# Text is made fastest from so few cells that they stay in the processor's cache.
 _CELLS_AT_ONCE = 2**14
 _NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".parquet", ".feather", ".npy", ".npz", ".tsv", ".gz")
 
@@ -80,7 +80,7 @@ class TableWriter:
         self.rows += count
 
     def _put(self, text: bytes) -> None:
-        # UTF-8 and bare line feeds, whatever the locale.
+        # The text stream would apply the locale's encoding and line ends, so write beneath it.
         buffer: IO[bytes] = self.stream.buffer  # type: ignore[attr-defined]
         rest = memoryview(text)
         while rest:

@@ -107,14 +107,16 @@ def write_pnl(table: TableWriter, book: Book, result: Scenarios) -> None:
     table.total = {"price": prices.sum()} | dict(zip(names, result.pnl.tolist(), strict=True))
 
 
-def tail_of(result: Scenarios, count: int, levels: list[float]) -> Columns:
+def tail_of(result: Scenarios, count: int, confidences: list[float]) -> Columns:
     """Return the measures of the first ``count`` scenarios, with a row for each confidence."""
     head = replace(result, pnl=result.pnl[:count])
     return {
-        "confidence": np.array(levels),
-        "scenarios": np.full(len(levels), count),
-        "value_at_risk": np.array([head.value_at_risk(level) for level in levels]),
-        "expected_shortfall": np.array([head.expected_shortfall(level) for level in levels]),
+        "confidence": np.array(confidences),
+        "scenarios": np.full(len(confidences), count),
+        "value_at_risk": np.array([head.value_at_risk(confidence) for confidence in confidences]),
+        "expected_shortfall": np.array(
+            [head.expected_shortfall(confidence) for confidence in confidences]
+        ),
     }
 
 
@@ -126,10 +128,12 @@ def described(result: Scenarios, measures: Columns) -> Iterator[str]:
         f"Revalued {counted(np.size(result.price), 'trade')}, worth {value}, in "
         f"{counted(len(result.pnl), 'scenario')}. The worst P&L is {loss} ({result.labels[worst]})."
     )
-    for level, count, *losses in zip(*(c.tolist() for c in measures.values()), strict=True):
+    for confidence, count, *losses in zip(*(c.tolist() for c in measures.values()), strict=True):
         var, shortfall = rounded(losses)
-        few = " They are too few: both are just the worst loss." * (count * (1 - level) < 1 - 1e-8)
+        few = " They are too few: both are just the worst loss." * (
+            count * (1 - confidence) < 1 - 1e-8
+        )
         yield (
-            f"At {100 * level:g}% over {counted(count, 'historical move')}: VaR {var}, "
+            f"At {100 * confidence:g}% over {counted(count, 'historical move')}: VaR {var}, "
             f"expected shortfall {shortfall}.{few}"
         )

@@ -80,7 +80,7 @@ def risk(
         sums, count = np.zeros(len(greeks.names)), 0
         for book, found in portfolio.chunks("Risk", greeks.work, runner, len(greeks.names)):
             numbers = greeks.columns(found)
-            # Trade by trade, so that the chunks' sizes change no bit.
+            # A sum by chunks would round differently for each size of chunk, so add trade by trade.
             sums = np.vstack([sums, numbers]).cumsum(axis=0)[-1]
             count += len(book)
             if not total:

@@ -56,14 +56,18 @@ def json_rows(columns: Columns) -> bytes:
 
 
 def _joined(between: list[str], columns: list[NDArray[Any]], escape: Callable[[str], str]) -> bytes:
-    """Lay the cells side by side, padded with bytes of 0, and then drop the padding."""
+    """Return the rows as text, with ``between`` around their cells.
+
+    A Python loop over cells would be slow. So each column becomes a matrix of bytes, padded with
+    zeros; the matrices are put side by side, and then the zeros are deleted.
+    """
     count = len(columns[0])
     longest = max((max(map(len, c)) for c in columns if c.dtype == object), default=0)
     if count > 1 and count * longest > _MOST_PADDED:
         halves = slice(count // 2), slice(count // 2, None)
         return b"".join(_joined(between, [c[half] for c in columns], escape) for half in halves)
     floats = [column for column in columns if column.dtype.kind == "f"]
-    # All at once, for a table that is wide and short.
+    # A table may have thousands of short columns, so all its floats are spelt in one call.
     numbers = iter(
         np.split(_core.spell_floats(np.concatenate(floats)), len(floats)) if floats else ()
     )

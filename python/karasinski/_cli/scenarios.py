@@ -124,7 +124,7 @@ def scenarios(
     if var_output == "-" and output in (None, "-"):
         raise click.UsageError("--var-output and --output cannot both be standard output")
     method = options.chosen_engine(engine)
-    levels = [as_confidence(level) for level in confidence or [0.99]]
+    confidences = [as_confidence(share) for share in confidence or [0.99]]
     with (
         open_table(var_output, None) if var_output else nullcontext() as var_table,
         open_table(output, form) as table,
@@ -139,7 +139,7 @@ def scenarios(
         portfolio = Portfolio(trades, reading, model)
         result = revaluing.revalued(runner, portfolio, fit or model, moves, method, by_trade)
         revaluing.write_pnl(table, portfolio.book, result)
-        measures = revaluing.tail_of(result, len(moves[0]), levels) if history else {}
+        measures = revaluing.tail_of(result, len(moves[0]), confidences) if history else {}
         if var_table:
             var_table.write(measures)
     for line in revaluing.described(result, measures):

@@ -11,7 +11,7 @@ import click
 
 from .._support.errors import counted
 from . import options
-from .console import print_table, progress, say, spread, warn
+from .console import evenly_spaced, print_table, progress, say, warn
 from .options import Given
 from .output import check_outputs, open_file, open_table
 from .times import label, list_of_years, unique, years
@@ -149,7 +149,8 @@ def _dates(times: list[float] | None, horizon: float | None, step: float | None)
     if not 0 < horizon <= step * (_MOST_TIMES - 1):
         rule = f"must be above 0, and leave at most {_MOST_TIMES:,} dates"
         raise click.UsageError(f"--horizon and --step {rule}")
-    # Dividing makes twelve months exactly a year. The last step may be short.
+    # Multiplying by a rounded step can miss a whole year, and dividing by the steps a year does
+    # not. The last step may be short.
     return np.append(np.arange(math.ceil(horizon / step - 1e-6)) / (1 / step), horizon)
 
 
@@ -193,7 +194,7 @@ def _rows(
 
 
 def _print_some(by_date: Columns, stream: IO[str]) -> None:
-    rows = spread(len(by_date["time"]), _DATES_SHOWN)
+    rows = evenly_spaced(len(by_date["time"]), _DATES_SHOWN)
     shown: dict[str, list[object]] = {"date": [label(time) for time in by_date["time"][rows]]}
     for name, key in ("rate 5%", "p5"), ("mean", "mean"), ("95%", "p95"):
         shown[name] = [f"{rate:.2%}" for rate in by_date[f"short_rate_{key}"][rows]]

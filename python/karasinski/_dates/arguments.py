@@ -9,7 +9,7 @@ import numpy as np
 
 from .._instruments.base import Instrument
 from .._instruments.early import BermudanSwaption
-from .terms import LAYOUTS
+from .terms import SCHEDULED
 
 REQUIRED = inspect.Parameter.empty
 _TIMES = ("expiry", "maturity", "times")
@@ -17,8 +17,8 @@ _TIMES = ("expiry", "maturity", "times")
 
 def moments_of(kind: type[Instrument]) -> tuple[str, ...]:
     """Return the arguments that may be dates."""
-    if kind in LAYOUTS:
-        return LAYOUTS[kind].moments
+    if kind in SCHEDULED:
+        return SCHEDULED[kind].moments
     return tuple(name for name in fields_of(kind) if name in _TIMES)
 
 
@@ -33,9 +33,9 @@ def fields_of(kind: type[Instrument]) -> dict[str, Any]:
 
 
 def dated_fields_of(kind: type[Instrument]) -> dict[str, Any]:
-    """As `fields_of`, for a dated trade. NaN leaves the matter to the schedule."""
+    """As `fields_of`, for a dated trade. A default of NaN means that the schedule decides."""
     fields = fields_of(kind)
-    if kind not in LAYOUTS:
+    if kind not in SCHEDULED:
         return fields
     scheduled = [*moments_of(kind), "frequency", *["spread"] * kind._ON_A_RATE]
     needs_expiry = kind is not BermudanSwaption

@@ -74,7 +74,7 @@ def as_moments(name: str, value: object, *, periods: bool = True) -> FloatArray:
         period = _period(item) if periods else None
         return period if period is not None and abs(period) <= MAX_YEARS else np.nan
 
-    # In a list, NumPy would give every item the type of one of them.
+    # A list may mix dates, labels and numbers, which NumPy would convert to one type.
     array = np.array(value, object) if isinstance(value, list | tuple) else _as_array(name, value)
     flat = array.ravel()
     if array.dtype == object:

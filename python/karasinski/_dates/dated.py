@@ -1,4 +1,4 @@
-"""Arrays of dated trades. Equal schedules are resolved once."""
+"""Arrays of dated trades. QuantLib is slow, so trades that share a schedule resolve it once."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from .arguments import REQUIRED, dated_fields_of, fields_of, moments_of
 from .axis import FIRST_DAY, as_day, as_moments, iso, years
 from .conventions import FLOATING_TERMS, Conventions
 from .schedules import SHARE, START, Scheduler
-from .terms import LAYOUTS, Given, Resolved
+from .terms import SCHEDULED, Resolved, ScheduleTerms
 
 _Instrument = TypeVar("_Instrument", bound=Instrument)
 Positions = NDArray[np.intp]
@@ -58,7 +58,8 @@ class Shared:
         """Return the legs of one schedule."""
         if self.amortization is not None:
             for periods in (resolved.legs[n] for n in ("fixed", "floating") if n in resolved.legs):
-                # To the month, so that rolled dates fall on the steps that they stand for.
+                # Rolling to a business day could put a date on the wrong side of a step in the
+                # amortization, so times are rounded to whole months.
                 months = np.round(12 * (periods[:, START] - resolved.origin))
                 periods[:, SHARE] = self.amortization(months / 12 + 1e-9)
         return Legs(projection=self.projection, spread=spread, **resolved.legs)
@@ -77,8 +78,8 @@ def _scheduler(kind: type[Instrument], shared: Shared) -> Scheduler:
     return Scheduler(terms, shared.today, bond=not kind._ON_A_RATE)
 
 
-def _given(keys: dict[str, FloatArray], examples: Positions) -> Iterator[Given]:
-    """Yield each example's keys that are not NaN, which alone differs from itself."""
+def _given(keys: dict[str, FloatArray], examples: Positions) -> Iterator[ScheduleTerms]:
+    """Yield the terms given for each example. The test ``x == x`` drops NaN, or "not given"."""
     for row in zip(*(key[examples].tolist() for key in keys.values()), strict=True):
         present = ([x for x in v if x == x] if isinstance(v, list) else v for v in row)
         yield {name: v for name, v in zip(keys, present, strict=True) if v == v and v != []}
@@ -98,7 +99,7 @@ def _table(name: str, is_list: bool, found: list[dict[str, Any]]) -> FloatArray:
 def _unscheduled(
     kind: type[_Instrument], fields: dict[str, FloatArray], today: int
 ) -> tuple[_Instrument, list[Refusal]]:
-    """Payments on the very dates that were given."""
+    """Return trades that have no periods, and so pay on exactly the dates that were given."""
     trades = kind._from_fields(fields)
     refusals = []
     for name in moments_of(kind):
@@ -114,8 +115,11 @@ def _unscheduled(
 def resolve(
     kind: type[_Instrument], fields: dict[str, FloatArray], shared: Shared
 ) -> tuple[_Instrument, list[Refusal]]:
-    """Return trades from `dated_fields_of` them, and those whose schedules were refused."""
-    if kind not in LAYOUTS:
+    """Return the trades that ``fields`` describe, and the errors of any refused schedules.
+
+    ``fields`` has an array for each name in `dated_fields_of`. A refused trade keeps its place.
+    """
+    if kind not in SCHEDULED:
         return _unscheduled(kind, fields, shared.today)
     on = _scheduler(kind, shared)
     heads = kind._by_trade(fields)
@@ -135,7 +139,7 @@ def resolve(
     legs, errors = [], {}
     for code, terms in enumerate(_given(keys, examples)):
         try:
-            resolved = LAYOUTS[kind].resolve(on, terms)
+            resolved = SCHEDULED[kind].resolve(on, terms)
             legs.append(shared.legs(resolved, terms.get("spread", 0.0)))
         except InputError as error:
             errors[code], resolved = error, Resolved({}, {})
@@ -182,7 +186,7 @@ def dated(
     if not (isinstance(instrument, type) and issubclass(instrument, Instrument)):
         raise InputError("instrument", ": must be an instrument's class, such as Swaption")
     kind, today = instrument, as_day("valuation_date", valuation_date)
-    if conventions is not None and kind not in LAYOUTS:
+    if conventions is not None and kind not in SCHEDULED:
         raise InputError(
             "conventions", f": do not apply to a {kind.__name__}, which has no periods"
         )

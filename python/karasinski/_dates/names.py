@@ -17,7 +17,8 @@ ROLLS = {
     "modified preceding": ["mp", "mod preceding"],
     "unadjusted": ["u", "none"],
 }
-# The other spellings include QuantLib's own. A bare Act/Act or Act/365 has several meanings.
+# Each name and its other spellings, among them QuantLib's own. A bare Act/Act or Act/365 is left
+# out on purpose, because it has several meanings.
 DAY_COUNTS = {
     "Act/360": ["Actual/360", "A360"],
     "Act/365F": ["Actual/365 (Fixed)", "Act/365 Fixed", "Actual/365F", "A365F"],

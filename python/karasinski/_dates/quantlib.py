@@ -16,9 +16,9 @@ from .axis import DAYS_A_YEAR, LAST_DAY, MAX_YEARS, as_day, iso
 from .names import quantlib
 from .schedules import ACCRUAL, END, START, refused_day
 
-# In the log of any day's discount factor.
+# A converted curve may miss the log of any day's discount factor by this much.
 _TOLERANCE = 2e-7
-# Two legs' dates this close are one date of the contract, under two roll conventions.
+# Two legs may roll one date of the contract differently, so dates this close count as the same.
 _ROLL_DAYS = 7
 
 
@@ -92,7 +92,10 @@ def _floating_period(flow: Any, notional: float) -> list[float]:
 
 
 def _require_same_entry(days: list[int], fixed: FloatArray, floating: FloatArray) -> None:
-    """QuantLib enters each leg's periods from the exercise date on; we follow the fixed leg."""
+    """Refuse an exercise date on which QuantLib would enter other periods than we do.
+
+    QuantLib takes each leg from its own next start. We take both from the fixed leg's next start.
+    """
     for day in days:
         starts = fixed[fixed[:, START] >= day, START]
         if not len(starts):

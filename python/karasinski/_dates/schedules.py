@@ -52,7 +52,7 @@ class Scheduler:
         self.rolled = cache(self._rolled)
         self.lagged = cache(self._lagged)
         self.accrual = cache(self._year_fraction)
-        self._bounds = lru_cache(1)(self._scheduled)  # Two legs often have the same.
+        self._bounds = lru_cache(1)(self._scheduled)  # A swap's legs often share their dates.
         self._month_end = cache(self._last_of_month)
         self.spot = self.lagged(today, conventions.settlement_lag)
 
@@ -105,7 +105,8 @@ class Scheduler:
         """Return the periods' bounds before rolling, and whether they keep to month ends."""
         ql, start, end = self._ql, self._date(span.start), self._date(span.end)
         apart = 12 * (end.year() - start.year()) + end.month() - start.month()
-        # Counted back from 28 February, whole periods from 31 August would leave a stub.
+        # Whole periods are counted forward from the start. Counting back from an end on 28 February
+        # would miss a start on 31 August, and leave a stub of three days.
         whole = apart % months == 0 and span.end == self.day("tenor", apart / 12, span.start)
         forward = (whole or self.conventions.stub == "back") and not span.open_ended
         anchor = (span.first_coupon or span.start) if forward else span.end
@@ -156,7 +157,8 @@ class Scheduler:
         for (start, end), reference in zip(bounds, references, strict=True):
             payment = self.lagged(end, terms.payment_lag) if terms.payment_lag else self.rolled(end)
             accrual = self.accrual(day_count, start, end, *reference)
-            # A payment rolled back before its period's end takes the end with it, not the accrual.
+            # A period cannot end after it is paid. So if the payment rolls back, the end moves with
+            # it, while the accrual stays as it was.
             rows.append((self.lagged(start, -lag), start, min(end, payment), payment, accrual, 1))
         return Leg(self, np.array(rows, np.float64), day_count, references)
 
@@ -167,7 +169,7 @@ class Scheduler:
 
 @dataclass(frozen=True, eq=False)
 class Leg:
-    """Rows as in `Legs`, but with days for times."""
+    """A leg's periods. ``days`` has rows as in `Legs`, with serial numbers in place of times."""
 
     scheduler: Scheduler
     days: FloatArray

@@ -17,7 +17,7 @@ from .conventions import as_frequency
 from .schedules import RESET, START, Leg, Scheduler, Span, refused_day
 
 # What was given of a trade's schedule, by argument: a number, or a list of them.
-Given: TypeAlias = dict[str, Any]
+ScheduleTerms: TypeAlias = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -40,17 +40,17 @@ def _require_future(on: Scheduler, name: str, day: int) -> int:
     return day
 
 
-def _expiry(on: Scheduler, given: Given) -> int:
+def _expiry(on: Scheduler, given: ScheduleTerms) -> int:
     if "expiry" not in given:
         raise InputError("expiry", ": is needed")
     return _require_future(on, "expiry", on.event("expiry", given["expiry"]))
 
 
-def _frequency(given: Given, *defaults: int | None) -> int:
+def _frequency(given: ScheduleTerms, *defaults: int | None) -> int:
     return as_frequency("frequency", given.get("frequency", next(filter(None, defaults))))
 
 
-def _end(on: Scheduler, given: Given, start: int) -> int:
+def _end(on: Scheduler, given: ScheduleTerms, start: int) -> int:
     if ("tenor" in given) == ("maturity" in given):
         raise InputError("maturity", ": give either a maturity or a tenor")
     if given.get("tenor", 0) >= FIRST_DAY:
@@ -62,7 +62,7 @@ def _end(on: Scheduler, given: Given, start: int) -> int:
     return end
 
 
-def _span(on: Scheduler, given: Given, default_start: int) -> Span:
+def _span(on: Scheduler, given: ScheduleTerms, default_start: int) -> Span:
     start = default_start
     if "start" in given:
         start = on.day("start", given["start"], on.spot)
@@ -70,7 +70,7 @@ def _span(on: Scheduler, given: Given, default_start: int) -> Span:
     return Span(start, _end(on, given, start))
 
 
-def _swap_on(on: Scheduler, given: Given, span: Span) -> tuple[Resolved, Leg, Leg]:
+def _swap_on(on: Scheduler, given: ScheduleTerms, span: Span) -> tuple[Resolved, Leg, Leg]:
     frequency = _frequency(given, on.conventions.frequency, 1)
     fixed = on.leg(span, frequency)
     floating = on.leg(span, on.conventions.floating_frequency or frequency, floating=True)
@@ -83,11 +83,11 @@ def _swap_on(on: Scheduler, given: Given, span: Span) -> tuple[Resolved, Leg, Le
     return Resolved(fields, legs, on.time(start)), fixed, floating
 
 
-def _swap(on: Scheduler, given: Given) -> Resolved:
+def _swap(on: Scheduler, given: ScheduleTerms) -> Resolved:
     return _swap_on(on, given, _span(on, given, on.spot))[0]
 
 
-def _swaption(on: Scheduler, given: Given) -> Resolved:
+def _swaption(on: Scheduler, given: ScheduleTerms) -> Resolved:
     expiry = _expiry(on, given)
     span = _span(on, given, on.lagged(expiry, on.conventions.settlement_lag))
     swap, fixed, floating = _swap_on(on, given, span)
@@ -96,7 +96,7 @@ def _swaption(on: Scheduler, given: Given) -> Resolved:
     return swap.with_fields(expiry=on.time(expiry))
 
 
-def _bermudan(on: Scheduler, given: Given) -> Resolved:
+def _bermudan(on: Scheduler, given: ScheduleTerms) -> Resolved:
     lag = on.conventions.settlement_lag
     days = sorted(on.event("exercise_times", moment) for moment in given.get("exercise_times", ()))
     first = on.event("expiry", given["expiry"]) if "expiry" in given else min(days, default=None)
@@ -117,7 +117,7 @@ def _bermudan(on: Scheduler, given: Given) -> Resolved:
     return swap.with_fields(expiry=max(swap.fields["start"], 0), exercise_times=times)
 
 
-def _cap(on: Scheduler, given: Given) -> Resolved:
+def _cap(on: Scheduler, given: ScheduleTerms) -> Resolved:
     terms = on.conventions
     if terms.overnight:
         raise InputError(
@@ -140,7 +140,7 @@ def _cap(on: Scheduler, given: Given) -> Resolved:
     return Resolved(fields | {"frequency": frequency}, legs, on.time(leg.start))
 
 
-def _coupons(on: Scheduler, given: Given) -> tuple[Leg, int]:
+def _coupons(on: Scheduler, given: ScheduleTerms) -> tuple[Leg, int]:
     frequency = _frequency(given, on.conventions.frequency, 2)
     if "start" in given:
         span = _span(on, given, on.spot)
@@ -148,7 +148,8 @@ def _coupons(on: Scheduler, given: Given) -> tuple[Leg, int]:
         raise InputError("start", ": is needed with a first coupon date")
     else:
         end = _end(on, given, on.spot if "tenor" in given else FIRST_DAY)
-        # The period that this start cuts short is over before today.
+        # The true start is unknown. One over a year ago will do, since the odd first period
+        # that it makes is over before today.
         span = Span(min(end, on.today) - 400, end, open_ended=True)
     if "first_coupon" in given:
         first = on.day("first_coupon", given["first_coupon"], span.start)
@@ -170,7 +171,7 @@ def _bond_on(on: Scheduler, leg: Leg, frequency: int, settlement: int, days: lis
     return Resolved({"maturity": on.time(leg.last_payment), "frequency": frequency}, legs)
 
 
-def _bond_option(on: Scheduler, given: Given) -> Resolved:
+def _bond_option(on: Scheduler, given: ScheduleTerms) -> Resolved:
     expiry = _expiry(on, given)
     leg, frequency = _coupons(on, given)
     if expiry > leg.last_payment:
@@ -178,7 +179,9 @@ def _bond_option(on: Scheduler, given: Given) -> Resolved:
     return _bond_on(on, leg, frequency, on.today, [expiry]).with_fields(expiry=on.time(expiry))
 
 
-def _rights(on: Scheduler, given: Given, party: str, end: int) -> list[tuple[int, float, int]]:
+def _rights(
+    on: Scheduler, given: ScheduleTerms, party: str, end: int
+) -> list[tuple[int, float, int]]:
     """Return the first day, the price and the last day of each right that has not lapsed."""
     days, prices, until = (given.get(f"{party}_{n}", []) for n in ("times", "prices", "until"))
     for name, items in ((f"{party}_prices", prices), (f"{party}_until", until)):
@@ -199,7 +202,7 @@ def _rights(on: Scheduler, given: Given, party: str, end: int) -> list[tuple[int
     return rights
 
 
-def _bond(on: Scheduler, given: Given) -> Resolved:
+def _bond(on: Scheduler, given: ScheduleTerms) -> Resolved:
     leg, frequency = _coupons(on, given)
     fields: dict[str, Any] = {}
     days = []
@@ -214,22 +217,22 @@ def _bond(on: Scheduler, given: Given) -> Resolved:
 
 
 @dataclass(frozen=True)
-class Layout:
-    """How an instrument is dated: its resolver, and the arguments of it that are moments."""
+class Dating:
+    """The function that lays out an instrument's schedule, and the arguments that may be dates."""
 
-    resolve: Callable[[Scheduler, Given], Resolved]
+    resolve: Callable[[Scheduler, ScheduleTerms], Resolved]
     moments: tuple[str, ...]
 
 
 _LEG = ("start", "maturity", "tenor")
 _BOND = (*_LEG, "first_coupon")
-LAYOUTS: dict[type[Instrument], Layout] = {
-    Swap: Layout(_swap, _LEG),
-    Swaption: Layout(_swaption, ("expiry", *_LEG)),
-    Cap: Layout(_cap, _LEG),
-    Floor: Layout(_cap, _LEG),
-    FixedBond: Layout(_bond, _BOND),
-    BondOption: Layout(_bond_option, ("expiry", *_BOND)),
-    BermudanSwaption: Layout(_bermudan, ("expiry", *_LEG, "exercise_times")),
-    CallableBond: Layout(_bond, (*_BOND, "call_times", "call_until", "put_times", "put_until")),
+SCHEDULED: dict[type[Instrument], Dating] = {
+    Swap: Dating(_swap, _LEG),
+    Swaption: Dating(_swaption, ("expiry", *_LEG)),
+    Cap: Dating(_cap, _LEG),
+    Floor: Dating(_cap, _LEG),
+    FixedBond: Dating(_bond, _BOND),
+    BondOption: Dating(_bond_option, ("expiry", *_BOND)),
+    BermudanSwaption: Dating(_bermudan, ("expiry", *_LEG, "exercise_times")),
+    CallableBond: Dating(_bond, (*_BOND, "call_times", "call_until", "put_times", "put_until")),
 }

@@ -1,7 +1,7 @@
 """Runs tasks on the workers of a dask.distributed scheduler.
 
-Each task carries all of its inputs. Dask can then rerun it when a worker dies, which it cannot do
-for data that was scattered.
+Dask can rerun a task when a worker dies, but cannot restore data that was scattered to that worker.
+So each task carries all of its inputs.
 """
 
 from __future__ import annotations
@@ -56,19 +56,19 @@ class ClusterRunner(Runner):
         return self._slots
 
     def chunk_size(self, items: int) -> int:
-        """A few tasks for each slot even out their costs."""
+        """Trades differ in cost, so each slot gets a few tasks, which evens out the load."""
         return max(64, -(-items // (4 * self.slots())))
 
     def task_seconds(self) -> float:
-        """The caller spends milliseconds on each task, and must keep up with every slot."""
+        """Submitting a task takes milliseconds, so more slots need longer tasks to stay busy."""
         return max(0.25, 0.01 * self.slots())
 
     def run(self, tasks: Iterable[Task[_T]], step_seconds: float = np.inf) -> Iterator[_T]:
-        """Ctrl-C never waits for a worker, so steps of any length overlap."""
+        """Ctrl-C does not wait for a worker, so tasks run at once however long their steps are."""
         return self._overlap(tasks)
 
     def cancel(self) -> None:
-        """A worker still finishes the task that it is on."""
+        """Drop the tasks that have not started. A worker still finishes the one that it is on."""
         if self._pending and self._client.status == "running":
             self._client.cancel(list(self._pending))
         self._pending.clear()
@@ -91,7 +91,8 @@ class ClusterRunner(Runner):
         return outcome
 
     def _submit(self, task: Task[Any]) -> Any:
-        # As bytes, so that a worker is checked before it rebuilds anything.
+        # Another version might fail to unpickle the task, with an obscure error. Sending it as
+        # bytes lets the worker compare versions first.
         packed = pickle.dumps(task, 5)
         return self._client.submit(karasinski, self._identity, packed, self.threads, pure=False)
 
@@ -130,7 +131,8 @@ def karasinski(caller: tuple[str, str, str], packed: bytes, threads: int) -> lis
         _require_same_bits(caller)
         return list(pickle.loads(packed)(threads))
     except InputError as error:
-        return error  # Raised, it would fill the worker's log with a fault that is not its own.
+        # Dask would log a raised error as the worker's failure, so the caller raises it instead.
+        return error
 
 
 def _require_same_bits(caller: tuple[str, str, str]) -> None:
@@ -159,7 +161,7 @@ def _identity() -> tuple[str, str, str]:
 
 @cache
 def _digest(path: str) -> str:
-    """Of some prices and their sum, which show another compiler or another system's ``exp``."""
+    """Return a hash of some prices. It differs if a compiler or ``exp`` rounds differently."""
     model = Model.fit(Curve.from_par_rates([1, 5, 30], [0.05, 0.04, 0.045]), 0.05, 0.25, 0.01)
     book = Swaption(np.arange(1, 201) / 16, 5, 0.04)
     prices = np.append(price(book, model, "kl", 1), price(book[::8], model, "grid", 1))

@@ -35,7 +35,7 @@ def open_runner(threads: int | None, client: ClientLike) -> closing[Runner]:
 def chunks(trades: Trades, size: int) -> Iterator[tuple[int, Trades]]:
     """Yield runs of ``size`` trades, each with the flat position of its first."""
     if isinstance(trades, Book):
-        trades = Book._from_parts(trades._parts, trades._order)  # Names need not travel.
+        trades = Book._from_parts(trades._parts, trades._order)  # A task does not need the ids.
     if trades.size <= size:
         yield 0, trades
         return

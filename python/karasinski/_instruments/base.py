@@ -136,9 +136,12 @@ class Field(Generic[_T]):
 class Instrument(Trades):
     """Trades of one kind. Its fields are float64 arrays that broadcast together.
 
-    In a field NaN stands for "not given". A field named in ``_LISTS`` has one more axis, last,
-    along which NaN pads the shorter lists. With several ``_legs``, the field "legs" holds each
-    trade's position among them.
+    A subclass declares a `Field` for each argument that may be an array, and sets ``_MAKE`` to the
+    core's function that builds its book. Its constructor ends by calling `_build`.
+
+    In a field NaN stands for "not given". A field named in ``_LISTS`` holds a list for each trade,
+    along an extra last axis, and NaN pads the shorter lists. Terms that are not numbers are kept
+    in ``_legs``. If there are several of those, the field "legs" says which one each trade has.
     """
 
     __slots__ = ("_fields", "_legs")
@@ -191,7 +194,8 @@ class Instrument(Trades):
             else array
             for name, array in self._fields.items()
         }
-        # One field carries the shape, in case all are constant.
+        # A constant field is not indexed. If all are constant the selection would lose its
+        # shape, so the first field is broadcast to it.
         first = next(name for name in fields if name not in self._LISTS)
         fields[first] = np.broadcast_to(fields[first], shape)
         legs = self._legs

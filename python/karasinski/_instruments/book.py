@@ -31,7 +31,8 @@ class Book(Trades):
     __module__ = "karasinski"
     __slots__ = ("_order", "_parts", "_rows", "ids")
     _parts: tuple[Instrument, ...]
-    # Each trade's position among the parts' trades, laid end to end.
+    # Trades are stored by kind, in ``_parts``. If the parts are laid end to end, the book's trade i
+    # is at position ``_order[i]``.
     _order: NDArray[np.int64]
     # Each trade's row in the file that it came from.
     _rows: NDArray[np.int64] | None

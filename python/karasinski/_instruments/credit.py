@@ -14,7 +14,7 @@ from .legs import Legs
 
 
 class Discounting(Legs):
-    """The shared terms of credit trades, whose one curve discounts their payments."""
+    """A credit trade has no floating rate, so it keeps its discount curve as the projection."""
 
     @classmethod
     def on(cls, discount: object) -> Discounting:

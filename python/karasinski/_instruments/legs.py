@@ -19,7 +19,7 @@ def _no_periods() -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class Legs:
-    """The C++ struct of that name.
+    """The terms of a trade that are not one number each. It mirrors the C++ struct `Legs`.
 
     ``fixed`` and ``floating`` have a row for each dated period: reset, start, end, payment (in
     years from today), accrual and share of the notional. A bond is quoted for ``settlement``, in

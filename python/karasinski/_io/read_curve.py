@@ -27,7 +27,7 @@ def _read_day(table: Table, options: CurveOptions) -> tuple[Curve, str]:
     rows, day = pick_day(table, wide.dates, options)
     places = wide.places[np.repeat(rows, len(wide.times))]
     times = np.tile(wide.times, int(rows.sum()))
-    curve, summary = wide.convention.curve_at(places, times, wide.values[rows].ravel())
+    curve, summary = wide.quoting.curve_at(places, times, wide.values[rows].ravel())
     return curve, "; ".join(str(p) for p in (wide.description, day, summary) if p is not None)
 
 

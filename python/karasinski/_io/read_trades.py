@@ -13,7 +13,7 @@ from .._dates.conventions import Conventions
 from .._instruments.base import Trades
 from .._instruments.book import Book
 from .._support.arrays import refusal
-from .._support.errors import FileError, InputError, counted, listed
+from .._support.errors import FileError, InputError, counted, quoted_list
 from .._support.threads import on_threads
 from .table.column import Column, Style
 from .table.faults import Faults
@@ -64,7 +64,7 @@ def _columns(table: Table, ignore: Iterable[str]) -> tuple[dict[str, Column], li
         texts = columns["currency"].distinct()[1]
         currencies = sorted({text.upper() for text in texts if not is_blank(text)})
         if len(currencies) > 1:
-            cause = f"has {listed(currencies)}, and a model has one currency"
+            cause = f"has {quoted_list(currencies)}, and a model has one currency"
             raise table.error(f"{cause}; split the file, or pass ignore=", positions["currency"])
     return columns, unread
 
@@ -157,7 +157,7 @@ def read_trade_file(
     if parts.today is not None:
         notes.append(f"valued on {iso(parts.today)}")
     if unread:
-        notes.append(f"{listed(unread)} not read")
+        notes.append(f"{quoted_list(unread)} not read")
     if bad := len(faults.rows):
         notes.append(f"{counted(bad, 'bad row')} left out")
     return TradeFile(book, f"{table.source}: {'; '.join(notes)}", table.source, parts.headings)

@@ -33,9 +33,10 @@ def _flattened(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
 
 
 def _is_matrix(given: Fields, down: str, across: str) -> bool:
-    """Whether two vectors label the quotes' rows and columns.
+    """Whether the quotes are a matrix, with a row per ``down`` and a column per ``across``.
 
-    Broadcasting would lay both across, and so give a square matrix's rows the same contracts.
+    NumPy would broadcast both along the columns. For a square matrix that is no error, but it
+    would give every row the same contracts, so the caller must turn ``down`` into a column.
     """
     if across not in given or given[down].ndim != 1 or given[across].ndim != 1:
         return False
@@ -85,7 +86,7 @@ class _Quotes(Comparable):
         shape = broadcast_shape(**given)
         fields = {name: _flattened(array, shape) for name, array in given.items()}
         if "start" in numbers and "start" not in fields:
-            # The checks refuse a frequency below 1.
+            # A frequency below 1 is refused further down; until then it must not divide by zero.
             fields["start"] = _flattened(1 / np.maximum(given["frequency"], 1), shape)
         if "strike" in fields and np.ma.getmaskarray(fields["strike"]).all() and 0 not in shape:
             del fields["strike"]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._market.curve import Curve
-from .._support import simd as simd  # Applies KARASINSKI_SIMD before any kernel runs.
+from .._support import simd as simd  # Importing it applies KARASINSKI_SIMD to every model.
 from .._support.arrays import Floats, as_float, as_floats, as_instance
 from .._support.errors import FileError, InputError
 from .._support.immutable import Comparable

@@ -73,5 +73,5 @@ class Modes:
         return _core.Mode.process(self.mean_reversion, self.horizon, position)
 
 
-# Not in the class, where it would hide this module's KW_ONLY from the dataclass.
+# The dataclass decorator looks for KW_ONLY in the class's module, so this is set after it has run.
 Modes.__module__ = "karasinski"

@@ -1,4 +1,4 @@
-"""What each scenario makes of a model."""
+"""The curve and the model's parameters in each scenario."""
 
 from __future__ import annotations
 
@@ -26,7 +26,8 @@ from .moves import Moves
 if TYPE_CHECKING:
     from .._calibration.result import Calibration
 
-# Up to 10 years a twist is linear, and the pillar after that makes it flat from there on.
+# The share of a twist by which the zero rate moves at each time. It rises from 2 to 10 years. A
+# curve continues its last forward rate, so a pillar at 11 years is needed to keep it flat beyond.
 _TWIST_TIMES = np.arange(2.0, 12.0)
 _TWIST_SHARES = np.minimum((_TWIST_TIMES - 6) / 8, 0.5)
 # The mean reversion, the volatility and the shift.
@@ -71,13 +72,14 @@ def _blamed(position: int, label: str) -> Iterator[None]:
 
 
 class _Curves:
-    """A curve under some moves. It gains a pillar wherever they have a time of their own."""
+    """Applies moves to a curve. Their times become extra pillars, so that none of them is lost."""
 
     def __init__(self, curve: Curve, moves: Moves) -> None:
         self._moves, times = moves, curve.times
         for more in (moves.times, None if moves.twist is None else _TWIST_TIMES):
             if more is not None:
-                # Between two pillars that all but coincide, the forward would be rounding error.
+                # The forward rate between two nearly equal times would be all rounding error, so
+                # a time that is next to a pillar is not added.
                 apart = np.searchsorted(times, more - 1e-6) == np.searchsorted(times, more + 1e-6)
                 times = np.union1d(times, more[apart & (more > 0)])
         self.times = times
@@ -97,7 +99,7 @@ class _Curves:
 
 
 class Cases:
-    """Scenarios laid end to end. Each case is made when it is asked for, to save memory."""
+    """The `Case` of every scenario in some `Moves`. To save memory, each is made on demand."""
 
     def __init__(self, model: Model, parts: Sequence[Moves], fit: Calibration | None) -> None:
         """With a ``fit``, `recalibrate` must run before any case is priced."""
@@ -194,7 +196,10 @@ class Cases:
             raise InputError("moves", f" ({self.labels[first + row]}): {fault}", first + row)
 
     def _check_forwards(self) -> None:
-        """Name the worst scenario, so that one change of the shift mends them all."""
+        """Refuse forward rates below minus the shift.
+
+        The error names the worst scenario, so that one change of the shift mends them all.
+        """
         shift = self._model.shift if self._fit is None else self._fit._problem.settings.shift[1]
         faults = []
         for i in range(len(self)):

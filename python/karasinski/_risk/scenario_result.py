@@ -13,10 +13,10 @@ from .._support.arrays import FloatArray, Floats, as_float, refusal
 
 def as_confidence(value: object) -> float:
     """Return ``value`` as the share of scenarios that are not in the tail."""
-    level = as_float("confidence", value)
-    if not 0.5 <= level < 1:
+    confidence = as_float("confidence", value)
+    if not 0.5 <= confidence < 1:
         raise refusal("confidence", value, "must be from 0.5 to below 1: write 99% as 0.99")
-    return level
+    return confidence
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +56,7 @@ class Scenarios:
 
     def _tail(self, confidence: float) -> tuple[FloatArray, float]:
         """Return the losses from the worst to the value at risk, and the size of the tail."""
-        # In binary, 10 * (1 - 0.9) is just short of 1.
+        # In floating point 10 * (1 - 0.9) is just short of 1, so round before taking the integer.
         size = round(len(self.pnl) * (1 - as_confidence(confidence)), 8)
         return 0.0 - np.sort(self.pnl)[: int(size) + 1], size
 

@@ -27,13 +27,14 @@ from .scenario_result import Scenarios
 if TYPE_CHECKING:
     from .._calibration.result import Calibration
 
-# Told the name of a stage, how much of it is done, and its size.
+# It is called with the name of a stage, how much of that is done, and how much there is in all.
 Progress: TypeAlias = Callable[[str, int, int], None]
-# A chunk's place in the book, a scenario's position, and their P&L: in all, and perhaps by trade.
+# The result of one chunk in one scenario: the chunk's place in the book, the scenario's position,
+# the total P&L and, if it was asked for, each trade's.
 _Outcome: TypeAlias = tuple[slice, int, float, "FloatArray | None"]
 
-# Totals add up chunks of this many trades, in order. Nothing else decides how they round. Each
-# chunk fits every scenario's model and builds its tables, so it must be long enough to repay that.
+# A total must round alike on any number of threads or workers, so it always adds up chunks of this
+# many trades, in order. They are long because each must fit every scenario's model for itself.
 _CHUNK = 65_536
 _FIT_SECONDS = 2e-3
 
@@ -81,7 +82,7 @@ def revalue(
     by_trade: bool,
     progress: Progress,
 ) -> Scenarios:
-    """As `scenarios`. The steps that are likeliest to refuse come first."""
+    """As `scenarios`. To fail early, it takes the steps that are likeliest to refuse first."""
     trades, model = as_trades(book), model_of(source)
     as_engine(engine)
     if model.curve is None:
@@ -113,6 +114,8 @@ def revalue(
     def tasks() -> Iterator[Task[_Outcome]]:
         for first, chunk in chunks(trades, _CHUNK):
             base = prices[first : first + chunk.size]
+            # A task takes enough scenarios to be worth starting, but few enough to leave some
+            # tasks for every slot and to hold no more than about a million numbers.
             count = min(
                 runner.task_seconds() / (seconds[first // _CHUNK] + _FIT_SECONDS),
                 len(cases) * len(seconds) / (4 * runner.slots()),

@@ -53,7 +53,8 @@ def as_floats(name: str, value: object) -> FloatArray:
     if array.dtype.kind in "fiu":
         return array.astype(np.float64, copy=False)
     if array.dtype.kind in "USc" and isinstance(value, list | tuple):
-        # NumPy gave every item the type of the odd one, which hides its position.
+        # One text or complex item made NumPy convert all the others, so read them again as they
+        # were given. Only then can the error name the item that is wrong.
         array = np.array(value, dtype=object)
     items = (_as_number(name, x, i if array.ndim else None) for i, x in enumerate(array.flat))
     return np.fromiter(items, np.float64, array.size).reshape(array.shape)
@@ -91,7 +92,7 @@ def as_flag(name: str, value: object) -> bool:
 
 
 def as_seed(value: object) -> int:
-    """Return ``value`` as 64 bits, without a float's rounding."""
+    """Return ``value`` as a 64-bit seed. `as_int` goes through a float, which would round it."""
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 0 <= value < 2**64:
         raise refusal("seed", value, "must be a whole number from 0 to 2**64 - 1")
     return int(value)
@@ -153,7 +154,7 @@ def read_only(array: FloatArray) -> FloatArray:
 
 
 def _as_array(name: str, value: object) -> NDArray[Any]:
-    # Looking for the attribute first spares most callers the import of numpy.ma.
+    # numpy.ma is slow to import, so it is used only for an array that has a mask.
     if isinstance(value, np.ndarray) and hasattr(value, "mask") and np.ma.is_masked(value):
         first = int(np.ma.getmaskarray(value).argmax()) if value.ndim else None
         raise InputError(name, ": is masked; fill or drop the masked items", first)
@@ -203,7 +204,7 @@ def _signs_of_words(array: NDArray[Any], meanings: Mapping[str, float]) -> Float
     """Return the sign of each word, and 0 for what is not a side."""
     words = array.astype(str, copy=False).reshape(-1) if array.dtype.kind != "T" else array.ravel()
     signs = np.zeros(words.shape)
-    # One pass for each distinct spelling, of which a real book has few.
+    # A book has many trades but few spellings, so each pass settles one spelling everywhere.
     while not signs.all():
         word = words[np.argmax(signs == 0)]
         sign = meanings.get(word.strip().lower())

@@ -41,7 +41,7 @@ def atomic_write(path: str | os.PathLike[str], *, binary: bool = False) -> Itera
     except OSError as error:
         if error.filename != str(scratch):
             raise
-        # The user has never heard of the scratch file.
+        # The user does not know of the scratch file, so the error names the path that they gave.
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
         with suppress(OSError):

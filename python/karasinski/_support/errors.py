@@ -68,7 +68,7 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def listed(names: Iterable[str], limit: int = 8) -> str:
+def quoted_list(names: Iterable[str], limit: int = 8) -> str:
     """A few of a user's names."""
     shown = [quoted(name) for name in islice(names, limit + 1)]
     return ", ".join(shown[:limit] + ["..."] * (len(shown) > limit))

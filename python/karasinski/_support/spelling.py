@@ -54,7 +54,7 @@ def parse_tenor(text: str) -> float | None:
     years, position, last_unit = 0.0, 0, 1
     while position < len(text):
         period = _PERIOD.match(text, position)
-        # Units must descend, and 1,000D is not one day.
+        # Larger units must come first. In 1,000D the comma is no decimal mark, so refuse it.
         if not period or (period.lastindex or 0) <= last_unit or re.search(r",\d{3}$", period[1]):
             return None
         position, last_unit = period.end(), period.lastindex or 0
@@ -74,7 +74,7 @@ def _date(year: str, month: str, day: str) -> datetime.date | None:
 
 
 def parse_date(text: str) -> tuple[datetime.date | None, datetime.date | None]:
-    """The date read day first and month first: the same, unless the spelling leaves it open."""
+    """Return the date read day first, and read month first. They differ for 01/02/2024."""
     if len(text) == 10 and text[4] == text[7] == "-":
         with suppress(ValueError):
             iso = datetime.date.fromisoformat(text)

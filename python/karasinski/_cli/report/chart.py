@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support.arrays import FloatArray
-from ..console import spread
+from ..console import evenly_spaced
 from .page import text
 
 BLUE, ORANGE, GREY = "#1f5fa8", "#c2570c", "#8792a2"
@@ -68,9 +68,9 @@ class Chart:
         """Join the points. One alone becomes a dot."""
         return self._add("line" if np.ptp(x) else "dots", _thinned(x), _thinned(y), colour, name)
 
-    def steps(self, edges: ArrayLike, levels: ArrayLike, colour: str, name: str = "") -> Chart:
-        """Draw a level between each two edges."""
-        return self.line(np.repeat(edges, 2)[1:-1], np.repeat(levels, 2), colour, name)
+    def steps(self, edges: ArrayLike, heights: ArrayLike, colour: str, name: str = "") -> Chart:
+        """Draw a flat line at each height, from one edge to the next."""
+        return self.line(np.repeat(edges, 2)[1:-1], np.repeat(heights, 2), colour, name)
 
     def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, name: str) -> Chart:
         """Fill between two lines."""
@@ -109,7 +109,7 @@ class Chart:
 
 def _thinned(values: ArrayLike) -> FloatArray:
     array = np.asarray(values, float)
-    return np.asarray(array[spread(len(array), _MOST_POINTS)])
+    return np.asarray(array[evenly_spaced(len(array), _MOST_POINTS)])
 
 
 def _label(x: float, y: float, content: str, anchor: str = "middle") -> str:
@@ -119,7 +119,7 @@ def _label(x: float, y: float, content: str, anchor: str = "middle") -> str:
 def _drawn(mark: _Mark, xs: FloatArray, ys: FloatArray) -> str:
     points = [f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True)]
     if mark.shape == "dots":
-        # The market's are larger, so that an exact fit does not hide them.
+        # The market's dots, in orange, are larger so that an exact fit does not hide them.
         width = 3 if len(xs) > 300 else 8 if mark.colour == ORANGE else 5
         path, fill = "".join(f"M{p}h0" for p in points), "none"
     elif mark.shape == "band":

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._calibration.result import Calibration
 from ..._support.errors import counted
-from ..console import spread
+from ..console import evenly_spaced
 from ..fitting import parameter_table, poor_fit, quote_table, vol_unit, volatility_steps
 from ..times import label
 from .chart import BLUE, GREY, ORANGE, Chart
@@ -69,18 +69,19 @@ def _overview(fit: Calibration) -> list[Chart]:
     scatter = Chart(f"Model vol ({unit})", f"market vol ({unit})")
     scatter.line(span, span, GREY, "exact fit").dots(market, model, BLUE, "a quote")
 
-    starts, levels = volatility_steps(fit.model)
+    starts, volatilities = volatility_steps(fit.model)
     if len(starts) == 1:
         return [rates, scatter]
     last = max(columns["expiry"].max(), 1.2 * starts[-1])
     steps = Chart("The model's volatility (%)", "years")
-    return [rates, scatter, steps.steps(np.append(starts, last), 100 * levels, BLUE)]
+    return [rates, scatter, steps.steps(np.append(starts, last), 100 * volatilities, BLUE)]
 
 
 def _heat_maps(fit: Calibration, terms: list[Dimension], strike: Dimension) -> list[str]:
     scale, unit = vol_unit(fit)
     residuals = scale * fit.residuals
-    # A few wild quotes must not bleach the rest, nor an exact fit look alarming.
+    # This is the residual that gets the full colour. A quantile keeps a few wild quotes from
+    # washing out the rest, and the floor keeps a nearly exact fit from looking bad.
     full = max(np.quantile(np.abs(residuals), 0.95), 0.01 * scale * fit.table["market_vol"].mean())
     across = terms[1:] + [strike] * (len(terms) == 1 or bool(np.ptp(strike.values)))
     note = (
@@ -126,5 +127,5 @@ def _panel(
 def _some(charts: list[Chart]) -> list[str]:
     if len(charts) <= 2 * _PANELS_SHOWN:
         return [side_by_side(charts)]
-    shown = side_by_side(charts[i] for i in spread(len(charts), _PANELS_SHOWN))
+    shown = side_by_side(charts[i] for i in evenly_spaced(len(charts), _PANELS_SHOWN))
     return [shown, folded(f"All {len(charts):,} charts", side_by_side(charts))]

@@ -16,15 +16,15 @@ def paths_page(by_date: Columns, passed: bool, verdict: str, notes: Sequence[str
     """Return the report, from the columns of `PathSummary.table`."""
     times = by_date["time"]
     fan = Chart("Short rate (%)", "years", _WIDE)
-    for level, colour in _BANDS:
-        low, high = (100 * by_date[f"short_rate_p{p}"] for p in (level, 100 - level))
-        fan.band(times, low, high, colour, f"{level}% to {100 - level}%")
+    for percentile, colour in _BANDS:
+        low, high = (100 * by_date[f"short_rate_p{p}"] for p in (percentile, 100 - percentile))
+        fan.band(times, low, high, colour, f"{percentile}% to {100 - percentile}%")
     fan.line(times, 100 * by_date["short_rate_p50"], BLUE, "median")
     fan.line(times, 100 * by_date["short_rate_mean"], ORANGE, "mean")
 
     factor, mean = by_date["discount_factor"], by_date["deflator_mean"]
-    levels = Chart("Value of 1 paid at each date", "years")
-    levels.line(times, factor, GREY, "today's curve").line(times, mean, BLUE, "mean deflator")
+    values = Chart("Value of 1 paid at each date", "years")
+    values.line(times, factor, GREY, "today's curve").line(times, mean, BLUE, "mean deflator")
     noise = 2e4 * by_date["deflator_standard_error"]
     gaps = Chart("Mean deflator minus today's curve (bp)", "years")
     gaps.band(times, -noise, noise, _BANDS[0][1], "two standard errors")
@@ -32,12 +32,14 @@ def paths_page(by_date: Columns, passed: bool, verdict: str, notes: Sequence[str
 
     sections = [
         section("Fan chart", str(fan)),
-        section("Martingale test", side_by_side([levels, gaps])),
+        section("Martingale test", side_by_side([values, gaps])),
     ]
     if "exposure_mean" in by_date:
         exposure = Chart("Positive part of the book's netted value", "years", _WIDE)
-        for level, colour in (99, _BANDS[0][1]), (95, _BANDS[1][1]):
-            exposure.band(times, 0 * times, by_date[f"exposure_p{level}"], colour, f"to {level}%")
+        for percentile, colour in (99, _BANDS[0][1]), (95, _BANDS[1][1]):
+            exposure.band(
+                times, 0 * times, by_date[f"exposure_p{percentile}"], colour, f"to {percentile}%"
+            )
         exposure.line(times, by_date["exposure_mean"], ORANGE, "mean")
         exposure.line(times, by_date["discounted_exposure_mean"], BLUE, "discounted mean")
         sections.append(section("Exposure", str(exposure)))

@@ -1,20 +1,20 @@
-"""Curves laid out a row a maturity."""
+"""Tables that hold a curve with a row for each maturity, as most systems export one."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..._market.curve import Curve
-from ..._support.errors import listed, quoted
+from ..._support.arrays import FloatArray
+from ..._support.errors import quoted, quoted_list
 from ..._support.spelling import parse_tenor, words
 from ..table import headings
-from ..table.cells import Floats
 from ..table.column import Column
 from ..table.market import pick_day
 from ..table.points import Places
 from ..table.table import Table
 from ..table.units import in_decimals
-from .kinds import IN_HEADING, KINDS, Convention, CurveOptions
+from .kinds import IN_HEADING, KINDS, CurveOptions, Quoting
 
 _YEARS = {"time", "times", "t", "ttm", "timetomaturity", "tomaturity", "yearfraction", "yearfrac"}
 _TERMS = {"maturity", "maturities", "tenor", "tenors", "term", "pillar", "period"}
@@ -81,8 +81,8 @@ def _value_columns(table: Table, taken: set[int | None], options: CurveOptions) 
 
 
 def _years_to(
-    column: Column, day: np.datetime64 | None, factors: Floats | None
-) -> tuple[Floats, np.datetime64]:
+    column: Column, day: np.datetime64 | None, factors: FloatArray | None
+) -> tuple[FloatArray, np.datetime64]:
     """The Act/365F years to dates, and the day that they count from."""
     dates = column.dates()
     if day is None and factors is not None and factors[dates.argmin()] == 1:
@@ -114,24 +114,25 @@ def read_export(table: Table, options: CurveOptions) -> tuple[Curve, str]:
         rows, day = pick_day(table, dates, options)
         table = table[rows]
     maturities = _maturities(table, time)
-    # Before the unit is told, so that a row of totals is named and does not pass for a large rate.
+    # A row of totals would pass for a large rate and mislead the choice of unit. Reading the
+    # maturities first refuses it by its label.
     is_date = maturities.is_date()
     times = np.empty(len(table))
     times[~is_date] = maturities[~is_date].tenors()
 
     columns = [table.column(j) for j in _value_columns(table, {time, as_of}, options)]
     heading = " ".join(column.name for column in columns)
-    convention = Convention.settle(table, heading, options)
-    stated = headings.stated_unit(heading, "" if convention.kind == "discount" else table.title)
-    sides, unit = in_decimals(columns, convention.quantity, stated, options.unit)
+    quoting = Quoting.settle(table, heading, options)
+    stated = headings.stated_unit(heading, "" if quoting.kind == "discount" else table.title)
+    sides, unit = in_decimals(columns, quoting.quantity, stated, options.unit)
     for column, side in zip(columns, sides.T, strict=True):
         column.refuse(np.isnan(side) & ~np.isnan(sides).all(axis=1), "leaves a one-sided quote")
     values = sides.mean(axis=1)
 
     if is_date.any():
-        factors = values[is_date] if convention.kind == "discount" else None
+        factors = values[is_date] if quoting.kind == "discount" else None
         times[is_date], day = _years_to(maturities[is_date], day, factors)
-    curve, summary = convention.curve_at(Places.of(columns[:1]), times, values, maturities.name)
-    used = ("the mid of " if len(columns) > 1 else "") + listed(c.name for c in columns)
-    parts = [f"{used} by {quoted(maturities.name)}", convention, unit, day, summary]
+    curve, summary = quoting.curve_at(Places.of(columns[:1]), times, values, maturities.name)
+    used = ("the mid of " if len(columns) > 1 else "") + quoted_list(c.name for c in columns)
+    parts = [f"{used} by {quoted(maturities.name)}", quoting, unit, day, summary]
     return curve, f"{table.source}: " + "; ".join(str(part) for part in parts if part is not None)

@@ -1,4 +1,4 @@
-"""Curves laid out a row a date and a column a maturity."""
+"""Tables that hold curves with a row for each date and a column for each maturity."""
 
 from __future__ import annotations
 
@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from ..._market.curve import Curve
+from ..._support.arrays import FloatArray
 from ..._support.errors import InputError
 from ..._support.spelling import parse_date, words
 from ..table import headings
-from ..table.cells import Floats
 from ..table.column import Dates
 from ..table.market import read_market_table
 from ..table.points import Places
 from ..table.table import Table
 from ..table.units import in_decimals
-from .kinds import Convention, CurveOptions
+from .kinds import CurveOptions, Quoting
 
 _TREASURY_CORE = {"3 mo", "6 mo", "1 yr", "2 yr", "3 yr", "5 yr", "7 yr", "10 yr"}
 
@@ -31,20 +31,20 @@ class CurveHistory:
         dates: Ascending. A date without any value is left out.
         times: Maturities in years, ascending.
         values: Decimals by date and maturity, NaN where blank.
-        convention: What the values are.
+        quoting: What the values are.
         description: What was understood, for printing.
     """
 
     dates: Dates
-    times: Floats
-    values: Floats
-    convention: Convention
+    times: FloatArray
+    values: FloatArray
+    quoting: Quoting
     description: str
 
     def curve(self, i: int) -> Curve:
         """The curve of `dates[i]`."""
         present = ~np.isnan(self.values[i])
-        return self.convention.curve(self.times[present], self.values[i, present])
+        return self.quoting.curve(self.times[present], self.values[i, present])
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,10 @@ class WideTable:
     """The whole table in its own order. `dates` is None if it has no such column."""
 
     dates: Dates | None
-    times: Floats
-    values: Floats
+    times: FloatArray
+    values: FloatArray
     places: Places
-    convention: Convention
+    quoting: Quoting
     description: str
 
 
@@ -76,14 +76,14 @@ def is_wide_header(names: list[str]) -> bool:
     return not names[0] or not any(map(headings.is_number, names))
 
 
-def _usual(labels: list[str]) -> Convention | None:
+def _usual(labels: list[str]) -> Quoting | None:
     """The US Treasury's files say nothing but these labels, and hold semiannual par yields."""
     spelt = {re.sub(r"(\d) ?(mo|yr).*", r"\1 \2", " ".join(words(x))) for x in labels}
-    return Convention("par", frequency=2) if spelt >= _TREASURY_CORE else None
+    return Quoting("par", frequency=2) if spelt >= _TREASURY_CORE else None
 
 
 def read_wide(table: Table, options: CurveOptions) -> WideTable:
-    """Every row. The unit is told from all of them, so that a day of low rates cannot mislead."""
+    """Read every row. One day of low rates could mislead, so the unit is inferred from all."""
     if options.column is not None:
         raise table.error("has a column for each maturity, so column= does not apply")
     maturities = _maturities(table.names)
@@ -100,13 +100,13 @@ def read_wide(table: Table, options: CurveOptions) -> WideTable:
     times = table.headings(maturities, corner.strip()).tenors()
     labels = [table.names[j] for j in maturities]
     usual = _usual(labels)
-    convention = Convention.settle(table, "", options, usual)
+    quoting = Quoting.settle(table, "", options, usual)
     columns = [table.column(j) for j in maturities]
     stated = headings.stated_unit(" ".join(table.names), table.title)
-    values, unit = in_decimals(columns, convention.quantity, stated, options.unit)
+    values, unit = in_decimals(columns, quoting.quantity, stated, options.unit)
     layout = "US Treasury layout" if usual else "maturities across"
-    description = f"{table.source}: {layout}; {convention}; {unit}"
-    return WideTable(dates, times, values, Places.of(columns), convention, description)
+    description = f"{table.source}: {layout}; {quoting}; {unit}"
+    return WideTable(dates, times, values, Places.of(columns), quoting, description)
 
 
 def read_history(source: object, **given: Any) -> CurveHistory:
@@ -131,4 +131,4 @@ def read_history(source: object, **given: Any) -> CurveHistory:
     summary = f"{len(dates):,} dates from {dates[0]} to {dates[-1]}, {len(times)} maturities"
     if not filled.all():
         summary += f"; dates left out as blank: {(~filled).sum():,}"
-    return CurveHistory(dates, times, values, wide.convention, f"{wide.description}; {summary}")
+    return CurveHistory(dates, times, values, wide.quoting, f"{wide.description}; {summary}")

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..._market.curve import Curve
+from ..._support.arrays import FloatArray
 from ..._support.spelling import words
 from ..table import headings
-from ..table.cells import Floats
 from ..table.market import MarketOptions, check_choice
 from ..table.points import Places
 from ..table.table import Table
@@ -60,8 +60,8 @@ class CurveOptions(MarketOptions):
 
 
 @dataclass(frozen=True)
-class Convention:
-    """A kind of curve quote. `compounding` is for zero rates, and `frequency` for par rates."""
+class Quoting:
+    """How a curve is quoted. `compounding` is for zero rates, and `frequency` for par rates."""
 
     kind: str
     compounding: Any = "continuous"
@@ -70,9 +70,9 @@ class Convention:
 
     @classmethod
     def settle(
-        cls, table: Table, heading: str, options: CurveOptions, usual: Convention | None = None
-    ) -> Convention:
-        """From the options, the heading and the title; failing those, what is `usual`."""
+        cls, table: Table, heading: str, options: CurveOptions, usual: Quoting | None = None
+    ) -> Quoting:
+        """Return the kind that the options, the heading or the title give, or else `usual`."""
         stated = headings.mentioned(heading, IN_HEADING)
         stated = stated or headings.mentioned(table.title, _IN_TITLE)
         if options.kind and stated and options.kind not in stated:
@@ -101,7 +101,7 @@ class Convention:
 
     @property
     def quantity(self) -> Quantity:
-        """For telling the unit."""
+        """The plausible sizes of these numbers, from which their unit is inferred."""
         return FACTORS if self.kind == "discount" else RATES
 
     def __str__(self) -> str:
@@ -110,15 +110,15 @@ class Convention:
         detail = {"zero": f", {self.compounding} compounding", "par": f", {coupons} a year"}
         return KINDS[self.kind] + (detail[self.kind] + note if self.kind in detail else "")
 
-    def curve(self, times: Floats, values: Floats) -> Curve:
-        """From ascending years and decimals."""
+    def curve(self, times: FloatArray, values: FloatArray) -> Curve:
+        """Return the curve of ascending times in years, and values as decimals."""
         if self.kind == "discount":
             return Curve.from_discount_factors(times, values)
         if self.kind == "par":
             return Curve.from_par_rates(times, values, frequency=self.frequency)
         if self.kind == "zero":
             return Curve.from_zero_rates(times, values, compounding=self.compounding)
-        # Refuses implausible forwards at their own index, which averaging would hide.
+        # Averaging would hide an implausible forward rate, so a curve's checks see them first.
         Curve.from_zero_rates(times, values)
         # Forwards are linear between their times, and flat before the first.
         areas = np.diff(times, prepend=0.0) * (values + np.r_[values[0], values[:-1]]) / 2
@@ -126,9 +126,9 @@ class Convention:
         return Curve.from_zero_rates(times, zeros)
 
     def curve_at(
-        self, places: Places, times: Floats, values: Floats, time_heading: str | None = None
+        self, places: Places, times: FloatArray, values: FloatArray, time_heading: str | None = None
     ) -> tuple[Curve, str]:
-        """From a file's points, in any order and with blanks; and a phrase for them."""
+        """Return the curve of a file's points, which may be unsorted or blank, and a summary."""
         order = places.in_order([times], values)
         with places[order].blamed({"times": time_heading} if time_heading else {}):
             curve = self.curve(times[order], values[order])

@@ -56,7 +56,11 @@ def read_moves(
 
 
 def _move(history: CurveHistory, start: int, end: int, both: Mask, times: FloatArray) -> FloatArray:
-    """A maturity that only one date has would show up as a move of its neighbours."""
+    """Return the move of the zero rates at ``times``, from one date to another.
+
+    A maturity that only one date has would show as a move of its neighbours, so both curves are
+    built from the maturities that ``both`` marks.
+    """
     if not both.any():
         raise InputError(
             "path",
@@ -67,7 +71,7 @@ def _move(history: CurveHistory, start: int, end: int, both: Mask, times: FloatA
 
     def zero_rates(i: int) -> FloatArray:
         try:
-            curve = history.convention.curve(shared, history.values[i, both])
+            curve = history.quoting.curve(shared, history.values[i, both])
         except InputError as error:
             where = "" if error.index is None else f" at {shared[error.index]:.4g} years"
             fault = f"{error.argument}{error.detail}"

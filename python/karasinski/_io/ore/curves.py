@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._market.curve import Curve
-from ..curves.kinds import KINDS, Convention, CurveOptions
+from ..curves.kinds import KINDS, CurveOptions, Quoting
 from ..table.points import Places
 from .lines import Key, OreQuotes
 
@@ -49,12 +49,12 @@ def read_ore_curve(day: OreQuotes, options: CurveOptions) -> tuple[Curve, str]:
     if kind == "par":
         count, lines = len(lines), _with_deposits(day, lines)
         name += " and deposits" if len(lines) > count else ""
-    convention = Convention.settle(day.table, "", replace(options, kind=kind))
+    quoting = Quoting.settle(day.table, "", replace(options, kind=kind))
     times = lines.fields(lambda key: day.years(key[-1]), "term")
     values = lines.values.numbers()
     if kind == "zero" and {"A360", "ACT360"} & set(lines.keys[0]):
-        if convention.compounding not in ("continuous", "simple"):
+        if quoting.compounding not in ("continuous", "simple"):
             raise day.table.error("has Act/360 zero rates, which must be continuous or simple")
         values = np.multiply(values, 365 / 360)
-    curve, summary = convention.curve_at(Places.of([lines.values]), times, values, "key")
-    return curve, f"{day.table.source}: ORE {name}; {convention}; decimal; {day.day}; {summary}"
+    curve, summary = quoting.curve_at(Places.of([lines.values]), times, values, "key")
+    return curve, f"{day.table.source}: ORE {name}; {quoting}; decimal; {day.day}; {summary}"

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._support.errors import listed
+from ..._support.arrays import FloatArray
+from ..._support.errors import quoted_list
 from ..._support.spelling import parse_date, parse_tenor
-from ..table.cells import Floats
 from ..table.column import Column
 from ..table.market import MarketOptions, pick_day
 from ..table.table import Table
@@ -50,7 +50,7 @@ class OreQuotes:
         """The values, which are decimals."""
         return self.table.column(2)
 
-    def fields(self, read: Callable[[Key], float | None], what: str) -> Floats:
+    def fields(self, read: Callable[[Key], float | None], what: str) -> FloatArray:
         """A number from each key. `read` gives None, or raises, where the key has none."""
         found = np.empty(len(self))
         for i, key in enumerate(self.keys):
@@ -82,6 +82,6 @@ class OreQuotes:
             parts = tuple(choice.upper().strip("/").split("/"))
             found = [parts] if parts in names else [n for n in names if set(parts) <= set(n)]
         if len(found) != 1:
-            options = listed(("/".join(name) for name in found or names), 20)
+            options = quoted_list(("/".join(name) for name in found or names), 20)
             raise self.table.error(f"pass column= to pick one of these {what}: {options}")
         return self.where(lambda key: tuple(name_of(key)) == found[0]), "/".join(found[0])

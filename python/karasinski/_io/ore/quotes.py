@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from ..._support.arrays import FloatArray
 from ..._support.spelling import parse_tenor
 from ..quotes.fields import QuoteFields, QuoteOptions
-from ..table.cells import Floats
 from ..table.points import Places
 from .lines import Key, OreQuotes
 
@@ -50,7 +50,7 @@ def _cap_frequency(key: Key) -> float | None:
     return 1 / period if period else None
 
 
-def _swaptions(lines: OreQuotes) -> dict[str, Floats]:
+def _swaptions(lines: OreQuotes) -> dict[str, FloatArray]:
     return {
         "expiry": lines.fields(lambda key: lines.years(_terms(key)[0]), "expiry"),
         "tenor": lines.fields(lambda key: parse_tenor(_terms(key)[1]), "tenor"),
@@ -58,7 +58,7 @@ def _swaptions(lines: OreQuotes) -> dict[str, Floats]:
     }
 
 
-def _caps(lines: OreQuotes) -> dict[str, Floats]:
+def _caps(lines: OreQuotes) -> dict[str, FloatArray]:
     arrays = {
         "maturity": lines.fields(lambda key: parse_tenor(_terms(key)[0]), "term"),
         "strike": lines.fields(_cap_strike, "absolute or ATM strike"),
@@ -68,7 +68,7 @@ def _caps(lines: OreQuotes) -> dict[str, Floats]:
     return arrays if (frequency > 12).all() else arrays | {"frequency": frequency}
 
 
-def _shifts(day: OreQuotes, lines: OreQuotes) -> dict[str, Floats]:
+def _shifts(day: OreQuotes, lines: OreQuotes) -> dict[str, FloatArray]:
     instrument, _, *rest = _name(lines.keys[0])
     given = day.where(lambda key: key[:-1] == (instrument, "SHIFT", *rest))
     if not len(given):

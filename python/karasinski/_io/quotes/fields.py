@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..._market.quotes import CapQuotes, SwaptionQuotes
-from ..._support.arrays import as_float
+from ..._support.arrays import FloatArray, as_float
 from ..._support.errors import FileError
-from ..table.cells import Floats
 from ..table.market import MarketOptions, check_choice
 from ..table.points import Places
 
@@ -48,7 +47,7 @@ class QuoteFields:
     instrument: str
     vol_type: str | None
     places: Places
-    arrays: dict[str, Floats]
+    arrays: dict[str, FloatArray]
     headings: dict[str, str] = field(default_factory=dict)
     shifted: bool = False
 

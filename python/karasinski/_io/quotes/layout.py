@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..._support.errors import listed
+from ..._support.errors import quoted_list
 from ..._support.spelling import parse_date, parse_tenor, words
 from ..table import headings
 from ..table.table import Table
@@ -70,7 +70,8 @@ def is_quotes_header(names: list[str]) -> bool:
         return False
     if has_time or any(map(_corner, others)):
         return len(across) > 1 or len(names) - len(others) == 1
-    # Any corner will do beside labels, but beside numbers it must be blank.
+    # A row of plain numbers may be data, so it is a header only if its first cell is blank. A row
+    # of labels such as 5Y may start with anything.
     labelled = all(parse_tenor(headings.bare(names[j])) for j in across)
     return len(others) <= labelled and len(across) > 1 and 0 not in across
 
@@ -97,7 +98,7 @@ def _value_column(table: Table, taken: list[int], options: QuoteOptions) -> int:
     groups = ([j for j in names if headings.mentioned(names[j], p)] for p in (_VOL, PRICE, _PLAIN))
     found = next(filter(None, groups), [])
     if not found:
-        raise table.error(f"has no vol or price among {listed(table.names)}; pass column=")
+        raise table.error(f"has no vol or price among {quoted_list(table.names)}; pass column=")
     found = [j for j in found if not headings.mentioned(names[j], _FORWARD)] or found
     found = [
         j for j in found if options.vol_type in headings.mentioned(names[j], VOL_TYPES)
@@ -132,7 +133,8 @@ def find_layout(table: Table, options: QuoteOptions) -> Layout:
         if not times and not free:
             raise table.error("has no column of expiries")
         down = roles.pop(times[0]) if times else free[0]
-        # A lone "Tenor" in the corner describes the row that it starts.
+        # Only a corner such as "Tenor/Expiry" puts the tenors down the side. A lone "Tenor" labels
+        # the headings beside it.
         transposed = _corner(table.names[down])[:2] == ["tenor", "expiry"]
         roles["maturity" if is_cap else "tenor" if transposed else "expiry"] = down
         across = "strike" if is_cap else "expiry" if transposed else "tenor"
@@ -141,7 +143,7 @@ def find_layout(table: Table, options: QuoteOptions) -> Layout:
     elif is_cap or not {"expiry", "tenor"} <= roles.keys():
         raise table.error(
             "needs an expiry and a tenor for swaptions, or one maturity for caps "
-            f"(instrument='cap'), but has {listed(table.names)}"
+            f"(instrument='cap'), but has {quoted_list(table.names)}"
         )
     elif values:
         across = "strike_offset"

@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
+from ..._support.arrays import FloatArray
 from ..._support.errors import FileError, quoted
 from ..._support.spelling import fold
 from ..table import headings
-from ..table.cells import Floats
 from ..table.column import Column
 from ..table.market import pick_day
 from ..table.points import Places
@@ -25,7 +25,7 @@ _SIDES = {
 }
 
 
-def _strikes(column: Column, role: str) -> Floats:
+def _strikes(column: Column, role: str) -> FloatArray:
     """ATM is an offset of 0, or a strike of NaN."""
     is_offset = role == "strike_offset"
     if is_offset:
@@ -37,7 +37,7 @@ def _strikes(column: Column, role: str) -> Floats:
     return strikes
 
 
-def _field(column: Column, role: str, instrument: str) -> Floats:
+def _field(column: Column, role: str, instrument: str) -> FloatArray:
     if role in ("strike", "strike_offset"):
         return _strikes(column, role)
     column.require()
@@ -48,7 +48,7 @@ def _field(column: Column, role: str, instrument: str) -> Floats:
     return column.numbers() if role in ("weight", "frequency") else column.tenors()
 
 
-def _across(table: Table, layout: Layout, role: str) -> Floats:
+def _across(table: Table, layout: Layout, role: str) -> FloatArray:
     labels = table.headings(layout.values)
     found = _field(labels, role, layout.instrument)
     if role == "strike_offset":
@@ -60,7 +60,7 @@ def _across(table: Table, layout: Layout, role: str) -> Floats:
     return found
 
 
-def _check_not_spreads(table: Table, offsets: Floats, vols: Floats) -> None:
+def _check_not_differences(table: Table, offsets: FloatArray, vols: FloatArray) -> None:
     """Vendors often give the wings of a smile as differences from its ATM vol."""
     near = offsets == offsets[np.argmin(np.where(offsets == 0, np.inf, abs(offsets)))]
     atm, wing = (v[~np.isnan(v)] for v in (vols[:, offsets == 0], vols[:, near]))
@@ -101,7 +101,7 @@ def read_quote_table(table: Table, options: QuoteOptions) -> tuple[QuoteFields, 
         across = _across(table, layout, layout.across)
         arrays[layout.across] = np.tile(across, len(table))
         if layout.across == "strike_offset" and not is_price:
-            _check_not_spreads(table, across, values)
+            _check_not_differences(table, across, values)
 
     names = {role: table.column(j).name for role, j in roles.items()}
     shifted = not is_price and vol_types.is_shifted(said)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 
+from ..._support.arrays import FloatArray
 from ..table import headings
-from ..table.cells import Floats
 from ..table.column import Column
 from ..table.table import Table
 from ..table.units import BLACK_VOLS, NORMAL_VOLS, Quantity, in_decimals
@@ -43,7 +43,8 @@ def settle_type(table: Table, said: str, options: QuoteOptions) -> str:
     if given and stated and given not in stated:
         raise table.error(f"holds {stated[0]} vols, but vol_type={given!r} was passed")
     if given and not stated and options.unit is None:
-        # 100 is a fair vol of either type, so a name is the only warning that there will be.
+        # 100 is plausible both as a normal vol in bp and as a Black vol in percent. So only the
+        # file's name can show that the user gave the wrong type.
         named = headings.mentioned(os.path.basename(table.source), VOL_TYPES)
         if named and given not in named:
             raise table.error(
@@ -57,7 +58,7 @@ def settle_type(table: Table, said: str, options: QuoteOptions) -> str:
 
 def read_vols(
     table: Table, columns: list[Column], heading: str, options: QuoteOptions
-) -> tuple[Floats, str, str]:
+) -> tuple[FloatArray, str, str]:
     """Decimals by row and column, their type, and a phrase for their unit."""
     said = statement(table, heading)
     vol_type = settle_type(table, said, options)

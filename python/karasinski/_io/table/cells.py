@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core
+from ..._support.arrays import FloatArray
 
 Bytes = NDArray[np.uint8]
 Index = NDArray[np.uint32]
 Mask = NDArray[np.bool_]
-Floats = NDArray[np.float64]
 
 
 def _show(number: float) -> str:
@@ -24,17 +24,18 @@ def _show(number: float) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Cell i is the UTF-8 `text[offsets[i]:offsets[i + 1]]`, and cell 0 is blank.
+    """All the cells of a source, in one buffer, because a Python string for each would be slow.
 
-    Workbooks and data frames also have true numbers: there `stored[i]` is not NaN.
+    Cell i is the UTF-8 `text[offsets[i]:offsets[i + 1]]`, and cell 0 is blank. A workbook or a data
+    frame may hold a number that was never text. That is in `stored[i]`, which is otherwise NaN.
     """
 
     text: NDArray[np.uint8]
     offsets: Index
-    stored: Floats | None = None
+    stored: FloatArray | None = None
 
     @classmethod
-    def pack(cls, texts: Sequence[str], stored: Floats | None = None) -> Cells:
+    def pack(cls, texts: Sequence[str], stored: FloatArray | None = None) -> Cells:
         """Cells from texts, of which the first must be blank."""
         joined = "".join(texts)
         sized = texts if joined.isascii() else [t.encode(errors="replace") for t in texts]
@@ -72,6 +73,8 @@ class Cells:
         lengths = self.offsets[1:].take(places) - starts
         width = max(int(lengths.max(initial=0)), 1)
         if self.stored is None and starts.max(initial=0) + width <= len(self.text) and width <= 40:
+            # Short ASCII cells need no loop: take `width` bytes from the start of each, and set
+            # those beyond its end to 0, with which NumPy pads strings.
             shape = (len(self.text) - width + 1,)
             windows = np.ndarray(shape, f"V{width}", self.text.data, strides=(1,))
             letters = windows[starts].view(np.uint8)
@@ -96,7 +99,7 @@ class Cells:
             texts += map(_show, numbers.tolist())
         return codes, texts
 
-    def parse(self, index: Index, decimal: str) -> tuple[Floats, NDArray[np.uint8]]:
+    def parse(self, index: Index, decimal: str) -> tuple[FloatArray, NDArray[np.uint8]]:
         """Numbers as written (NaN where there is none), and suffixes: 1 for %, 2 for bp."""
         values, suffixes = _core.parse_cells(self.text, self.offsets, index, decimal)
         if self.stored is not None:
@@ -106,7 +109,7 @@ class Cells:
 
     @cached_property
     def decimal(self) -> str | None:
-        """The decimal mark that the first telling cells show; None if it is in doubt."""
+        """The decimal mark under which more cells are numbers; None if the cells leave it open."""
         count, matters = len(self.offsets) - 1, False
         for start in range(0, count, 2**14):
             end = min(start + 2**14, count)

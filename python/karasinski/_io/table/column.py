@@ -1,8 +1,8 @@
 """One column as numbers, times, dates, categories or text.
 
-Python sees only the distinct spellings that are not plain numbers, never each row. Blanks come
-out as NaN, NaT or -1. A bad cell raises `FileError` or, given `faults`, is noted there and comes
-out as a blank.
+A table may have millions of rows, so Python never loops over them. The core parses plain numbers,
+and Python reads each other spelling once. Blanks come out as NaN, NaT or -1. A bad cell raises
+`FileError` or, given `faults`, is noted there and comes out as a blank.
 """
 
 from __future__ import annotations
@@ -15,15 +15,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support import spelling
-from ..._support.arrays import refusal
-from ..._support.errors import FileError, listed, quoted
+from ..._support.arrays import FloatArray, refusal
+from ..._support.errors import FileError, quoted, quoted_list
 from ..._support.threads import on_threads
-from .cells import Cells, Floats, Index, Mask
+from .cells import Cells, Index, Mask
 from .faults import Faults, report
 
 Dates = NDArray[np.datetime64]
 _DIVISORS = np.array([1.0, 100.0, 10_000.0])
-_LABEL = 3  # Follows the suffixes of `Cells.parse`.
+_LABEL = 3  # Marks a label such as 6M, where `Cells.parse` has 1 for % and 2 for bp.
 _PER_YEAR = {"month": 12.0, "week": 365 / 7, "day": 365.0}
 
 
@@ -54,7 +54,7 @@ def date_readings(texts: list[str]) -> Dates:
 
 
 def shows_day_first(readings: Dates) -> bool | None:
-    """The order of most of the dates that have only one reading, if there are any."""
+    """Whether most of the unambiguous dates have the day first; None if there are none."""
     valid = ~np.isnat(readings)
     day_only, month_only = (valid & ~valid[:, ::-1]).sum(axis=0)
     return bool(day_only >= month_only) if day_only or month_only else None
@@ -135,10 +135,10 @@ class Column:
         suspects = self[unread]
         suspects.refuse(~suspects.blank(), cause, faults)
 
-    def _parse(self, decimal: str, labels: bool) -> tuple[Floats, NDArray[np.uint8]]:
+    def _parse(self, decimal: str, labels: bool) -> tuple[FloatArray, NDArray[np.uint8]]:
         """A long column with few spellings is parsed through one example of each."""
         if len(self) > 10_000 and self.cells.stored is None:
-            # Unevenly spaced, since even steps can fall in time with a table that repeats.
+            # A table may repeat every few rows, so the sample's steps are uneven.
             sample = self.index[(np.linspace(0, 1, 1000) ** 2 * (len(self) - 1)).astype(int)]
             if len(self.cells.spellings(sample)[1]) < len(sample) // 4:
                 codes, examples = self.cells.spellings(self.index)
@@ -146,7 +146,7 @@ class Column:
                 return values.take(codes), suffixes.take(codes)
         return self._parse_each(decimal, labels)
 
-    def _parse_each(self, decimal: str, labels: bool) -> tuple[Floats, NDArray[np.uint8]]:
+    def _parse_each(self, decimal: str, labels: bool) -> tuple[FloatArray, NDArray[np.uint8]]:
         values, suffixes = self.cells.parse(self.index, decimal)
         odd = np.flatnonzero(np.isnan(values))
         codes, texts = self[odd].distinct()
@@ -161,11 +161,12 @@ class Column:
 
     def _numbers(
         self, faults: Faults | None, labels: bool = False
-    ) -> tuple[Floats, NDArray[np.uint8]]:
+    ) -> tuple[FloatArray, NDArray[np.uint8]]:
         decimal = self.style.decimal or self.cells.decimal
         values, suffixes = self._parse(decimal or ".", labels)
         if decimal is None:
-            # 1.234 is doubted only where semicolons suggest a decimal comma; 1,234 always is.
+            # Nothing showed the decimal mark. 1,234 could then be either, and is refused. 1.234 is
+            # taken as a decimal, unless semicolons between the cells suggest a decimal comma.
             other = self._parse(",", labels)[0]
             doubt = (abs(other) < abs(values)) | (self.separator == ";") & (
                 abs(other) > abs(values)
@@ -174,7 +175,7 @@ class Column:
             values[doubt] = np.nan
         return values, suffixes
 
-    def quantities(self, faults: Faults | None = None) -> tuple[Floats, Mask]:
+    def quantities(self, faults: Faults | None = None) -> tuple[FloatArray, Mask]:
         """Numbers, and where a cell's own % or bp has been applied to make it a decimal."""
         values, suffixes = self._numbers(faults)
         cause = "is not a number"
@@ -183,11 +184,11 @@ class Column:
         self._refuse_unread(np.isnan(values), cause, faults)
         return (values / _DIVISORS[suffixes] if suffixes.any() else values), suffixes > 0
 
-    def numbers(self, faults: Faults | None = None) -> Floats:
+    def numbers(self, faults: Faults | None = None) -> FloatArray:
         """Finite numbers; 4% is 0.04 and 25bp is 0.0025."""
         return self.quantities(faults)[0]
 
-    def tenors(self, faults: Faults | None = None) -> Floats:
+    def tenors(self, faults: Faults | None = None) -> FloatArray:
         """Years, from labels such as 18M or numbers (years, unless the heading has a unit)."""
         values, suffixes = self._numbers(faults, labels=True)
         for word in spelling.words(self.name):
@@ -233,7 +234,7 @@ class Column:
         meanings = [known.get("".join(spelling.words(text)), -1) for text in texts]
         found = np.array(meanings, np.int32).take(codes)
         if any(text and meaning < 0 for text, meaning in zip(texts, meanings, strict=True)):
-            self._refuse_unread(found < 0, f"is not one of {listed(choices, 12)}", faults)
+            self._refuse_unread(found < 0, f"is not one of {quoted_list(choices, 12)}", faults)
         return found
 
 

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..._support.arrays import FloatArray
 from ..._support.errors import FileError
-from .cells import Cells, Floats, Grid
+from .cells import Cells, Grid
 from .faults import too_large
 from .text import MAX_BYTES, MAX_CELLS, MAX_COLUMNS
 
@@ -25,7 +26,7 @@ def _pandas_labels(native: Any, index: Any) -> tuple[Any, list[str]]:
     return native, ["" if n is None else re.sub(r"^Unnamed: \d+$", "", str(n)) for n in names]
 
 
-def _cells(name: str, series: Any) -> tuple[Cells, Floats]:
+def _cells(name: str, series: Any) -> tuple[Cells, FloatArray]:
     """The name and then the values."""
     import narwhals as nw
 

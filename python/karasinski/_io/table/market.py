@@ -20,7 +20,7 @@ from .units import DIVISORS
 
 MAX_BYTES = 32 * 2**20
 DateOption = str | datetime.date | np.datetime64 | None
-# Words, or a ruled line.
+# A footnote starts with several words, or is a ruled line.
 _FOOTNOTE = re.compile(r"\D\S*\s+\S|[-=_`]{3,}$")
 
 

@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._support.arrays import FloatArray
 from ..._support.errors import FileError, InputError
-from .cells import Floats, Mask
+from .cells import Mask
 from .column import Column
 
 
@@ -35,7 +36,7 @@ class Places:
         """An error at value i."""
         return FileError(self.source, cause, int(self.rows[i]), self.columns[i])
 
-    def in_order(self, keys: Sequence[Floats], values: Floats) -> NDArray[np.intp]:
+    def in_order(self, keys: Sequence[FloatArray], values: FloatArray) -> NDArray[np.intp]:
         """The values that are not blank, sorted by `keys`. Repeats must agree, and count once."""
         present = np.flatnonzero(~np.isnan(values))
         if not len(present):

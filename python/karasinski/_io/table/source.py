@@ -9,7 +9,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..._support.errors import FileError, listed
+from ..._support.errors import FileError, quoted_list
 from .cells import Bytes, Grid
 from .column import Style
 from .faults import too_large
@@ -56,10 +56,10 @@ def _no_header(name: str, grids: list[Grid], expected: str) -> FileError:
         return FileError(name, "is empty")
     cause = f"has no header in its first {HEADER_ROWS} rows; expected {expected}"
     if len(grids) > 1:
-        return FileError(name, f"{cause}. Its sheets are {listed(g.sheet for g in grids)}")
+        return FileError(name, f"{cause}. Its sheets are {quoted_list(g.sheet for g in grids)}")
     top = [[cell for cell in grids[0].row(i) if cell] for i in range(min(len(grids[0]), 10))]
     widest = max(top, key=len)
-    return FileError(grids[0].source, f"{cause}, but found {listed(widest)}")
+    return FileError(grids[0].source, f"{cause}, but found {quoted_list(widest)}")
 
 
 def read_table(
@@ -109,7 +109,7 @@ def read_table(
         raise _no_header(name, grids, expected)
     tables = [table for table in tables if len(table)] or tables[:1]
     if len(tables) > 1:
-        sheets = listed((table.body.sheet for table in tables), 20)
+        sheets = quoted_list((table.body.sheet for table in tables), 20)
         raise FileError(name, f"has several tables; pass sheet= one of {sheets}")
     if not len(tables[0]):
         raise tables[0].error("has a header and no rows")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..._support.errors import FileError, listed, quoted
+from ..._support.errors import FileError, quoted, quoted_list
 from ..._support.spelling import words
 from .cells import Grid, Mask
 from .column import Column, Style
@@ -70,7 +70,7 @@ class Table:
     def only(self, columns: list[int], what: str, remedy: str = "keep one") -> int | None:
         """The one of `columns`; None if there is none, and an error if there are several."""
         if len(columns) > 1:
-            names = listed(self.names[j] for j in columns)
+            names = quoted_list(self.names[j] for j in columns)
             raise self.error(f"{names} could each be {what}; {remedy}", columns[1])
         return columns[0] if columns else None
 
@@ -84,7 +84,7 @@ class Table:
         """The column that the user named."""
         found = self.names.index(name) if self.names.count(name) == 1 else self.find(name)
         if found is None:
-            raise self.error(f"has no column {quoted(name)}; it has {listed(self.names, 20)}")
+            raise self.error(f"has no column {quoted(name)}; it has {quoted_list(self.names, 20)}")
         return found
 
     def check_headings(self, across: list[int], known: list[int], what: str) -> None:
@@ -119,7 +119,7 @@ def _is_comment(grid: Grid) -> Mask:
 
 
 def _ore_table(grid: Grid) -> Table | None:
-    # Saves a pass over the rows of a large table that has no key near its top.
+    # Most large tables are not ORE files, so look for a key near the top before reading every row.
     top = grid.take(slice(10_000))
     if not any(map(_ORE_KEY.fullmatch, top.cells.texts(top.column(1)))):
         return None
@@ -161,7 +161,7 @@ def find_table(grid: Grid, is_header: IsHeader) -> Table | None:
     filled = [sum(map(bool, row)) for row in top]
     for i, names in enumerate(top[:HEADER_ROWS]):
         below = filled[i + 1 : i + 21] or [0]
-        # A blank corner is a heading too, as over the index of a data frame.
+        # A saved data frame has no heading over its index, so a blank first cell counts as one.
         count = filled[i] + (not names[0])
         if count < 2 or 2 * filled[i] < np.median(below) or not is_header(names):
             continue

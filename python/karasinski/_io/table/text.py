@@ -21,7 +21,8 @@ MAX_COLUMNS = 16_384
 _SAMPLE = 2**17
 _PIECES, _LEAST_PIECE = 4, 2**20
 _FULL_ROW = re.compile(rb"\n\w[^\r\n]*\r?\n")
-# Runs of high bytes, as in Cyrillic or Chinese, or UTF-8 among bytes that are not.
+# Western text has only single accented letters. A run of bytes above 127 suggests Cyrillic or
+# Chinese, and a UTF-8 pair suggests mixed encodings.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -87,7 +88,11 @@ def _has_quotes(data: Bytes) -> bool:
 
 
 def _cuts(data: Bytes, separator: str) -> list[int]:
-    """Where large text can be split in pieces: after rows that are sure to be whole and kept."""
+    """Return where to cut a large text, so that threads can split the pieces.
+
+    A line break inside quotes does not end a row, so a text with quotes is not cut. A cut follows
+    a row that is not empty, so that the piece's last row tells how many lines it has.
+    """
     cuts = [0]
     if len(data) > _PIECES * _LEAST_PIECE and separator in "\t;|," and not _has_quotes(data):
         for k in range(1, _PIECES):
@@ -98,14 +103,15 @@ def _cuts(data: Bytes, separator: str) -> list[int]:
 
 
 def _split(source: str, data: Bytes, separator: str) -> tuple[Grid, int]:
-    """The grid, made in place of `data`, and the line of an unclosed quote, or 0."""
+    """Return the grid, and the line of an unclosed quote or 0. This overwrites `data`."""
     cuts = _cuts(data, separator)
     pieces = on_threads(
         lambda span: _core.split_cells(data[slice(*span)], separator, MAX_CELLS), pairwise(cuts)
     )
     if sum(len(piece[0]) - 2 for piece in pieces) > MAX_CELLS:
         raise FileError(source, f"has more than the limit of {MAX_CELLS:,} cells; split it")
-    # What lies between two pieces' packed cells becomes one more cell, which is in no row.
+    # Each piece packs its cells at its own front, which leaves a gap before the next piece. To
+    # avoid a copy, the gap is counted as one more cell, which belongs to no row.
     cells = np.cumsum([0, *(len(piece[0]) - 1 for piece in pieces)]).tolist()
     lines = np.cumsum([0, *(piece[2][-1] for piece in pieces[:-1])]).tolist()
     offsets = np.zeros(cells[-1] + 1, np.uint32)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._support.arrays import FloatArray
 from ..._support.errors import FileError
-from .cells import Floats
 from .column import Column
 from .faults import Faults
 
@@ -75,7 +75,7 @@ def _unit(
 
 def in_decimals(
     columns: Sequence[Column], quantity: Quantity, stated: str | None, given: str | None = None
-) -> tuple[Floats, str]:
+) -> tuple[FloatArray, str]:
     """Columns that share a unit as one matrix of decimals, and a phrase for that unit.
 
     Args:
@@ -109,15 +109,16 @@ def in_decimals(
 
 def unit_of_most(
     column: Column,
-    values: Floats,
+    values: FloatArray,
     quantity: Quantity,
     stated: str | None,
     given: str | None,
     faults: Faults,
 ) -> str:
-    """The unit of a column's plain `values`, so chosen that one bad cell cannot change the rest.
+    """Return the unit that suits most of `values`, so that one bad cell cannot change the rest.
 
-    Zeros fit any unit. Where it is inferred, the cells that do not fit it are faults.
+    Zeros suit any unit. If neither the file nor the user names a unit, the cells that do not suit
+    the chosen one are faults.
     """
     sizes = abs(values)
     largest = int(sizes.argmax())

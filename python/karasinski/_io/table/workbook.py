@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._support.errors import FileError, listed
+from ..._support.errors import FileError, quoted_list
 from ..._support.spelling import fold
 from .cells import Cells, Grid
 from .faults import too_large
@@ -71,7 +71,10 @@ def _column_number(letters: bytes) -> int:
 
 
 def _check_extent(source: str, parts: dict[str, bytes], limit: int) -> None:
-    """Calamine allocates a sheet's whole rectangle, and a shared string once for each use."""
+    """Refuse a workbook that would exhaust the memory, as even a small file can.
+
+    Calamine allocates a sheet's whole rectangle, and copies a shared string for each use.
+    """
     strings = re.split(rb"<(?:\w+:)?si\b", parts.get("xl/sharedStrings.xml", b""))
     lengths = np.array([*map(len, strings[1:]), 0])
     declared = re.search(rb"""uniqueCount=["'](\d+)""", strings[0])
@@ -87,7 +90,7 @@ def _check_extent(source: str, parts: dict[str, bytes], limit: int) -> None:
 
 
 def _checked(source: str, data: bytes, limit: int) -> bytes:
-    """The workbook packed anew, so that calamine sees only what was measured."""
+    """Return the workbook zipped again, so that calamine reads only the parts checked here."""
     parts = _unpack(source, data, limit)
     _check_extent(source, parts, limit)
     packed = io.BytesIO()
@@ -119,7 +122,7 @@ def _choose(source: str, names: list[str], sheet: str | int) -> str:
     else:
         found = [name for position, name in enumerate(names) if position == sheet]
     if len(found) != 1:
-        raise FileError(source, f"sheet={sheet!r} must pick one of {listed(names, 20)}")
+        raise FileError(source, f"sheet={sheet!r} must pick one of {quoted_list(names, 20)}")
     return found[0]
 
 

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from ..._dates import axis
 from ..._dates.arguments import moments_of
+from ..._support.arrays import FloatArray
 from ..._support.errors import FileError
 from ..._support.spelling import fold, parse_tenor
 from ..._support.threads import on_threads
-from ..table.cells import Floats, Index, Mask
+from ..table.cells import Index, Mask
 from ..table.column import Column, convert_together, date_readings, shows_day_first
 from ..table.faults import Faults
 from ..table.headings import stated_unit
@@ -41,7 +42,7 @@ _QUANTITIES = {
 
 def looked_up(
     column: Column, meaning: Callable[[str], float | None], cause: str, faults: Faults | None
-) -> Floats:
+) -> FloatArray:
     """The meaning of each cell, worked out once for each spelling."""
     codes, texts = column.distinct()
     found = np.array([meaning(text) if text else None for text in texts], np.float64)
@@ -51,7 +52,7 @@ def looked_up(
     return found.take(codes)
 
 
-def signs(column: Column, words: Mapping[str, float], faults: Faults | None) -> Floats:
+def signs(column: Column, words: Mapping[str, float], faults: Faults | None) -> FloatArray:
     """+1 or -1, from one of `words` or from that number."""
     numbers = {"1": 1.0, "+1": 1.0, "1.0": 1.0, "-1": -1.0, "-1.0": -1.0}
     first = {sign: word for word, sign in reversed(list(words.items()))}
@@ -77,7 +78,7 @@ def _is_no_strike(text: str) -> bool:
     return fold(text) in AT_THE_MONEY or vocabulary.is_blank(text)
 
 
-def _periods(column: Column, faults: Faults | None) -> tuple[Floats, Rows]:
+def _periods(column: Column, faults: Faults | None) -> tuple[FloatArray, Rows]:
     """The cells that are periods, and the positions of those that are dates."""
     doubts = Faults()
     values = column.tenors(doubts)
@@ -94,7 +95,7 @@ def _periods(column: Column, faults: Faults | None) -> tuple[Floats, Rows]:
     return values, odd[is_date]
 
 
-def _days(column: Column, faults: Faults) -> Floats:
+def _days(column: Column, faults: Faults) -> FloatArray:
     days = axis.serials(column.dates(faults))
     outside = (days < axis.FIRST_DAY) | (days > axis.LAST_DAY)
     column.refuse(outside, f"is not a date {axis.DATE_RANGE}", faults)
@@ -102,7 +103,7 @@ def _days(column: Column, faults: Faults) -> Floats:
 
 
 def _reader(name: str, column: Column) -> Callable[[Faults | None], Any] | None:
-    """How to read a whole column, on any thread; None for one of conventions."""
+    """Return the function that reads a column; None for conventions, which are read by group."""
     if name in MOMENTS or name == "valuation_date":
         return partial(_periods, column)
     if name in ("notional", "amounts", *_QUANTITIES):
@@ -126,8 +127,9 @@ class TradeCells:
     """Converts the columns, and notes the bad cells in `faults`.
 
     Attributes:
-        values: By term: one for each row or, for one of `lists`, for each item. A time is a
-            moment, as in `axis`. Rates and prices are as written until `in_decimals`.
+        values: An array for each term, with a value for each row. A term in `lists` has one for
+            each item instead. Times are "moments", which `axis` explains. Rates and prices stay in
+            the file's units until `in_decimals` has run.
         types: A code for each row, and the text of each code.
         units: What was understood of each column with a unit.
     """
@@ -135,7 +137,7 @@ class TradeCells:
     columns: dict[str, Column]
     faults: Faults
     unit: str | None
-    values: dict[str, Floats] = field(default_factory=dict)
+    values: dict[str, FloatArray] = field(default_factory=dict)
     lists: dict[str, Lists] = field(default_factory=dict)
     ids: NDArray[Any] | None = None
     types: tuple[Index, list[str]] | None = None
@@ -168,7 +170,7 @@ class TradeCells:
     def _read_dates(
         self, cells: dict[str, Column], places: dict[str, Rows], of_items: dict[str, Faults]
     ) -> None:
-        """One order of day and month holds for the whole file."""
+        """Read the dates. The whole file has one order of day and month, so any column shows it."""
         texts = {text for column in cells.values() for text in column.distinct()[1]}
         evident = shows_day_first(date_readings(list(texts)))
         for name, column in cells.items():
@@ -215,15 +217,15 @@ class TradeCells:
         label = name if is_rate or name != "strike" else "bond strike"
         self.units.append(f"{label} in {unit}" + " (inferred)" * (not (given or stated)))
 
-    def of(self, names: set[str], rows: Rows) -> dict[str, Floats]:
+    def of(self, names: set[str], rows: Rows) -> dict[str, FloatArray]:
         """The values of some rows in those of `names` that the file has."""
 
-        def gather(name: str) -> tuple[str, Floats]:
+        def gather(name: str) -> tuple[str, FloatArray]:
             lists, values = self.lists.get(name), self.values[name]
             return name, lists.matrix(values, rows) if lists else values.take(rows)
 
-        spread = on_threads if len(rows) > BLOCK else map
-        return dict(spread(gather, names & self.values.keys()))
+        apply = on_threads if len(rows) > BLOCK else map
+        return dict(apply(gather, names & self.values.keys()))
 
     def is_date(self, name: str) -> Mask:
         """The rows that have a date in one of `MOMENTS`."""

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._support.arrays import FloatArray
 from ..._support.errors import FileError
 from ..._support.spelling import parse_date, parse_tenor
-from ..table.cells import Floats
 from ..table.column import Column
 from ..table.faults import Faults
 from .vocabulary import is_blank
@@ -38,7 +38,8 @@ def _split(text: str, commas: bool) -> list[str]:
 class Lists:
     """A column of lists. Cell i has `lengths[i]` items, from `items[starts[i]]` on.
 
-    Equal cells share their items, whose `rows` are the codes of the distinct cells.
+    Many trades have the same schedule, so equal cells are split once and share their items. An
+    item thus has no one row: `items.rows` holds the code of its cell, as `codes` does for each row.
     """
 
     column: Column
@@ -75,7 +76,7 @@ class Lists:
         """An item's error, at the first row that has the item."""
         return error._at(int(self.column.rows[np.argmax(self.codes == error.row)]))
 
-    def matrix(self, values: Floats, cells: NDArray[np.intp]) -> Floats:
+    def matrix(self, values: FloatArray, cells: NDArray[np.intp]) -> FloatArray:
         """The `values` of some cells' items, a row a cell, padded with NaN."""
         lengths = self.lengths[cells]
         steps = np.arange(max(lengths.max(initial=0), 1))

@@ -14,15 +14,16 @@ from ..._dates.arguments import REQUIRED, dated_fields_of, fields_of
 from ..._dates.axis import FIRST_DAY
 from ..._dates.conventions import TERMS, Conventions
 from ..._dates.dated import Shared, distinct_rows, groups, resolve
-from ..._dates.terms import LAYOUTS
+from ..._dates.terms import SCHEDULED
 from ..._instruments.base import Instrument
 from ..._instruments.bonds import BondOption
 from ..._instruments.early import CallableBond
 from ..._instruments.legs import regular_legs
 from ..._instruments.swaps import Cap, Floor, Swap
+from ..._support.arrays import FloatArray
 from ..._support.errors import FileError, InputError
 from ..._support.spelling import fold
-from ..table.cells import Floats, Mask
+from ..table.cells import Mask
 from . import vocabulary
 from .cells import AT_THE_MONEY, MOMENTS, Rows, TradeCells, frequency_of, signs
 
@@ -100,7 +101,8 @@ class TradeParts:
         has_date = np.zeros(len(kinds), bool)
         for name in cells.values.keys() & MOMENTS:
             has_date |= cells.is_date(name)
-        # Rows are apart if their lists differ much in length, since the shorter ones are padded.
+        # An instrument pads its lists to the longest, which would waste memory. So rows are also
+        # grouped by the length of their lists, to within a factor of four.
         keys = [np.frexp(lists.lengths)[1] // 2 for lists in cells.lists.values()]
         keys += [cells.columns[n].distinct()[0] for n in _CONVENTIONS if n in cells.columns]
         codes = 2 * kinds + has_date
@@ -113,7 +115,7 @@ class TradeParts:
 
     def _part(self, kind: type[Instrument], rows: Rows, has_date: bool) -> Instrument:
         columns = self.cells.columns
-        names = [name for name in _CONVENTIONS if name in columns and kind in LAYOUTS]
+        names = [name for name in _CONVENTIONS if name in columns and kind in SCHEDULED]
         texts = {name: columns[name].cell(rows[0]) for name in names}
         terms = {name: _term(name, text) for name, text in texts.items() if _is_term(name, text)}
         if has_date or terms.keys() - inspect.signature(kind).parameters.keys():
@@ -128,7 +130,7 @@ class TradeParts:
             raise FileError(self._any.source, cause, int(self._any.rows[rows[0]]))
         fields = self._fields(kind, rows, dated_fields_of(kind), terms, True)
         conventions = None
-        if kind in LAYOUTS:
+        if kind in SCHEDULED:
             self.conventions_were_used |= "conventions" not in terms
             preset = terms.pop("conventions", self.conventions)
             if preset is None and not terms:
@@ -150,10 +152,10 @@ class TradeParts:
         defaults: dict[str, Any],
         terms: dict[str, Any],
         is_dated: bool,
-    ) -> dict[str, Floats]:
+    ) -> dict[str, FloatArray]:
         """The arguments of `kind`. A cell that it does not use is a fault."""
         cells = self.cells
-        spans = ("tenor", "maturity") * (kind in LAYOUTS) + ("expiry",) * (kind in (Cap, Floor))
+        spans = ("tenor", "maturity") * (kind in SCHEDULED) + ("expiry",) * (kind in (Cap, Floor))
         found = cells.of({*defaults, *spans, "position"}, rows)
         for name in sorted(cells.columns.keys() - {*defaults, *spans, *terms, *_ANY_TRADE}):
             remedy = "give it conventions" if name in dated_fields_of(kind) else "leave it blank"
@@ -188,9 +190,12 @@ class TradeParts:
         column.refuse(column.matches(lambda t: fold(t) not in allowed), cause, self.cells.faults)
 
     def _filled(
-        self, kind: type[Instrument], rows: Rows, name: str, values: Floats | None, default: Any
-    ) -> Floats:
-        """Values with the default in their blanks, unless it would be a guess."""
+        self, kind: type[Instrument], rows: Rows, name: str, values: FloatArray | None, default: Any
+    ) -> FloatArray:
+        """Return the values with the default in their blanks.
+
+        If other rows give a side, a position or a notional, a blank one is a fault instead.
+        """
         if values is None and default is REQUIRED:
             raise InputError(name, f": is needed for a {kind.__name__}, and no column gives it")
         if values is None:
@@ -204,7 +209,7 @@ class TradeParts:
             first[blank] = np.nan if default is REQUIRED else default
         return values
 
-    def _sides(self, kind: type[Instrument], rows: Rows, sides: Floats | None) -> Floats:
+    def _sides(self, kind: type[Instrument], rows: Rows, sides: FloatArray | None) -> FloatArray:
         named = self._named_sides[rows]
         if sides is None:
             return np.where(named == 0, 1.0, named)
@@ -217,7 +222,7 @@ class TradeParts:
         return sides
 
     def _settle_span(
-        self, kind: type[Instrument], rows: Rows, found: dict[str, Floats], is_dated: bool
+        self, kind: type[Instrument], rows: Rows, found: dict[str, FloatArray], is_dated: bool
     ) -> None:
         """Give `kind` the one of a tenor and a maturity that it takes."""
         blank = np.broadcast_to(np.nan, rows.shape)
