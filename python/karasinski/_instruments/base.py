@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _T = TypeVar("_T")
 _Trades = TypeVar("_Trades", bound="Trades")
 _Instrument = TypeVar("_Instrument", bound="Instrument")
+_PAYER_SIGNS = {"payer": 1.0, "receiver": -1.0}
 _ABSENT = read_only(np.array(np.nan))
 
 
@@ -101,18 +102,18 @@ def optional_list(name: str, value: object) -> FloatArray:
     return _ABSENT[None] if value is None else number_list(name, value)
 
 
-def sides(name: str, value: object, words: tuple[str, str] = ("payer", "receiver")) -> FloatArray:
+def sides(name: str, value: object, words: Mapping[str, float] = _PAYER_SIGNS) -> FloatArray:
     """Return +1 for each payer and -1 for each receiver.
 
     "call" and "put" are refused, because markets differ on which of the two is the call.
     """
-    signs = as_signs(name, value, {words[0]: 1.0, words[1]: -1.0})
+    signs = as_signs(name, value, words)
     return signs if isinstance(value, str) else number(name, signs)
 
 
 def option_types(name: str, value: object) -> FloatArray:
     """Return +1 for each call and -1 for each put."""
-    return sides(name, value, ("call", "put"))
+    return sides(name, value, {"call": 1.0, "put": -1.0})
 
 
 class Field(Generic[_T]):

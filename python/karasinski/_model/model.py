@@ -14,7 +14,6 @@ from .._support import simd as simd  # Importing it applies KARASINSKI_SIMD to e
 from .._support.arrays import Floats, as_float, as_floats, as_instance
 from .._support.errors import FileError, InputError
 from .._support.immutable import Comparable
-from .saved import read_saved, write_saved
 from .steps import Steps, as_steps, from_plain, shown, to_native, to_plain
 
 
@@ -107,11 +106,15 @@ class Model(Comparable):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as JSON, completely or not at all."""
+        from .saved import write_saved  # Its own imports would delay every first price.
+
         write_saved(self._to_dict(), path)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Model:
         """Read a saved model. On the machine that saved it, it reprices bit for bit."""
+        from .saved import read_saved
+
         try:
             return Model._from_dict(read_saved(path))
         except InputError as error:

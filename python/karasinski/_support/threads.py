@@ -97,6 +97,9 @@ class Runner:
 
 def on_threads(work: Callable[[_Item], _T], items: Iterable[_Item]) -> list[_T]:
     """Return ``work`` of each item, for work on large arrays. Errors are raised in order."""
+    items = list(items)
+    if len(items) < 2:
+        return list(map(work, items))
     tasks = [partial(lambda item, _: [work(item)], item) for item in items]
     # More than a few threads would only wait for memory, and each holds its own temporary arrays.
     with closing(Runner(min(len(tasks), processors(), 4))) as runner:
