@@ -10,7 +10,7 @@
 #include <cstdio>
 #include <vector>
 
-#include <karasinski/batch/price.hpp>
+#include <karasinski/pricing/price.hpp>
 
 using namespace karasinski;
 using namespace karasinski::detail;

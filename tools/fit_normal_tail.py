@@ -1,4 +1,4 @@
-"""Prints the coefficients in market/detail/normal_tail.hpp, with their errors.
+"""Prints the coefficients in detail/math/normal_tail.hpp, with their errors.
 
 Each is a rational function fitted for relative error, by linear least squares reweighted with the
 previous denominator (Sanathanan and Koerner's iteration).

@@ -47,7 +47,7 @@ target_compile_options(_core PRIVATE ${KARASINSKI_GLUE_OPTIONS})
 
 # The linker keeps the first copy of an inline function. The paths therefore come last, lowest
 # instruction set first, and without LTO: else AVX-512 could leak into code that any CPU runs.
-file(GLOB kernels CONFIGURE_DEPENDS paths/*.cpp)
+file(GLOB kernels CONFIGURE_DEPENDS kernels/*.cpp)
 set(avx2_flags -mavx2 -mfma)
 set(avx512_flags -mavx512f -mavx512dq -mavx512cd -mavx512bw -mavx512vl -mfma)
 foreach(path IN LISTS possible_paths)

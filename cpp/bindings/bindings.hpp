@@ -8,17 +8,14 @@ namespace karasinski::bindings {
 namespace py = pybind11;
 
 void bind_text(py::module_& module);
-void bind_curve(py::module_& module);
-void bind_volatility(py::module_& module);
-void bind_modes(py::module_& module);
+void bind_market(py::module_& module);
 void bind_dispatch(py::module_& module);
 void bind_model(py::module_& module);
+void bind_books(py::module_& module);
 void bind_instruments(py::module_& module);
-void bind_credit(py::module_& module);
 void bind_pricing(py::module_& module);
 void bind_simulation(py::module_& module);
 void bind_risk(py::module_& module);
 void bind_calibration(py::module_& module);
-void bind_early(py::module_& module);
 
 }  // namespace karasinski::bindings

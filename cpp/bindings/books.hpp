@@ -13,9 +13,11 @@
 #include <pybind11/stl.h>
 
 #include "columns.hpp"
-#include "karasinski/instruments/book.hpp"
+#include "karasinski/detail/claims/book.hpp"
 
 namespace karasinski::bindings {
+
+using detail::Book;
 
 /// A book, its shape, and the Python objects whose memory it reads.
 struct NativeBook {

@@ -1,5 +1,7 @@
 // Quotes, calibration problems and their solutions.
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -8,9 +10,9 @@
 #include <vector>
 
 #include "bindings.hpp"
-#include "jobs.hpp"
 #include "karasinski/detail/calibration/quote_rules.hpp"
 #include "karasinski/detail/calibration/sensitivity.hpp"
+#include "platform.hpp"
 
 namespace karasinski::bindings {
 namespace {
@@ -56,26 +58,16 @@ void check_quote_fields(const py::dict& fields, const py::array& given, py::ssiz
     });
 }
 
-std::shared_ptr<const detail::Book> borrowed(const py::object& book) {
-    return {std::shared_ptr<void>(),
-            book.is_none() ? nullptr : book.cast<const NativeBook&>().book.get()};
-}
-
-/// `columns` has a row for each of black, shift, vol, price, weight, strike offset, kind and tenor.
-/// A price of NaN is none.
-detail::calibration::Quotes quotes_of(const py::object& book, const Doubles& columns) {
-    detail::calibration::Quotes quotes{borrowed(book), {}};
-    const std::size_t count = quotes.book->size();
+/// `columns` has a row for each of black, shift, vol, price, weight and strike offset. A price of
+/// NaN is none.
+std::vector<Quote> quotes_of(const Book& options, const Doubles& columns) {
+    std::vector<Quote> quotes;
     const std::vector<double> numbers = to_vector(columns);
-    for (std::size_t i = 0; i < count; ++i) {
-        const auto at = [&](std::size_t row) { return numbers.at(row * count + i); };
-        quotes.terms.push_back({{at(0) != 0 ? VolType::black : VolType::normal, at(1)},
-                                at(2),
-                                std::isnan(at(3)) ? std::nullopt : std::optional(at(3)),
-                                at(4),
-                                at(5),
-                                static_cast<detail::calibration::QuoteKind>(at(6)),
-                                at(7)});
+    for (std::size_t i = 0; i < options.size(); ++i) {
+        const auto at = [&](std::size_t row) { return numbers.at(row * options.size() + i); };
+        quotes.push_back({options.trade(i), at(2), at(0) != 0 ? VolType::black : VolType::normal,
+                          at(1), at(4), std::isnan(at(3)) ? std::nullopt : std::optional(at(3)),
+                          at(5)});
     }
     return quotes;
 }
@@ -86,26 +78,30 @@ NativeProblem pose_problem(const Curve& curve, const py::object& book, const Dou
                            bool bootstrap, std::optional<Model> start, Bounds penalties,
                            const NativeEngine& engine) {
     const auto range = [&](std::size_t i) { return Range(ranges[i].first, ranges[i].second); };
-    const CalibrationOptions options{.mean_reversion = range(0),
-                                     .volatility = range(1),
-                                     .shift = range(2),
-                                     .steps = std::move(steps),
-                                     .knots = std::move(knots),
-                                     .bootstrap = bootstrap,
-                                     .start = std::move(start),
-                                     .roughness_penalty = penalties.first,
-                                     .start_penalty = penalties.second,
-                                     .engine = engine.engine};
-    return {std::make_shared<Problem>(detail::calibration::pose(curve, quotes_of(book, columns),
-                                                                options, borrowed(bermudan),
-                                                                kernels<detail::PricingKernels>())),
+    CalibrationOptions options{.mean_reversion = range(0),
+                               .volatility = range(1),
+                               .shift = range(2),
+                               .steps = std::move(steps),
+                               .knots = std::move(knots),
+                               .bootstrap = bootstrap,
+                               .start = std::move(start),
+                               .roughness_penalty = penalties.first,
+                               .start_penalty = penalties.second,
+                               .engine = engine.engine};
+    if (!bermudan.is_none()) {
+        options.bermudan =
+            std::get<BermudanSwaption>(bermudan.cast<const NativeBook&>().book->trade(0));
+    }
+    return {detail::calibration::pose(curve,
+                                      quotes_of(*book.cast<const NativeBook&>().book, columns),
+                                      options, kernels<detail::PricingKernels>()),
             py::make_tuple(book, bermudan)};
 }
 
 /// Rows of expiries, tenors, strikes, forwards, weights, black, market vols, and kinds.
 py::array describe_quotes(const NativeProblem& native) {
     const auto& options = native.problem->options;
-    const Output<double> table({8, std::ssize(options)});
+    NumPyArray table(8 * options.size());
     for (std::size_t i = 0; i < options.size(); ++i) {
         const FittedQuote row = detail::calibration::table_row(options, i, 0);
         const std::array column{row.expiry,     row.tenor,
@@ -113,10 +109,10 @@ py::array describe_quotes(const NativeProblem& native) {
                                 row.weight,     row.vol_type == VolType::black ? 1.0 : 0.0,
                                 row.market_vol, static_cast<double>(options[i].kind)};
         for (std::size_t k = 0; k < column.size(); ++k) {
-            table.values[k * options.size() + i] = column[k];
+            table.data()[k * options.size() + i] = column[k];
         }
     }
-    return table.array;
+    return table.shaped({}, {8, options.size()});
 }
 
 /// From `start`, it is the nearest fit even if a bootstrap fails.
@@ -125,8 +121,8 @@ py::tuple solve_problem(const NativeProblem& native, const std::optional<Model>&
     namespace own = detail::calibration;
     const Calibration fit = [&] {
         const py::gil_scoped_release released;
-        return start ? own::fit(native.problem, interruptible(threads), start)
-                     : own::solve(native.problem, interruptible(threads));
+        return start ? own::fit(native.problem, detail::Platform<Python>::execution(threads), start)
+                     : own::solve(native.problem, detail::Platform<Python>::execution(threads));
     }();
     const Model& model = fit.model;
     return py::make_tuple(
@@ -145,15 +141,17 @@ py::array sensitivity_at(const NativeProblem& native, const Doubles& point, int 
     }
     QuoteSensitivity found = [&] {
         const py::gil_scoped_release released;
-        return detail::calibration::OptimumSlopes(solution, interruptible(threads)).solve();
+        return detail::calibration::OptimumSlopes(solution,
+                                                  detail::Platform<Python>::execution(threads))
+            .solve();
     }();
     auto& rows = found.volatility;
     rows.insert(rows.begin(), {found.mean_reversion, found.shift});
-    const Output<double> table({std::ssize(rows), std::ssize(found.shift)});
+    NumPyArray table(rows.size() * found.shift.size());
     for (std::size_t k = 0; k < rows.size(); ++k) {
-        std::ranges::copy(rows[k], &table.values[k * found.shift.size()]);
+        std::ranges::copy(rows[k], &table.data()[k * found.shift.size()]);
     }
-    return table.array;
+    return table.shaped({}, {rows.size(), found.shift.size()});
 }
 
 }  // namespace
@@ -169,9 +167,7 @@ void bind_calibration(py::module_& module) {
         .def(py::init(&pose_problem))
         .def("moved",
              [](const NativeProblem& native, const Curve& curve, const Doubles& vols) {
-                 return NativeProblem{
-                     std::make_shared<Problem>(native.problem->moved(curve, to_vector(vols))),
-                     native.owners};
+                 return NativeProblem{native.problem->moved(curve, to_vector(vols)), native.owners};
              })
         .def("describe", describe_quotes)
         .def("solve", solve_problem)

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstring>
+#include <iterator>
 #include <span>
 #include <tuple>
 #include <vector>
@@ -10,7 +11,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
-#include "karasinski/math/check.hpp"
+#include "karasinski/detail/math/check.hpp"
 
 namespace karasinski::bindings {
 
@@ -27,6 +28,15 @@ inline std::vector<double> to_vector(const Doubles& array) {
                     values.size() * sizeof(double));
     }
     return values;
+}
+
+/// For arrays that the library made itself, and that are therefore aligned.
+inline std::span<const double> to_span(const Doubles& array) {
+    return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+inline Shape shape_of(const py::array& array) {
+    return {array.shape(), array.shape() + array.ndim()};
 }
 
 inline py::array_t<double> to_array(std::span<const double> values) {

@@ -1,6 +1,6 @@
 // The choice of instruction set, at run time.
 //
-// Each file under paths/ is compiled once for each instruction set, and defines `kernels_on` for
+// Each file under kernels/ is compiled once for each instruction set, and defines `kernels_on` for
 // one table of function pointers. No other file may instantiate a kernel.
 #pragma once
 

@@ -1,50 +1,16 @@
-// The instruments, and books that mix them.
-#include <cstdint>
-#include <tuple>
+// The instruments. Each is a function that makes a book from columns, in the order of its members.
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include <pybind11/stl.h>
 
 #include "bindings.hpp"
 #include "books.hpp"
-#include "karasinski/model/model.hpp"
 
 namespace karasinski::bindings {
 namespace {
-
-using Positions = py::array_t<std::int64_t, py::array::c_style>;
-
-/// Trade i is number `order[i]` of all the parts' trades, laid end to end.
-class Mixture final : public detail::Book {
-public:
-    Mixture(std::vector<const Book*> parts, const Positions& order)
-        : Book(static_cast<std::size_t>(order.size())), parts_(std::move(parts)),
-          order_(order.data()) {
-        for (const Book* part : parts_) {
-            starts_.push_back(starts_.back() + part->size());
-        }
-    }
-
-    void visit(std::size_t i, const detail::Dynamics* reference,
-               detail::Claims& claims) const override {
-        const auto [part, position] = find(i);
-        part->visit(position, reference, claims);
-    }
-
-    [[nodiscard]] detail::Settlement settlement(std::size_t i) const override {
-        const auto [part, position] = find(i);
-        return part->settlement(position);
-    }
-
-private:
-    [[nodiscard]] std::pair<const Book*, std::size_t> find(std::size_t i) const {
-        const auto position = static_cast<std::size_t>(order_[i]);
-        const auto part = static_cast<std::size_t>(std::ranges::upper_bound(starts_, position) -
-                                                   starts_.begin() - 1);
-        return {parts_.at(part), position - starts_[part]};
-    }
-
-    std::vector<const Book*> parts_;
-    std::vector<std::size_t> starts_{0};
-    const std::int64_t* order_;
-};
 
 /// From rows that hold a period's members in order.
 std::vector<Period> to_periods(const Doubles& rows) {
@@ -62,40 +28,27 @@ NativeBook rate_options(const Fields& f) {
                          f.optional("start"), f.legs());
 }
 
-void bind_books(py::module_& module) {
-    py::class_<NativeBook>(module, "Book")
-        .def("check",
-             [](const NativeBook& native) {
-                 const py::gil_scoped_release released;
-                 detail::Claims none;
-                 for (std::size_t i = 0; i < native.book->size(); ++i) {
-                     native.book->add(i, nullptr, none);
-                 }
-             })
-        .def("faults", [](const NativeBook& native, const Model* model) {
-            const py::gil_scoped_release released;
-            std::vector<std::tuple<std::string, std::string, std::optional<std::size_t>>> found;
-            for (const InputError& error :
-                 detail::faults(*native.book, model ? &detail::dynamics_of(*model) : nullptr)) {
-                found.emplace_back(error.argument(), error.detail(), error.index());
-            }
-            return found;
-        });
-    module.def("mixture", [](const py::tuple& parts, const Positions& order) {
-        std::vector<const detail::Book*> books;
-        for (const py::handle part : parts) {
-            books.push_back(part.cast<const NativeBook&>().book.get());
-        }
-        return NativeBook{std::make_unique<Mixture>(std::move(books), order),
-                          {order.size()},
-                          py::make_tuple(parts, order)};
-    });
-}
+struct RedemptionsColumn {
+    ListColumn times;
+    ListColumn prices;
+    ListColumn until;
+
+    Redemptions operator[](std::size_t i) const { return {times[i], prices[i], until[i]}; }
+};
+
+/// Each trade's discount curve, which Python passes as the one curve of its shared terms.
+struct DiscountColumn {
+    LegsColumn legs;
+
+    SharedCurve operator[](std::size_t i) const {
+        const SharedLegs terms = legs[i];
+        return {SharedCurve(), terms && terms->projection ? &*terms->projection : nullptr};
+    }
+};
 
 }  // namespace
 
 void bind_instruments(py::module_& module) {
-    bind_books(module);
     py::class_<Legs>(module, "Legs")
         .def(py::init([](bool back_stub, double floating_frequency, const Steps& amortization,
                          const Curve* projection, double spread, const Doubles& fixed,
@@ -147,6 +100,35 @@ void bind_instruments(py::module_& module) {
     });
     def_book(module, "caps", rate_options<Cap>);
     def_book(module, "floors", rate_options<Floor>);
+    def_book(module, "bermudan_swaptions", [](const Fields& f) {
+        return f.book<BermudanSwaption>(f["expiry"], f["tenor"], f.optional("strike"),
+                                        SignColumn<Side>{f["side"]}, f["frequency"], f["notional"],
+                                        f.list("exercise_times"), f["notice"], f.legs());
+    });
+    def_book(module, "callable_bonds", [](const Fields& f) {
+        return f.book<CallableBond>(
+            f["maturity"], f["coupon"], f["frequency"],
+            RedemptionsColumn{f.list("call_times"), f.list("call_prices"), f.list("call_until")},
+            RedemptionsColumn{f.list("put_times"), f.list("put_prices"), f.list("put_until")},
+            f["notice"], f["notional"], f.legs());
+    });
+    def_book(module, "credit_swaps", [](const Fields& f) {
+        return f.book<Cds>(DiscountColumn{f.legs()}, f["recovery"], f["tenor"],
+                           f.optional("spread"), SignColumn<Side>{f["side"]}, f["frequency"],
+                           f["notional"], f["start"]);
+    });
+    def_book(module, "credit_options", [](const Fields& f) {
+        return f.book<CdsOption>(DiscountColumn{f.legs()}, f["recovery"], f["expiry"], f["tenor"],
+                                 f.optional("strike"), SignColumn<Side>{f["side"]}, f["frequency"],
+                                 f["notional"]);
+    });
+    def_book(module, "defaultable_bonds", [](const Fields& f) {
+        return f.book<DefaultableBond>(DiscountColumn{f.legs()}, f["recovery"], f["maturity"],
+                                       f["coupon"], f["frequency"], f["notional"]);
+    });
+    def_book(module, "conditional_survivals", [](const Fields& f) {
+        return f.book<detail::ConditionalSurvival>(f["start"], f["maturity"], f["intensity"]);
+    });
 }
 
 }  // namespace karasinski::bindings

@@ -1,20 +1,19 @@
-// Steps and the model.
-#include "karasinski/model/model.hpp"
-
+// Steps, the model, and the Karhunen-Loève modes.
 #include <pybind11/stl.h>
 
 #include "bindings.hpp"
-#include "columns.hpp"
-#include "dispatch.hpp"
-#include "karasinski/engines/pricer.hpp"
+#include "platform.hpp"
 
 namespace karasinski::bindings {
 namespace {
 
-Model make(detail::Specification specification) {
-    const py::gil_scoped_release released;
-    return detail::Internals::make(std::move(specification),
-                                   kernels<detail::PricingKernels>().solve);
+/// A `refinement` other than 1 is for the tests, which measure convergence with a finer lattice.
+Model fit_model(const Curve& curve, double b, const Steps& volatility, double shift,
+                double refinement) {
+    return refinement == 1 ? Model::fit<Python>(curve, b, volatility, shift)
+                           : detail::Internals::make(
+                                 {{b, volatility}, shift, curve, detail::max_horizon, refinement},
+                                 kernels<detail::FitKernel>());
 }
 
 }  // namespace
@@ -26,17 +25,8 @@ void bind_model(py::module_& module) {
             return Steps(to_vector(knots), to_vector(values));
         }));
     py::class_<Model>(module, "Model")
-        .def_static("fit",
-                    [](const Curve& curve, double b, const Steps& volatility, double shift,
-                       double refinement) {
-                        return make(
-                            {{b, volatility}, shift, curve, detail::max_horizon, refinement});
-                    })
-        .def_static(
-            "from_drift",
-            [](double r0, double b, const Steps& volatility, const Steps& drift, double shift) {
-                return make({{b, volatility}, shift, detail::Drift{r0, drift}});
-            })
+        .def_static("fit", fit_model)
+        .def_static("from_drift", &Model::from_drift<Python>)
         .def_static("drift_towards",
                     [](double rate, double b, const Steps& volatility, double shift) {
                         return detail::drift_towards(rate, {b, volatility}, shift);
@@ -45,6 +35,14 @@ void bind_model(py::module_& module) {
         .def("horizon", &Model::horizon)
         .def("discount", [](const Model& model, const Shape& shape, const py::array& times) {
             return map_columns([&](double t) { return model.discount(t); }, shape, times);
+        });
+    py::class_<Mode>(module, "Mode")
+        .def_static("process", &Mode::process)
+        .def_static("bridge", &Mode::bridge)
+        .def("frequency_squared", &Mode::frequency_squared)
+        .def("eigenvalue", &Mode::eigenvalue)
+        .def("values", [](const Mode& mode, const Shape& shape, const py::array& times) {
+            return map_columns(mode, shape, times);
         });
 }
 

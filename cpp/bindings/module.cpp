@@ -4,7 +4,7 @@
 #include <pybind11/pybind11.h>
 
 #include "bindings.hpp"
-#include "karasinski/math/check.hpp"
+#include "karasinski/detail/math/check.hpp"
 
 namespace karasinski::bindings {
 namespace {
@@ -31,16 +31,13 @@ PYBIND11_MODULE(_core, module) {
     module.doc() = "The compiled core of karasinski. Private: use the package's own names.";
     py::register_local_exception_translator(translate_input_error);
     bind_text(module);
-    bind_curve(module);
-    bind_volatility(module);
-    bind_modes(module);
+    bind_market(module);
     bind_dispatch(module);
     bind_model(module);
+    bind_books(module);
     bind_instruments(module);
-    bind_credit(module);
     bind_pricing(module);
     bind_simulation(module);
     bind_risk(module);
     bind_calibration(module);
-    bind_early(module);
 }

@@ -1,82 +1,38 @@
-// Engines, prices and implied volatilities.
+// Engines, prices, implied volatilities and bond quotes.
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
+#include <vector>
+
+#include <pybind11/stl.h>
 
 #include "bindings.hpp"
-#include "jobs.hpp"
-#include "karasinski/batch/implied_vol.hpp"
+#include "platform.hpp"
 
 namespace karasinski::bindings {
 namespace {
-
-using detail::Valuer;
 
 NativeEngine checked(const Engine& engine) {
     detail::check(engine);
     return {engine};
 }
 
-/// With a `reference`, trades are lowered on that model.
-py::object price(const NativeBook& book, const Model& model, const NativeEngine& engine,
-                 int threads, const Model* reference) {
-    detail::Job job = job_of(book, model, engine, threads);
-    if (reference != nullptr) {
-        job.reference = &detail::dynamics_of(*reference);
+/// Times and both parties' probabilities, with the shorter tables padded.
+py::tuple exercise_columns(const NativeBook& in, const Model& model, int threads,
+                           const Doubles& oas) {
+    auto tables = exercise_probabilities<Book, Python>(*in.book, model, to_vector(oas), threads);
+    std::size_t width = 0;
+    for (const auto& table : tables) {
+        width = std::max(width, table.size());
     }
-    const Output<double> prices(book.shape);
-    {
-        const py::gil_scoped_release released;
-        value_each(job,
-                   [&](Valuer& valuer, std::size_t trade, std::size_t first, std::size_t last) {
-                       prices.values[trade] = valuer.total(first, last).value;
-                   });
+    std::vector<Exercise> rows;
+    for (auto& table : tables) {
+        table.resize(width, {table.empty() ? 0 : table.back().time});
+        rows.insert(rows.end(), table.begin(), table.end());
     }
-    return prices.result();
-}
-
-py::tuple valuation(const NativeBook& book, const Model& model, const NativeEngine& engine,
-                    int threads) {
-    const detail::Job job = job_of(book, model, engine, threads);
-    const Output<double> prices(book.shape);
-    const Output<double> errors(book.shape);
-    const Output<std::uint8_t> methods(book.shape);
-    {
-        const py::gil_scoped_release released;
-        value_each(job,
-                   [&](Valuer& valuer, std::size_t trade, std::size_t first, std::size_t last) {
-                       const detail::Valued total = valuer.total(first, last);
-                       prices.values[trade] = total.value;
-                       errors.values[trade] = total.standard_error;
-                       methods.values[trade] = static_cast<std::uint8_t>(total.method);
-                   });
-    }
-    return py::make_tuple(prices.result(), errors.result(), methods.result());
-}
-
-py::object implied_vol(const NativeBook& book, const Model& model, const NativeEngine& engine,
-                       int threads, bool black, double shift) {
-    const detail::Job job = job_of(book, model, engine, threads);
-    const Output<double> vols(book.shape);
-    {
-        const py::gil_scoped_release released;
-        implied_vols(job, {black ? VolType::black : VolType::normal, shift}, vols.values);
-    }
-    return vols.result();
-}
-
-py::tuple underlying(const NativeBook& book, const Model& model) {
-    const Output<double> rates(book.shape);
-    const Output<double> annuities(book.shape);
-    {
-        const py::gil_scoped_release released;
-        detail::Claims claims;
-        for (std::size_t i = 0; i < book.book->size(); ++i) {
-            const detail::Flow value =
-                underlying_value(*book.book, i, detail::dynamics_of(model), claims);
-            rates.values[i] = detail::par_rate(value);
-            annuities.values[i] = -value.per_strike;
-        }
-    }
-    return py::make_tuple(rates.result(), annuities.result());
+    return py::make_tuple(column_of(rows, &Exercise::time).shaped(shape_of(oas), {width}),
+                          column_of(rows, &Exercise::holder).shaped(shape_of(oas), {width}),
+                          column_of(rows, &Exercise::issuer).shaped(shape_of(oas), {width}));
 }
 
 }  // namespace
@@ -93,10 +49,48 @@ void bind_pricing(py::module_& module) {
         .def_static("monte_carlo", [](std::size_t paths, std::uint64_t seed) {
             return checked(MonteCarlo{paths, seed});
         });
-    module.def("price", price);
-    module.def("valuation", valuation);
-    module.def("implied_vol", implied_vol);
-    module.def("underlying", underlying);
+    module.def("price",
+               [](const NativeBook& in, const Model& model, const NativeEngine& by, int threads) {
+                   return price<Book, Python>(*in.book, model, by.engine, threads).shaped(in.shape);
+               });
+    module.def("valuation", [](const NativeBook& in, const Model& model, const NativeEngine& by,
+                               int threads) {
+        const auto rows = valuation<Book, Python>(*in.book, model, by.engine, threads);
+        py::array_t<std::uint8_t> methods(in.shape);
+        std::ranges::transform(rows, methods.mutable_data(), [](const Valuation& row) {
+            return static_cast<std::uint8_t>(row.method);
+        });
+        return py::make_tuple(column_of(rows, &Valuation::price).shaped(in.shape),
+                              column_of(rows, &Valuation::standard_error).shaped(in.shape),
+                              methods);
+    });
+    module.def("implied_vol", [](const NativeBook& in, const Model& model, const NativeEngine& by,
+                                 int threads, bool black, double shift) {
+        const VolType type = black ? VolType::black : VolType::normal;
+        return implied_vol<Book, Python>(*in.book, model, type, shift, by.engine, threads)
+            .shaped(in.shape);
+    });
+    module.def("forward_rate", [](const NativeBook& in, const Model& model) {
+        return forward_rate<Book, Python>(*in.book, model).shaped(in.shape);
+    });
+    module.def("annuity", [](const NativeBook& in, const Model& model) {
+        return annuity<Book, Python>(*in.book, model).shaped(in.shape);
+    });
+    module.def("accrued_interest", [](const NativeBook& in) {
+        return accrued_interest<Book, Python>(*in.book).shaped(in.shape);
+    });
+    module.def("clean_price",
+               [](const NativeBook& in, const Model& model, int threads, const Doubles& oas) {
+                   return clean_price<Book, Python>(*in.book, model, to_vector(oas), threads)
+                       .shaped(shape_of(oas));
+               });
+    module.def("oas", [](const NativeBook& in, const Model& model, int threads,
+                         const Doubles& prices, bool dirty) {
+        const PriceType type = dirty ? PriceType::dirty : PriceType::clean;
+        return oas<Book, Python>(*in.book, model, to_vector(prices), type, threads)
+            .shaped(shape_of(prices));
+    });
+    module.def("exercise_probabilities", exercise_columns);
 }
 
 }  // namespace karasinski::bindings

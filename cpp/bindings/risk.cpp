@@ -1,42 +1,54 @@
-// Greeks.
+// Greeks, effective durations, and the parts of a scenario run.
+#include <optional>
+
+#include <pybind11/stl.h>
+
 #include "bindings.hpp"
-#include "jobs.hpp"
-#include "karasinski/batch/greeks.hpp"
+#include "platform.hpp"
 
 namespace karasinski::bindings {
 namespace {
 
-py::tuple greeks(const NativeBook& book, const Model& model, const NativeEngine& engine,
-                 int threads, bool gamma) {
-    const detail::Job job = job_of(book, model, engine, threads);
-    const std::size_t pillars = detail::fitted_curve(model).times().size();
-    const std::size_t steps = model.volatility().values().size();
-    const auto by = [&](std::size_t count) {
-        Shape shape = book.shape;
-        shape.push_back(static_cast<py::ssize_t>(count));
-        return Output<double>(shape);
-    };
-    const Output<double> prices(book.shape);
-    const Output<double> parallels(book.shape);
-    const Output<double> gammas(gamma ? book.shape : Shape{0});
-    const Output<double> deltas = by(pillars);
-    const Output<double> vegas = by(steps);
-    const Output<double> reversions(book.shape);
-    const Output<double> shifts(book.shape);
-    {
-        const py::gil_scoped_release released;
-        detail::RiskRun(job, model, kernels<detail::RiskKernels>(), gamma)
-            .run({prices.values,
-                  parallels.values,
-                  gammas.values,
-                  {pillars, steps, deltas.values, vegas.values, reversions.values, shifts.values}});
-    }
-    return py::make_tuple(prices.result(), parallels.result(), gammas.result(), deltas.array,
-                          vegas.array, reversions.result(), shifts.result());
+py::tuple greeks(const NativeBook& in, const Model& model, const NativeEngine& by, int threads,
+                 bool gamma) {
+    auto table = risk_table<Book, Python>(*in.book, model, by.engine, threads, gamma);
+    return py::make_tuple(table.price.shaped(in.shape), table.dv01.shaped(in.shape),
+                          table.gamma.shaped(gamma ? in.shape : Shape{0}),
+                          table.delta.shaped(in.shape, {table.pillars}),
+                          table.vega.shaped(in.shape, {table.steps}),
+                          table.mean_reversion.shaped(in.shape), table.shift.shaped(in.shape));
+}
+
+py::tuple durations(const NativeBook& in, const Model& model, int threads, const Doubles& oas,
+                    double bump) {
+    const auto rows = effective_risk<Book, Python>(*in.book, model, to_vector(oas), bump, threads);
+    return py::make_tuple(column_of(rows, &EffectiveRisk::duration).shaped(shape_of(oas)),
+                          column_of(rows, &EffectiveRisk::convexity).shaped(shape_of(oas)));
 }
 
 }  // namespace
 
-void bind_risk(py::module_& module) { module.def("greeks", greeks); }
+void bind_risk(py::module_& module) {
+    module.def("greeks", greeks);
+    module.def("par_delta", [](const Doubles& delta, const Curve& curve) {
+        return par_delta<Python>(to_span(delta), curve).shaped(shape_of(delta));
+    });
+    module.def("effective_risk", durations);
+    module.def("moved_curve", [](const Curve& curve, double parallel, std::optional<double> twist,
+                                 const Doubles& times, const Doubles& rates) {
+        return moved_curve(curve, {parallel, twist, to_vector(times), to_vector(rates)});
+    });
+    module.def("scenario_price", [](const NativeBook& in, const Model& moved,
+                                    const NativeEngine& by, int threads, const Model& base) {
+        return scenario_price<Book, Python>(*in.book, base, moved, by.engine, threads)
+            .shaped(in.shape);
+    });
+    module.def("value_at_risk", [](const Doubles& pnl, double confidence) {
+        return value_at_risk(to_vector(pnl), confidence);
+    });
+    module.def("expected_shortfall", [](const Doubles& pnl, double confidence) {
+        return expected_shortfall(to_vector(pnl), confidence);
+    });
+}
 
 }  // namespace karasinski::bindings

@@ -1,59 +1,24 @@
-// Simulated paths. Each result has the paths along its last axis.
+// Simulated paths, and statistics over them. Values have the paths along their last axis.
 #include <cstddef>
 #include <cstdint>
-#include <vector>
+#include <span>
+#include <utility>
+
+#include <pybind11/stl.h>
 
 #include "bindings.hpp"
-#include "jobs.hpp"
-#include "karasinski/batch/scenarios.hpp"
+#include "platform.hpp"
 
 namespace karasinski::bindings {
 namespace {
 
-using detail::Scenarios;
-using detail::SimulationKernels;
-
-/// All that defines a set of paths.
-struct NativePaths {
-    Model model;
-    std::vector<double> times;
-    Simulation simulation;
-
-    /// An array of `layers` by dates by paths, from `fill(scenarios, kernels, data)`. `held` more
-    /// layers must fit in memory beside it.
-    template <class Fill>
-    [[nodiscard]] py::array result(std::size_t layers, std::size_t held, int threads,
-                                   const Fill& fill) const {
-        const Scenarios scenarios(detail::dynamics_of(model), times, simulation,
-                                  interruptible(threads));
-        static_cast<void>(scenarios.size(layers, held));
-        const Output<double> out({static_cast<py::ssize_t>(layers), std::ssize(times),
-                                  static_cast<py::ssize_t>(simulation.paths)});
-        {
-            const py::gil_scoped_release released;
-            fill(scenarios, kernels<SimulationKernels>(), out.values);
-        }
-        return out.array;
-    }
-};
-
-py::array path_rates(const NativePaths& paths, int threads) {
-    return paths.result(2, 0, threads, [](const Scenarios& on, auto table, auto out) {
-        (on.*table.rates)(out.data(), out.data() + out.size() / 2);
-    });
+py::object to_numpy(NativePaths::Values values, Shape layers = {}) {
+    return values.data.shaped(std::move(layers), {values.dates, values.paths});
 }
 
-py::array path_bonds(const NativePaths& paths, const Doubles& tenors, bool prices, int threads) {
-    const std::vector<double> years = to_vector(tenors);
-    return paths.result(years.size(), 2, threads, [&](const Scenarios& on, auto table, auto out) {
-        (on.*table.bonds)(years, prices, out.data());
-    });
-}
-
-py::array path_values(const NativePaths& paths, const NativeBook& book, int threads) {
-    return paths.result(1, 2, threads, [&](const Scenarios& on, auto table, auto out) {
-        (on.*table.values)(*book.book, out.data());
-    });
+template <class... Vectors>
+py::tuple to_arrays(const Vectors&... vectors) {
+    return py::make_tuple(to_array(vectors)...);
 }
 
 }  // namespace
@@ -61,12 +26,55 @@ py::array path_values(const NativePaths& paths, const NativeBook& book, int thre
 void bind_simulation(py::module_& module) {
     py::class_<NativePaths>(module, "Paths")
         .def(py::init([](const Model& model, const Doubles& times, std::size_t paths,
-                         std::uint64_t seed, bool antithetic, std::uint64_t first_path) {
-            return NativePaths{model, to_vector(times), {paths, seed, antithetic, first_path}};
+                         std::uint64_t seed, bool antithetic, std::uint64_t first_path,
+                         int threads) {
+            return simulate<Python>(model, to_vector(times), {paths, seed, antithetic, first_path},
+                                    threads);
         }))
-        .def("rates", path_rates)
-        .def("bonds", path_bonds)
-        .def("values", path_values);
+        .def("short_rate", [](const NativePaths& paths) { return to_numpy(paths.short_rate); })
+        .def("deflator", [](const NativePaths& paths) { return to_numpy(paths.deflator); })
+        .def("yields",
+             [](const NativePaths& paths, const Doubles& tenors, int threads) {
+                 return to_numpy(yields<Python>(paths, to_vector(tenors), threads),
+                                 shape_of(tenors));
+             })
+        .def("bond_prices",
+             [](const NativePaths& paths, const Doubles& tenors, int threads) {
+                 return to_numpy(bond_prices<Python>(paths, to_vector(tenors), threads),
+                                 shape_of(tenors));
+             })
+        .def("values",
+             [](const NativePaths& paths, const NativeBook& in, int threads) {
+                 return to_numpy(values<Book, Python>(paths, *in.book, threads));
+             })
+        .def("exposure",
+             [](const NativePaths& paths, const NativeBook& in, const Doubles& quantiles,
+                int threads) {
+                 const Exposure found =
+                     exposure<Book, Python>(paths, *in.book, to_vector(quantiles), threads);
+                 return to_arrays(found.expected, found.discounted, found.standard_error,
+                                  found.quantiles);
+             })
+        .def("martingale_test",
+             [](const NativePaths& paths, const Doubles& tenors, int threads) {
+                 const MartingaleTest test =
+                     martingale_test<Python>(paths, to_vector(tenors), threads);
+                 return to_arrays(test.expected, test.mean, test.standard_error);
+             })
+        .def("means", [](const NativePaths& paths, const Doubles& rows, bool deflated) {
+            return PathMeans(to_span(rows), paths.simulation,
+                             deflated ? detail::span_of(paths.deflator.data) : std::span<double>());
+        });
+    py::class_<PathMeans>(module, "PathMeans")
+        .def("add", [](PathMeans& means, const PathMeans& more) { means += more; })
+        .def("count", &PathMeans::count)
+        .def("mean", [](const PathMeans& means) { return to_array(means.mean()); })
+        .def("standard_error",
+             [](const PathMeans& means) { return to_array(means.standard_error()); });
+    module.def("z_scores", [](const Doubles& expected, const Doubles& mean, const Doubles& errors) {
+        const MartingaleTest test{to_vector(expected), to_vector(mean), to_vector(errors)};
+        return to_array(test.z_scores()).reshape(shape_of(mean));
+    });
 }
 
 }  // namespace karasinski::bindings

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import _core
 from .._simulation.paths import Paths
-from .._simulation.statistics import MartingaleTest, Moments
+from .._simulation.statistics import MartingaleTest
 from .._support.arrays import FloatArray
 from .times import label
 
@@ -16,7 +17,7 @@ _MOST_KEPT = 2**24
 # The dates share their paths, so even the largest of many scores seldom passes this by chance.
 _Z_LIMIT = 4.0
 _FEWEST_SAMPLES = 100
-LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+PROBABILITIES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 
 
 class PathSummary:
@@ -30,57 +31,56 @@ class PathSummary:
         self.times, self.count, self._tenors = times, count, np.array(tenors, float)
         self.kept = min(count, _MOST_KEPT // len(times))
         self._seen = 0
-        self._moments: dict[str, Moments] = {}
+        self._means: dict[str, _core.PathMeans] = {}
         self._samples: dict[str, FloatArray] = {}
 
     def add(self, paths: Paths, yields: FloatArray, values: FloatArray | None) -> None:
         """Take a chunk, with its ``yields[path, time, tenor]`` and ``values[path, time]``."""
         samples = {"short_rate": paths.short_rate}
-        discounts = np.exp(-yields * self._tenors)
-        bonds = np.dstack([np.ones_like(paths.deflator), discounts]) * paths.deflator[..., None]
-        averaged = {"short_rate": paths.short_rate, "bonds": bonds}
+        bonds = np.dstack([np.ones_like(paths.deflator), np.exp(-yields * self._tenors)])
+        # Each is averaged over the paths, after deflating if the flag is set.
+        averaged = {"short_rate": (paths.short_rate, False), "bonds": (bonds, True)}
         if values is not None:
-            samples["exposure"] = averaged["exposure"] = np.maximum(values, 0)
-            averaged["discounted"] = samples["exposure"] * paths.deflator
-        for name, array in averaged.items():
-            # Not Moments.of, whose loop over the dates would be repeated for each chunk.
-            draws = ((array[::2] + array[1::2]) / 2 if paths._paired else array).T
-            new = Moments(
-                draws.shape[-1], draws.mean(axis=-1), draws.shape[-1] * draws.var(axis=-1)
-            )
-            self._moments[name] = self._moments[name] + new if self._seen else new
+            exposure = samples["exposure"] = np.maximum(values, 0)
+            averaged |= {"exposure": (exposure, False), "discounted": (exposure, True)}
+        for name, (array, deflated) in averaged.items():
+            means = paths._native.means(array.T, deflated)
+            if self._means.setdefault(name, means) is not means:
+                self._means[name].add(means)
         for name, array in samples.items():
             if not self._seen:
                 self._samples[name] = np.empty((len(self.times), self.kept))
             room = self._samples[name][:, self._seen : self._seen + len(paths)]
             room[:] = array[: room.shape[1]].T
-        self._today = paths._today(np.append(0.0, self._tenors))
+        self._today = paths.model.discount(np.add.outer(self.times, np.append(0.0, self._tenors)))
         self._seen += len(paths)
 
     def _test(self) -> MartingaleTest:
         """``[time, tenor]``, with the deflator itself first."""
-        return self._moments["bonds"].test(self.times, self._today)
+        bonds = self._means["bonds"]
+        found = (x.reshape(-1, len(self.times)).T for x in (bonds.mean(), bonds.standard_error()))
+        return MartingaleTest(self.times, np.asarray(self._today), *found)
 
-    def _quantiles(self, name: str, levels: Sequence[float]) -> dict[str, FloatArray]:
-        found = np.array([np.quantile(row, levels) for row in self._samples[name]])
-        return {f"{name}_p{100 * level:g}": found[:, j] for j, level in enumerate(levels)}
+    def _quantiles(self, name: str, probabilities: Sequence[float]) -> dict[str, FloatArray]:
+        found = np.array([np.quantile(row, probabilities) for row in self._samples[name]])
+        return {f"{name}_p{100 * p:g}": found[:, j] for j, p in enumerate(probabilities)}
 
     def table(self) -> dict[str, FloatArray]:
         """Return the columns, with a row for each date."""
-        test, moments = self._test(), self._moments
-        columns = {"time": self.times, "short_rate_mean": moments["short_rate"].mean}
-        columns |= self._quantiles("short_rate", LEVELS)
+        test, means = self._test(), self._means
+        columns = {"time": self.times, "short_rate_mean": means["short_rate"].mean()}
+        columns |= self._quantiles("short_rate", PROBABILITIES)
         columns |= {
             "discount_factor": test.expected[:, 0],
             "deflator_mean": test.mean[:, 0],
             "deflator_standard_error": test.standard_error[:, 0],
             "z_score": test.z_score[:, 0],
         }
-        if "exposure" in moments:
-            columns["exposure_mean"] = moments["exposure"].mean
-            columns |= self._quantiles("exposure", LEVELS[-2:])
-            columns["discounted_exposure_mean"] = moments["discounted"].mean
-            columns["discounted_exposure_standard_error"] = moments["discounted"].standard_error
+        if "exposure" in means:
+            columns["exposure_mean"] = means["exposure"].mean()
+            columns |= self._quantiles("exposure", PROBABILITIES[-2:])
+            columns["discounted_exposure_mean"] = means["discounted"].mean()
+            columns["discounted_exposure_standard_error"] = means["discounted"].standard_error()
         return columns
 
     def verdict(self) -> tuple[bool, str]:
@@ -92,7 +92,7 @@ class PathSummary:
             f"at worst, the mean {what} is {scores.max():.2f} standard errors from today's curve, "
             f"at {label(self.times[date])}."
         )
-        if self._moments["bonds"].count < _FEWEST_SAMPLES:
+        if self._means["bonds"].count() < _FEWEST_SAMPLES:
             return True, f"Too few paths to judge the martingale test: {finding}"
         if scores.max() < _Z_LIMIT:
             return True, f"The martingale test passed: {finding}"

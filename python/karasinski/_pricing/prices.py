@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._instruments.book import Book, BookLike, as_trades
+from .._instruments.book import BookLike, as_trades
 from .._model.model import Model, as_model
 from .._support.arrays import Floats, as_choice, as_float, as_floats, broadcast_shape
-from .._support.errors import InputError
 from .engines import METHODS, Engine, as_engine, as_threads
 
 
@@ -52,7 +51,7 @@ def price(
         engine: "auto", "kl", "grid", "classic" or "mc"; or `Auto`, `Classic` or `MonteCarlo`.
         threads: At most so many; by default one for each processor.
     """
-    return _core.price(*job(book, model, engine, threads), None)
+    return _core.price(*job(book, model, engine, threads))
 
 
 def valuation(
@@ -60,7 +59,7 @@ def valuation(
 ) -> Valuation:
     """Return what `price` does, with the engine that priced each trade and its standard error."""
     prices, errors, methods = _core.valuation(*job(book, model, engine, threads))
-    names = METHODS[methods] if isinstance(methods, int) else np.array(METHODS)[methods]
+    names = np.array(METHODS)[methods] if methods.ndim else METHODS[methods.item()]
     return Valuation(prices, names, errors)
 
 
@@ -117,22 +116,14 @@ def conditional_prices(
     fields = {name: as_floats(name, value) for name, value in terms.items()}
     bonds = make(broadcast_shape(**fields), fields, ())
     native = as_model("model", model)._native
-    return _core.price(bonds, native, as_engine(engine), as_threads(threads), None)
+    return _core.price(bonds, native, as_engine(engine), as_threads(threads))
 
 
 def forward_rate(book: BookLike, model: Model) -> Floats:
     """Return the at-the-money strikes of swaps, swaptions, caps and floors, as decimals."""
-    return _underlying(book, model)[0]
+    return _core.forward_rate(as_trades(book)._native, as_model("model", model)._native)
 
 
 def annuity(book: BookLike, model: Model) -> Floats:
     """Return the present values of the fixed legs, per unit of notional and of rate."""
-    return _underlying(book, model)[1]
-
-
-def _underlying(book: BookLike, model: Model) -> tuple[Floats, Floats]:
-    trades = as_trades(book)
-    for part in trades._parts if isinstance(trades, Book) else (trades,):
-        if not getattr(part, "_ON_A_RATE", False):
-            raise InputError("book", f": a {type(part).__name__} has no swap rate")
-    return _core.underlying(trades._native, as_model("model", model)._native)
+    return _core.annuity(as_trades(book)._native, as_model("model", model)._native)

@@ -58,7 +58,7 @@ class Risk:
         """Per unit of each par rate that built the curve, along the last axis."""
         curve = model_of(self._source).curve
         assert curve is not None
-        return _through(self.delta, curve._par_jacobian())
+        return _core.par_delta(self.delta, curve._native)
 
     @property
     def quote_vega(self) -> FloatArray:
@@ -134,7 +134,7 @@ def risk(
     fitted = model_of(model)
     wanted = as_instance("gamma", gamma, bool)
     work = partial(_greeks, model=fitted, engine=engine, gamma=wanted)
-    price, parallel, second, delta, vega, reversion, shift = (
+    price, dv01, second, delta, vega, reversion, shift = (
         work(book, threads=threads)
         if client is None
         else _on_cluster(work, as_trades(book), threads, client)
@@ -144,7 +144,7 @@ def risk(
     return Risk(
         price=price,
         delta=delta,
-        dv01=1e-4 * parallel,
+        dv01=dv01,
         gamma=second if wanted else None,
         vega=vega if stepped else vega[..., 0] if vega.ndim > 1 else float(vega[0]),
         mean_reversion=reversion,

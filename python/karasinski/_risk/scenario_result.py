@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support.arrays import FloatArray, Floats, as_float, refusal
+from .. import _core
+from .._support.arrays import FloatArray, Floats, as_float
 
 
 def as_confidence(value: object) -> float:
-    """Return ``value`` as the share of scenarios that are not in the tail."""
+    """Return ``value`` if the measures of the tail would accept it, before a long run begins."""
     confidence = as_float("confidence", value)
-    if not 0.5 <= confidence < 1:
-        raise refusal("confidence", value, "must be from 0.5 to below 1: write 99% as 0.99")
+    _core.value_at_risk(np.zeros(1), confidence)
     return confidence
 
 
@@ -43,22 +42,14 @@ class Scenarios:
 
         A loss is positive. Of 250 scenarios at 0.99 it is the third worst: none is interpolated.
         """
-        losses, _ = self._tail(confidence)
-        return float(losses[-1])
+        return _core.value_at_risk(self.pnl, as_float("confidence", confidence))
 
     def expected_shortfall(self, confidence: float = 0.99) -> float:
         """Return the mean loss in the worst ``1 - confidence`` of the scenarios.
 
         Of 250 scenarios at 0.99 it is the mean of the two worst and half of the third.
         """
-        losses, size = self._tail(confidence)
-        return float(losses[-1] + math.fsum(losses - losses[-1]) / max(size, 1))
-
-    def _tail(self, confidence: float) -> tuple[FloatArray, float]:
-        """Return the losses from the worst to the value at risk, and the size of the tail."""
-        # In floating point 10 * (1 - 0.9) is just short of 1, so round before taking the integer.
-        size = round(len(self.pnl) * (1 - as_confidence(confidence)), 8)
-        return 0.0 - np.sort(self.pnl)[: int(size) + 1], size
+        return _core.expected_shortfall(self.pnl, as_float("confidence", confidence))
 
     def __repr__(self) -> str:
         worst, best = (

@@ -173,7 +173,9 @@ def prices_in(
     moved = model if case is None else case.model(model)
     try:
         with numbered_from(first):
-            return np.ravel(_core.price(*job(trades, moved, engine, threads), model._native))
+            return np.ravel(
+                _core.scenario_price(*job(trades, moved, engine, threads), model._native)
+            )
     except InputError as error:
         note = "" if case is None else f" (in scenario {case.position}, {case.label})"
         refusal = TradeError(error.argument, error.detail + note, error.index)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -21,9 +22,11 @@ from .._support.arrays import (
     as_vector,
     read_only,
     refusal,
+    restated,
 )
+from .._support.errors import InputError
 from .._support.immutable import Immutable
-from .statistics import Exposure, MartingaleTest, Moments, as_levels, exposure_of
+from .statistics import Exposure, MartingaleTest
 
 
 class Paths(Immutable):
@@ -54,11 +57,11 @@ class Paths(Immutable):
 
         The result is ``[path, time, tenor]``, or ``[path, time]`` for one number.
         """
-        return self._bonds(tenors, prices=False).T
+        return self._native.yields(_as_numbers("tenors", tenors), self._threads).T
 
     def bond_prices(self, tenors: ArrayLike) -> FloatArray:
         """Return the values of 1 paid ``tenors`` years after each date, shaped as by `yields`."""
-        return self._bonds(tenors, prices=True).T
+        return self._native.bond_prices(_as_numbers("tenors", tenors), self._threads).T
 
     def values(self, book: BookLike) -> FloatArray:
         """Return the netted value of swaps, bonds and European options, as ``[path, time]``.
@@ -67,25 +70,35 @@ class Paths(Immutable):
         were set on the path. An exercised swaption or caplet becomes its swap, and any other
         option is settled at its expiry.
         """
-        values: FloatArray = self._native.values(as_trades(book)._native, self._threads)[0]
-        return values.T
+        return self._native.values(as_trades(book)._native, self._threads).T
 
     def exposure(self, book: BookLike, *, quantiles: ArrayLike = 0.95) -> Exposure:
         """Return the statistics of the positive part of `values`.
 
         Args:
-            quantiles: One or several levels from 0 to 1.
+            quantiles: One or several probabilities, from 0 to 1.
         """
-        levels = as_levels(quantiles)
-        values = self.values(book).T
-        return exposure_of(self.times, values, self.deflator.T, levels, self._paired)
+        wanted, trades = _as_numbers("quantiles", quantiles), as_trades(book)._native
+        try:
+            *means, found = self._native.exposure(trades, wanted, self._threads)
+        except InputError as error:
+            if error.argument == "quantiles" and not wanted.ndim:
+                raise restated(error, quantiles) from None
+            raise
+        columns = *means, found.reshape(self.times.shape + wanted.shape)
+        return Exposure(self.times, *map(read_only, columns))
 
     def martingale_test(self, tenors: ArrayLike | None = None) -> MartingaleTest:
         """Compare the mean deflator with today's curve.
 
         With ``tenors``, compare the mean deflated `bond_prices` instead.
         """
-        return self._deflated(tenors).test(self.times, self._today(tenors))
+        years = _as_numbers("tenors", [] if tenors is None else tenors)
+        shape = (*(() if tenors is None else years.shape), len(self.times))
+        found = self._native.martingale_test(years, self._threads)
+        # No tenors at all give no columns, although the core then tests the deflator.
+        columns = (column[: math.prod(shape)].reshape(shape).T for column in found)
+        return MartingaleTest(self.times, *map(read_only, columns))
 
     def __len__(self) -> int:
         return len(self.short_rate)
@@ -96,7 +109,7 @@ class Paths(Immutable):
     def __repr__(self) -> str:
         count = len(self.times)
         return (
-            f"<Paths: {len(self):,}{' antithetic' * self._paired} at {count:,} "
+            f"<Paths: {len(self):,}{' antithetic' * self._settings['antithetic']} at {count:,} "
             f"time{'s' * (count > 1)} to {self.times[-1]:.4g} years, seed {self._settings['seed']}>"
         )
 
@@ -104,28 +117,11 @@ class Paths(Immutable):
     def _threads(self) -> int:
         return as_threads(self._settings["threads"])
 
-    @property
-    def _paired(self) -> bool:
-        return bool(self._settings["antithetic"])
 
-    def _bonds(self, tenors: ArrayLike, prices: bool) -> FloatArray:
-        """Return ``[tenor, time, path]``, without the first axis for one number."""
-        given = as_floats("tenors", tenors)
-        layers = self._native.bonds(as_vector("tenors", given), prices, self._threads)
-        return layers.reshape(given.shape + layers.shape[1:])
-
-    def _deflated(self, tenors: ArrayLike | None) -> Moments:
-        """Return the moments behind `martingale_test`. Those of several chunks add up."""
-        if tenors is None:
-            return Moments.of(self.deflator.T, self._paired)
-        prices = self._bonds(tenors, prices=True)
-        prices *= self.deflator.T
-        return Moments.of(prices, self._paired)
-
-    def _today(self, tenors: ArrayLike | None) -> FloatArray:
-        """Return what the means of `_deflated` should be."""
-        years = as_floats("tenors", 0.0 if tenors is None else tenors)
-        return np.asarray(self.model.discount(np.add.outer(years, self.times)))
+def _as_numbers(name: str, value: ArrayLike) -> FloatArray:
+    """Return one number or a vector of them, keeping its shape."""
+    given = as_floats(name, value)
+    return as_vector(name, given).reshape(given.shape)
 
 
 def simulate(
@@ -160,9 +156,11 @@ def simulate(
         "antithetic": bool(antithetic),
         "first_path": as_int("first_path", first_path, 0, 10**15),
     }
-    native = _core.Paths(as_model("model", model)._native, years, *settings.values())
-    short_rate, deflator = read_only(native.rates(as_threads(threads)))
+    fitted = as_model("model", model)._native
+    native = _core.Paths(fitted, years, *settings.values(), as_threads(threads))
     result = object.__new__(Paths)
     result._set(_native=native, _settings=settings | {"threads": threads}, model=model, times=years)
-    result._set(short_rate=short_rate.T, deflator=deflator.T)
+    result._set(
+        short_rate=read_only(native.short_rate()).T, deflator=read_only(native.deflator()).T
+    )
     return result

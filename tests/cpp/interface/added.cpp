@@ -13,6 +13,34 @@ CHECK_TYPE(bk::Calibration, bk::calibrate(sample_curve(), {}));
 CHECK_TYPE(bk::Calibration, bk::calibrate<double>(sample_curve(), std::vector<bk::Quote>{},
                                                   bk::CalibrationOptions{}));
 CHECK_TYPE(bk::QuoteSensitivity, bk::quote_sensitivity(std::declval<const bk::Calibration&>()));
+CHECK_TYPE(bk::Calibration, bk::recalibrate({sample_model()}, sample_curve(), Numbers{}, 1));
+CHECK_TYPE(Numbers, bk::quote_vega(bk::RiskTable<>{}, {sample_model()}));
+CHECK_TYPE(double, bk::forward_rate(bk::Swap{}, sample_model()));
+CHECK_TYPE(Numbers, bk::annuity(Book{}, sample_model()));
+CHECK_TYPE(bk::RiskTable<>, bk::risk_table(Book{}, sample_model(), bk::Grid{}, 1, false));
+CHECK_TYPE(Numbers, bk::par_delta(Numbers{}, sample_curve()));
+CHECK_TYPE(bk::Curve, bk::moved_curve(sample_curve(), {0.0, 0.0, Numbers{}, Numbers{}}));
+CHECK_TYPE(Numbers, bk::scenario_price(Book{}, sample_model(), sample_model(), bk::Grid{}, 1));
+CHECK_TYPE(double, bk::value_at_risk(Numbers{}, 0.9));
+CHECK_TYPE(double, bk::expected_shortfall(Numbers{}, 0.9));
+CHECK_TYPE(bk::MartingaleTest, bk::martingale_test(std::declval<bk::Paths>(), Numbers{}, 1));
+CHECK_TYPE(bk::Exposure, bk::exposure(std::declval<bk::Paths>(), Book{}, Numbers{}, 1));
+
+TEST_CASE("The results of risk and of statistics over paths keep their members") {
+    const bk::RiskTable<> table{};
+    CHECK(has_members(table, Member{table.pillars, std::size_t{}},
+                      Member{table.steps, std::size_t{}}, Member{table.price, Numbers{}},
+                      Member{table.delta, Numbers{}}, Member{table.dv01, Numbers{}},
+                      Member{table.gamma, Numbers{}}, Member{table.vega, Numbers{}},
+                      Member{table.mean_reversion, Numbers{}}, Member{table.shift, Numbers{}}));
+    const bk::MartingaleTest test{};
+    CHECK(has_members(test, Member{test.expected, Numbers{}}, Member{test.mean, Numbers{}},
+                      Member{test.standard_error, Numbers{}}));
+    const bk::Exposure exposure{};
+    CHECK(has_members(
+        exposure, Member{exposure.expected, Numbers{}}, Member{exposure.discounted, Numbers{}},
+        Member{exposure.standard_error, Numbers{}}, Member{exposure.quantiles, Numbers{}}));
+}
 
 TEST_CASE("The calibration's quotes, options and results keep their members") {
     const bk::Quote quote{};

@@ -127,13 +127,15 @@ def test_a_path_depends_on_its_seed_and_index_alone(model, antithetic):
     assert not np.any(whole[..., 0] == draw(1500, seed=2)[..., 0])
 
 
-def test_the_moments_of_chunks_add_up(model):
-    whole, *parts = (
-        bk.simulate(model, [1, 5], count, first_path=first)._deflated([2])
-        for first, count in [(0, 100), (0, 30), (30, 70)]
-    )
-    assert (parts[0] + parts[1]).mean == pytest.approx(whole.mean)
-    assert (parts[0] + parts[1]).standard_error == pytest.approx(whole.standard_error)
+def test_the_means_of_chunks_add_up(model):
+    def means(first, count):
+        paths = bk.simulate(model, [1, 5], count, first_path=first)
+        return paths._native.means(paths.bond_prices(2).T, True)
+
+    whole, parts = bk.simulate(model, [1, 5], 100).martingale_test(2), means(0, 30)
+    parts.add(means(30, 70))
+    assert parts.mean() == pytest.approx(whole.mean)
+    assert parts.standard_error() == pytest.approx(whole.standard_error)
 
 
 def test_antithetic_paths_are_mirror_images():

@@ -1,1 +1,1 @@
-#include "karasinski/calibration/residuals.hpp"  // Forwards to the header's place.
+#include "karasinski/karasinski.hpp"  // This header has moved.

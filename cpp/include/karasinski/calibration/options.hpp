@@ -3,12 +3,11 @@
 
 #include <limits>
 #include <optional>
-#include <variant>
 #include <vector>
 
-#include "karasinski/engines/engine.hpp"
 #include "karasinski/instruments/bermudan.hpp"
 #include "karasinski/model/model.hpp"
+#include "karasinski/pricing/engine.hpp"
 
 namespace karasinski {
 

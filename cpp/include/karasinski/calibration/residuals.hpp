@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "karasinski/detail/calibration/quote_list.hpp"
+#include "karasinski/detail/engines/pricing_kernels.hpp"
 
 namespace karasinski {
 

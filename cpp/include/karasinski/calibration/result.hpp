@@ -45,7 +45,7 @@ struct Calibration {
     std::vector<FittedQuote> table{};
     /// All this in plain words.
     std::string message{};
-    /// For `quote_sensitivity`.
+    /// For `recalibrate` and `quote_sensitivity`.
     std::shared_ptr<const detail::calibration::Solution> detail_solution{};
 };
 

@@ -7,7 +7,7 @@
 #include <optional>
 #include <string_view>
 
-#include "karasinski/math/check.hpp"
+#include "karasinski/detail/math/check.hpp"
 
 namespace karasinski {
 

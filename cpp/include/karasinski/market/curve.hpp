@@ -9,9 +9,9 @@
 #include <utility>
 #include <vector>
 
+#include "karasinski/detail/market/bootstrap.hpp"
+#include "karasinski/detail/math/check.hpp"
 #include "karasinski/market/compounding.hpp"
-#include "karasinski/market/detail/bootstrap.hpp"
-#include "karasinski/math/check.hpp"
 
 namespace karasinski {
 

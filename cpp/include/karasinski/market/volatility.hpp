@@ -12,10 +12,10 @@
 #include <limits>
 #include <string_view>
 
-#include "karasinski/market/detail/normal_tail.hpp"
-#include "karasinski/market/detail/time_value.hpp"
+#include "karasinski/detail/market/time_value.hpp"
+#include "karasinski/detail/math/check.hpp"
+#include "karasinski/detail/math/normal_tail.hpp"
 #include "karasinski/market/side.hpp"
-#include "karasinski/math/check.hpp"
 
 namespace karasinski {
 

@@ -6,13 +6,14 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
-#include <string>
+#include <string_view>
 #include <utility>
 #include <variant>
 
+#include "karasinski/detail/exec/platform.hpp"
+#include "karasinski/detail/lattice/fit.hpp"
+#include "karasinski/detail/math/check.hpp"
 #include "karasinski/market/curve.hpp"
-#include "karasinski/math/check.hpp"
-#include "karasinski/model/solve.hpp"
 #include "karasinski/model/steps.hpp"
 
 namespace karasinski {
@@ -73,11 +74,11 @@ inline void check_parameters(const Process& process, double shift) {
 
 inline void check(const Specification& specification) {
     check_parameters(specification.process, specification.shift);
-    if (const auto* curve = std::get_if<Curve>(&specification.level)) {
+    if (const auto* curve = std::get_if<Curve>(&specification.curve_or_drift)) {
         check_forwards(*curve, specification.shift);
         return;
     }
-    const auto& drift = std::get<Drift>(specification.level);
+    const auto& drift = std::get<Drift>(specification.curve_or_drift);
     check_start("r0", drift.r0, specification.shift);
     for (std::size_t i = 0; i < drift.a.values().size(); ++i) {
         require(std::abs(drift.a.values()[i]) <= 200, "drift", drift.a.values()[i],
@@ -92,14 +93,12 @@ inline double drift_towards(double rate, const Process& process, double shift) {
     return process.mean_reversion * std::log(rate + shift);
 }
 
-using SolveFunction = Dynamics (*)(const Specification&);
-
 /// The library's own view of a model.
 struct Internals {
     Specification specification;
     Dynamics dynamics;
 
-    static Model make(Specification specification, SolveFunction solve);
+    static Model make(Specification specification, FitKernel kernel);
     static const Internals& of(const Model& model);
 };
 
@@ -114,17 +113,15 @@ public:
     /// The model whose a(t) reprices `curve`. Every forward rate must be above -`shift`.
     template <class V = detail::simd::Native>
     static Model fit(Curve curve, double mean_reversion, Steps volatility, double shift = 0) {
-        return detail::Internals::make(
-            {{mean_reversion, std::move(volatility)}, shift, std::move(curve)}, detail::solve<V>);
+        return make<V>({{mean_reversion, std::move(volatility)}, shift, std::move(curve)});
     }
 
     /// The model that starts at `r0`, with a given a(t).
     template <class V = detail::simd::Native>
     static Model from_drift(double r0, double mean_reversion, Steps volatility, Steps drift,
                             double shift = 0) {
-        return detail::Internals::make(
-            {{mean_reversion, std::move(volatility)}, shift, detail::Drift{r0, std::move(drift)}},
-            detail::solve<V>);
+        return make<V>(
+            {{mean_reversion, std::move(volatility)}, shift, detail::Drift{r0, std::move(drift)}});
     }
 
     /// The model that starts at `r0`, with a(t) = b ln(`long_run_rate` + `shift`).
@@ -142,12 +139,12 @@ public:
 
     /// The curve that the model was fitted to, or null.
     [[nodiscard]] const Curve* curve() const {
-        return std::get_if<Curve>(&internals_->specification.level);
+        return std::get_if<Curve>(&internals_->specification.curve_or_drift);
     }
 
     /// Today's short rate.
     [[nodiscard]] double r0() const {
-        const auto* drift = std::get_if<detail::Drift>(&internals_->specification.level);
+        const auto* drift = std::get_if<detail::Drift>(&internals_->specification.curve_or_drift);
         return drift != nullptr ? drift->r0 : curve()->forward(0);
     }
 
@@ -164,6 +161,14 @@ public:
 private:
     friend struct detail::Internals;
 
+    template <class V>
+    static Model make(const detail::Specification& specification) {
+        return detail::Platform<V>::run([&] {
+            return detail::Internals::make(
+                specification, detail::Platform<V>::template kernels<detail::FitKernel>());
+        });
+    }
+
     explicit Model(std::shared_ptr<const detail::Internals> internals)
         : internals_(std::move(internals)) {}
 
@@ -174,9 +179,9 @@ private:
 
 namespace detail {
 
-inline Model Internals::make(Specification specification, SolveFunction solve) {
+inline Model Internals::make(Specification specification, FitKernel kernel) {
     check(specification);
-    Dynamics dynamics = solve(specification);
+    Dynamics dynamics = kernel.solve(specification);
     return Model(std::make_shared<const Internals>(
         Internals{std::move(specification), std::move(dynamics)}));
 }

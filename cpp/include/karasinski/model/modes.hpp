@@ -9,7 +9,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "karasinski/math/check.hpp"
+#include "karasinski/detail/math/check.hpp"
+#include "karasinski/detail/math/roots.hpp"
 
 namespace karasinski {
 namespace detail {
@@ -25,15 +26,12 @@ inline double stumpff(int k, double z) {
 
 /// Newton's method, from a start where it converges. `step` gives f / f'.
 template <class Step>
-double polish_root(double x, Step step) {
-    for (int iteration = 0; iteration < 30; ++iteration) {
-        const double change = step(x);
-        x -= change;
-        if (std::abs(change) <= 1e-9 * std::abs(x)) {
-            break;
-        }
-    }
-    return x;
+double solve_mode(double start, Step step) {
+    const auto newton = [&](double x) {
+        const double move = -step(x);
+        return Trial{move, move, std::abs(move) <= 1e-9 * std::abs(x + move)};
+    };
+    return find_root(-no_limit, no_limit, start, newton).or_refuse("mean_reversion", "the mode");
 }
 
 }  // namespace detail
@@ -94,7 +92,7 @@ private:
 
     /// The root u = centre + atan(c / u).
     static Mode oscillating(double c, double tau, double centre) {
-        const double u = detail::polish_root(centre + std::atan(c / centre), [=](double x) {
+        const double u = detail::solve_mode(centre + std::atan(c / centre), [=](double x) {
             return (x - centre - std::atan(c / x)) / (1.0 + c / (c * c + x * x));
         });
         const double eigenvalue = 1.0 / (c * c + u * u);
@@ -105,7 +103,7 @@ private:
     /// convex in z, with slope 2 c_3(4z) / c_1².
     static Mode near_linear(double excess, double tau) {
         using detail::stumpff;
-        const double z = detail::polish_root(3.0 * excess / (1.0 + 0.2 * excess), [=](double x) {
+        const double z = detail::solve_mode(3.0 * excess / (1.0 + 0.2 * excess), [=](double x) {
             const double third = stumpff(3, x);
             const double sinc = 1.0 - x * third;
             return (x * (stumpff(2, x) - third) - excess * sinc) * sinc / (2 * stumpff(3, 4 * x));
@@ -116,7 +114,7 @@ private:
 
     /// The root u = -c tanh u. Its λ is written so that b² and ω² need not cancel.
     static Mode hyperbolic(double c, double tau) {
-        const double u = detail::polish_root(-c, [=](double x) {
+        const double u = detail::solve_mode(-c, [=](double x) {
             const double tanh = std::tanh(x);
             return (x + c * tanh) / (1.0 + c * (1.0 - tanh * tanh));
         });

@@ -3,11 +3,10 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <string>
 #include <utility>
 #include <vector>
 
-#include "karasinski/math/check.hpp"
+#include "karasinski/detail/math/check.hpp"
 
 namespace karasinski {
 

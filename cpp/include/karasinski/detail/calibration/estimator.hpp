@@ -4,20 +4,17 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
+#include <utility>
 #include <variant>
 
-#include "karasinski/batch/parallel.hpp"
 #include "karasinski/detail/calibration/space.hpp"
+#include "karasinski/detail/exec/interface.hpp"
+#include "karasinski/detail/exec/parallel.hpp"
 
 namespace karasinski::detail::calibration {
 
-class Estimator {
+class Estimator : public Interface {
 public:
-    Estimator() = default;
-    Estimator(const Estimator&) = delete;
-    Estimator& operator=(const Estimator&) = delete;
-    virtual ~Estimator() = default;
-
     /// Empty if there is no model there, or if it gives a quote no volatility.
     virtual std::optional<Vector> vols(const Vector& point, Pulse& pulse) = 0;
 
@@ -45,17 +42,14 @@ public:
         const auto moving = space_->free();
         const Vector scale = space_->scale(point_);
         Matrix out(space_->size(), options_->size());
-        Parallel::run(moving.size(), {1, 1}, *execution_, [&] {
-            return [&](std::size_t first, std::size_t last, Pulse& pulse) {
-                for (const std::size_t i : std::span(moving).subspan(first, last - first)) {
-                    const double step = (central_ ? 1e-3 : 1e-5) * scale[i];
-                    const Sample up = moved(i, step, pulse);
-                    const Sample down = moved(i, central_ || up.step == 0 ? -step : 0, pulse);
-                    for (std::size_t q = 0; up.step > down.step && q < up.vols.size(); ++q) {
-                        out[i][q] = (up.vols[q] - down.vols[q]) / (up.step - down.step);
-                    }
-                }
-            };
+        for_each_index(moving.size(), *execution_, [&](std::size_t k, Pulse& pulse) {
+            const std::size_t i = moving[k];
+            const double step = (central_ ? 1e-3 : 1e-5) * scale[i];
+            const Sample up = moved(i, step, pulse);
+            const Sample down = moved(i, central_ || up.step == 0 ? -step : 0, pulse);
+            for (std::size_t q = 0; up.step > down.step && q < up.vols.size(); ++q) {
+                out[i][q] = (up.vols[q] - down.vols[q]) / (up.step - down.step);
+            }
         });
         return out;
     }

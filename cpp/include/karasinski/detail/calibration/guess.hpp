@@ -10,7 +10,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <vector>
 
 #include "karasinski/detail/calibration/space.hpp"
 
@@ -51,8 +50,8 @@ public:
                 const double sigma =
                     std::clamp(std::min(cross_[r][s] / (square_[r][s] + 1e-300),
                                         std::sqrt(max_variance / 2 / unit_variance(b, end_))),
-                               space_->sigma_of(space_->low()[Space::first_level]),
-                               space_->sigma_of(space_->high()[Space::first_level]));
+                               space_->sigma_of(space_->low()[Space::first_height]),
+                               space_->sigma_of(space_->high()[Space::first_height]));
                 double gain = sigma * (2 * cross_[r][s] - sigma * square_[r][s]);
                 // Of equally good points, the most ordinary wins.
                 gain -= 1e-5 * std::abs(gain) *
@@ -98,10 +97,10 @@ private:
         Vector by_shift;
         Vector squares;
         for (const double shift : shifts_) {
-            const double level = std::max(forward + shift, 1e-9);
+            const double shifted = std::max(forward + shift, 1e-9);
             const double convexity =
-                std::pow(terms.vol * unit, 2) * expiry * (expiry / 8 + tenor / 2) / level;
-            by_shift.push_back(log_mean(level, strike + shift) / mean_decay(forward * tenor) /
+                std::pow(terms.vol * unit, 2) * expiry * (expiry / 8 + tenor / 2) / shifted;
+            by_shift.push_back(log_mean(shifted, strike + shift) / mean_decay(forward * tenor) /
                                (unit * (1 + std::min(convexity, 1.0))));
             squares.push_back(by_shift.back() * by_shift.back());
         }

@@ -69,16 +69,16 @@ private:
         return space_->sigma_of(point[i]);
     }
 
-    [[nodiscard]] double level_count() const {
-        return static_cast<double>(space_->size() - Space::first_level);
+    [[nodiscard]] double height_count() const {
+        return static_cast<double>(space_->size() - Space::first_height);
     }
 
     [[nodiscard]] double mean_sigma(const Vector& point) const {
         double sum = 0;
-        for (std::size_t i = Space::first_level; i < point.size(); ++i) {
+        for (std::size_t i = Space::first_height; i < point.size(); ++i) {
             sum += sigma(point, i);
         }
-        return sum / level_count() + Space::least_volatility;
+        return sum / height_count() + Space::least_volatility;
     }
 
     /// Calls `f(error, its derivatives)`.
@@ -86,12 +86,12 @@ private:
     void for_each_penalty(const Vector& point, const F& f) const {
         const std::size_t size = point.size();
         const double mean = mean_sigma(point);
-        for (std::size_t i = Space::first_level + 1; roughness_ > 0 && i < size; ++i) {
+        for (std::size_t i = Space::first_height + 1; roughness_ > 0 && i < size; ++i) {
             const double jump = (sigma(point, i) - sigma(point, i - 1)) / mean;
             Vector row(size);
-            for (std::size_t j = Space::first_level; j < size; ++j) {
+            for (std::size_t j = Space::first_height; j < size; ++j) {
                 const double direct = (j == i ? 1 : 0) - (j + 1 == i ? 1 : 0);
-                row[j] = roughness_ * (direct - jump / level_count()) / mean *
+                row[j] = roughness_ * (direct - jump / height_count()) / mean *
                          space_->sigma_slope(point[j]);
             }
             f(roughness_ * jump, row);
@@ -101,12 +101,12 @@ private:
                 continue;
             }
             Vector row(size);
-            if (i < Space::first_level) {
+            if (i < Space::first_height) {
                 row[i] = tether_ / (i == Space::reversion ? 0.1 : 0.05);
                 f(row[i] * (point[i] - start_[i]), row);
             } else {
                 // All the steps together count as one parameter.
-                const double factor = tether_ / (mean_sigma(start_) * std::sqrt(level_count()));
+                const double factor = tether_ / (mean_sigma(start_) * std::sqrt(height_count()));
                 row[i] = factor * space_->sigma_slope(point[i]);
                 f(factor * (sigma(point, i) - sigma(start_, i)), row);
             }

@@ -4,15 +4,21 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <iterator>
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include "karasinski/calibration/options.hpp"
 #include "karasinski/detail/calibration/coterminals.hpp"
 #include "karasinski/detail/calibration/names.hpp"
+#include "karasinski/detail/calibration/quote_list.hpp"
+#include "karasinski/detail/exec/parallel.hpp"
 
 namespace karasinski::detail::calibration {
 
@@ -40,25 +46,28 @@ inline Range allowed_range(std::string_view name, Range range,
 
 struct Problem {
     QuotedOptions options;
-    /// Ranges are finite, and `knots` holds the volatility's knots wherever they came from.
+    /// Ranges are finite, and `knots` holds the volatility's knots wherever they came from. If
+    /// there is a `bermudan`, the options are its co-terminals.
     CalibrationOptions settings;
-    /// Whether the options are a Bermudan's co-terminals.
-    bool derived = false;
 
     /// The same options on another curve, with `vols` if there are any. Strikes that were given
     /// relative to the money move with the curve.
-    [[nodiscard]] Problem moved(Curve curve, std::span<const double> vols) const {
+    [[nodiscard]] std::shared_ptr<const Problem> moved(Curve curve,
+                                                       std::span<const double> vols) const {
+        require(vols.empty() || vols.size() == options.size(), "len(vols)",
+                static_cast<double>(vols.size()), "must be the number of rows in the fit's table");
         Quotes quotes = options.quotes();
         for (std::size_t i = 0; i < vols.size(); ++i) {
-            quotes.terms.at(i).vol = vols[i];
+            require(vols[i] > 0 && std::isfinite(vols[i]), "vols", vols[i],
+                    "must be a positive decimal", i);
+            quotes.terms[i].vol = vols[i];
         }
         return with(std::move(curve), std::move(quotes));
     }
 
-    [[nodiscard]] Problem with(Curve curve, Quotes quotes) const {
-        return {{std::move(curve), std::move(quotes), options.engine(), options.kernels()},
-                settings,
-                derived};
+    [[nodiscard]] std::shared_ptr<const Problem> with(Curve curve, Quotes quotes) const {
+        return std::make_shared<Problem>(Problem{
+            {std::move(curve), std::move(quotes), options.engine(), options.kernels()}, settings});
     }
 };
 
@@ -140,9 +149,10 @@ inline void check_penalties(const CalibrationOptions& settings) {
             "needs start, the model to stay near");
 }
 
-/// `bermudan` is null, or a book of one Bermudan swaption. It takes the place of the settings' own.
-inline Problem pose(Curve curve, Quotes quotes, const CalibrationOptions& given,
-                    const std::shared_ptr<const Book>& bermudan, PricingKernels kernels) {
+inline std::shared_ptr<const Problem> pose(Curve curve, const std::vector<Quote>& listed,
+                                           const CalibrationOptions& given,
+                                           PricingKernels kernels) {
+    Quotes quotes = listed_and_checked(listed);
     CalibrationOptions settings = given;
     const auto credit = std::ranges::count(quotes.terms, QuoteKind::cds_option, &QuoteTerms::kind);
     if (quotes.terms.empty()) {
@@ -151,10 +161,10 @@ inline Problem pose(Curve curve, Quotes quotes, const CalibrationOptions& given,
     if (credit > 0 && credit < std::ssize(quotes.terms)) {
         throw InputError("quotes", ": one model cannot fit both CDS options and options on rates");
     }
-    require(settings.threads >= 0 && settings.threads <= 1024, "threads", settings.threads,
-            "must be from 1 to 1024");
+    require_threads(settings.threads);
     QuotedOptions options(std::move(curve), std::move(quotes), settings.engine, kernels);
-    if (bermudan) {
+    if (settings.bermudan) {
+        const auto bermudan = owning_book(std::vector{*settings.bermudan}, false);
         options = {options.curve(), coterminal_quotes(options, bermudan, most_steps),
                    settings.engine, kernels};
         settings.bootstrap = settings.bootstrap || !settings.knots;
@@ -179,7 +189,7 @@ inline Problem pose(Curve curve, Quotes quotes, const CalibrationOptions& given,
     } else if (settings.steps) {
         settings.knots = settings.steps->knots();
     }
-    return {std::move(options), std::move(settings), bermudan != nullptr};
+    return std::make_shared<Problem>(Problem{std::move(options), std::move(settings)});
 }
 
 }  // namespace karasinski::detail::calibration

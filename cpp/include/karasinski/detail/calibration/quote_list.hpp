@@ -3,15 +3,16 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <type_traits>
 #include <utility>
 #include <variant>
 #include <vector>
 
-#include "karasinski/batch/price.hpp"
 #include "karasinski/calibration/quote.hpp"
 #include "karasinski/detail/calibration/quote_rules.hpp"
 #include "karasinski/detail/calibration/quoted_options.hpp"
+#include "karasinski/detail/claims/book.hpp"
 
 namespace karasinski::detail::calibration {
 

@@ -2,12 +2,12 @@
 #pragma once
 
 #include <cmath>
+#include <cstddef>
 #include <optional>
-#include <string>
 #include <utility>
 
+#include "karasinski/detail/math/check.hpp"
 #include "karasinski/market/volatility.hpp"
-#include "karasinski/math/check.hpp"
 
 namespace karasinski::detail::calibration {
 

@@ -8,10 +8,11 @@
 #include <optional>
 #include <span>
 #include <utility>
+#include <variant>
 #include <vector>
 
-#include "karasinski/batch/time_values.hpp"
-#include "karasinski/instruments/book.hpp"
+#include "karasinski/detail/claims/book.hpp"
+#include "karasinski/detail/quoting/time_values.hpp"
 
 namespace karasinski::detail::calibration {
 
@@ -47,7 +48,7 @@ struct Quotes {
 
 /// A model to lower trades on, which reads nothing of it but its discount factors.
 inline Dynamics reference_on(const Curve& curve, const PricingKernels& kernels) {
-    return kernels.solve({{}, std::max(0.0, 0.01 - std::ranges::min(curve.forwards())), curve});
+    return kernels.fit.solve({{}, std::max(0.0, 0.01 - std::ranges::min(curve.forwards())), curve});
 }
 
 /// Immutable, so any thread may use it.
@@ -103,7 +104,7 @@ public:
 
     /// The model, built as far as `horizon`.
     [[nodiscard]] Model model(const Parameters& at, double horizon = max_horizon) const {
-        return Internals::make({at.process, at.shift, curve_, horizon}, kernels_.solve);
+        return Internals::make({at.process, at.shift, curve_, horizon}, kernels_.fit);
     }
 
     /// The volatilities that `implied_vols` gives. Claims that `values` has on the grid stay there,

@@ -115,7 +115,7 @@ inline Calibration report(const Problem& problem, const Guide& guide, const Opti
     Calibration fit{optimum.model, LinearModel(space, optimum.at).is_stationary()};
     fit.bounds_reached =
         space.names(space.where([&](std::size_t i) { return space.is_held(point, i); }));
-    const bool can_lower = space.is_free(Space::reversion) || space.is_free(Space::first_level);
+    const bool can_lower = space.is_free(Space::reversion) || space.is_free(Space::first_height);
     std::string horizon_cause;
     if (can_lower && !space.times_at_limit(point).empty()) {
         horizon_cause = "the variance of ln(r + shift); a larger shift needs less variance";
@@ -126,7 +126,7 @@ inline Calibration report(const Problem& problem, const Guide& guide, const Opti
         fit.bounds_reached.emplace_back("horizon");
     }
     fit.undetermined = space.names(undetermined(guide, optimum.at), [&](std::size_t step) {
-        return space.is_unquoted(step) && space.is_free(Space::first_level);
+        return space.is_unquoted(step) && space.is_free(Space::first_height);
     });
     for (std::size_t i = 0; i < problem.options.size(); ++i) {
         fit.table.push_back(table_row(problem.options, i, optimum.vols[i]));

@@ -41,7 +41,7 @@ public:
         std::vector<Vector> rows(space.size(), Vector(count));
         for (std::size_t i = 0; i < inner_.size(); ++i) {
             const std::size_t p = inner_[i];
-            const double unit = p < Space::first_level ? 1 : space.sigma_slope(at_.point[p]);
+            const double unit = p < Space::first_height ? 1 : space.sigma_slope(at_.point[p]);
             add_scaled<double>(rows[p].data(), unit * scale_[p], moves[i], count);
         }
         QuoteSensitivity out{rows[Space::reversion], {}, rows[Space::shift]};

@@ -8,7 +8,6 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
-#include <ranges>
 #include <utility>
 
 #include "karasinski/detail/calibration/report.hpp"
@@ -20,6 +19,13 @@ struct Solution {
     std::shared_ptr<const Problem> problem;
     Vector point;
 };
+
+inline const Solution& solution_of(const Calibration& fit) {
+    if (!fit.detail_solution) {
+        throw InputError("fit", ": must be the result of calibrate");
+    }
+    return *fit.detail_solution;
+}
 
 /// The nearest fit, also of a bootstrap that fails. Given the fit of a `neighbour` market, it stays
 /// in the same valley.
@@ -45,8 +51,7 @@ inline Calibration fit(std::shared_ptr<const Problem> problem, const Execution& 
         for (std::size_t k = 0; k < order.size(); ++k) {
             quotes.terms[order[k]].weight = k < count ? 1 : 0;
         }
-        return fit(std::make_shared<Problem>(problem.with(options.curve(), std::move(quotes))),
-                   execution);
+        return fit(problem.with(options.curve(), std::move(quotes)), execution);
     };
     std::size_t matched = 0;
     for (std::size_t unmatched = order.size(); unmatched > matched + 1;) {
@@ -56,7 +61,7 @@ inline Calibration fit(std::shared_ptr<const Problem> problem, const Execution& 
     const std::size_t i = order[matched];
     const bool too_low = fit_first(matched + 1).residuals[i] > 0;
     throw InputError(
-        problem.derived ? "bermudan" : "quotes",
+        problem.settings.bermudan ? "bermudan" : "quotes",
         ": " + quote_name(options, i) + " cannot be matched. Its vol of " +
             show_vol(options[i].vol, options[i].quotation.type) + " is too " +
             (too_low ? "low" : "high") + " for any allowed volatility from " +
@@ -64,7 +69,7 @@ inline Calibration fit(std::shared_ptr<const Problem> problem, const Execution& 
             show(options.last_expiry(i), 4) +
             " years, given the earlier quotes. Check it, try another mean_reversion or shift, or "
             "pass knots= in place of a bootstrap for the nearest fit",
-        problem.derived ? std::nullopt : std::optional(i));
+        problem.settings.bermudan ? std::nullopt : std::optional(i));
 }
 
 inline Calibration solve(const std::shared_ptr<const Problem>& problem,

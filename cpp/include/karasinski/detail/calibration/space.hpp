@@ -1,8 +1,8 @@
 // The parameters that a fit may move, and how far.
 //
-// A point is the mean reversion, the shift, and a level for each group of volatility steps. Quotes
+// A point is the mean reversion, the shift, and a height for each group of volatility steps. Quotes
 // cannot tell apart two steps with no expiry between them, so those form one group. Several groups'
-// levels are variances, in which a fit is nearly linear and zero is an ordinary bound.
+// heights are variances, in which a fit is nearly linear and zero is an ordinary bound.
 //
 // A model ends where its variance or its discounting grows too great. The fit must reach the last
 // quote, with room for the moves that Greeks and scenarios make, so both are constraints here.
@@ -13,6 +13,7 @@
 #include <cstddef>
 #include <numeric>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "karasinski/detail/calibration/problem.hpp"
@@ -25,7 +26,7 @@ public:
     /// The positions of the coordinates in a point.
     static constexpr std::size_t reversion = 0;
     static constexpr std::size_t shift = 1;
-    static constexpr std::size_t first_level = 2;
+    static constexpr std::size_t first_height = 2;
     /// Derivatives treat a lower volatility as this one, because at zero they are infinite.
     static constexpr double least_volatility = 1e-5;
 
@@ -38,8 +39,8 @@ public:
         high_ = {settings.mean_reversion.high, settings.shift.high};
         for (std::size_t g = 0; g <= groups_.back(); ++g) {
             const Range range = settings.steps ? settings.steps->values()[g] : settings.volatility;
-            low_.push_back(level_of(range.low));
-            high_.push_back(level_of(range.high));
+            low_.push_back(height_of(range.low));
+            high_.push_back(height_of(range.high));
         }
         if (is_free(shift)) {
             const double least = clearance - std::ranges::min(problem.options.curve().forwards());
@@ -79,20 +80,20 @@ public:
 
     [[nodiscard]] std::size_t step_count() const { return groups_.size(); }
     [[nodiscard]] std::size_t coordinate_of_step(std::size_t k) const {
-        return first_level + groups_[k];
+        return first_height + groups_[k];
     }
     /// Whether no quote expires in the step.
     [[nodiscard]] bool is_unquoted(std::size_t step) const { return !quoted_[step]; }
 
-    [[nodiscard]] double level_of(double sigma) const {
+    [[nodiscard]] double height_of(double sigma) const {
         return is_stepped() ? sigma * sigma : sigma;
     }
-    [[nodiscard]] double sigma_of(double level) const {
-        return is_stepped() ? std::sqrt(level) : level;
+    [[nodiscard]] double sigma_of(double height) const {
+        return is_stepped() ? std::sqrt(height) : height;
     }
     /// The derivative of `sigma_of`.
-    [[nodiscard]] double sigma_slope(double level) const {
-        return is_stepped() ? 0.5 / std::max(std::sqrt(level), least_volatility) : 1;
+    [[nodiscard]] double sigma_slope(double height) const {
+        return is_stepped() ? 0.5 / std::max(std::sqrt(height), least_volatility) : 1;
     }
 
     /// The model's coordinates, which may be out of bounds.
@@ -102,7 +103,7 @@ public:
         for (std::size_t k = 0; k < step_count(); ++k) {
             if (quoted_[k]) {
                 point[coordinate_of_step(k)] =
-                    level_of(parameters.process.volatility(k > 0 ? knots_[k - 1] : 0));
+                    height_of(parameters.process.volatility(k > 0 ? knots_[k - 1] : 0));
             }
         }
         return point;
@@ -118,10 +119,10 @@ public:
 
     /// What one unit of a coordinate changes.
     [[nodiscard]] spectral::Direction direction(const Vector& point, std::size_t i) const {
-        if (i < first_level) {
+        if (i < first_height) {
             return {i == reversion ? 1.0 : 0.0, i == shift ? 1.0 : 0.0};
         }
-        const auto steps = std::ranges::equal_range(groups_, i - first_level);
+        const auto steps = std::ranges::equal_range(groups_, i - first_height);
         const auto first = static_cast<std::size_t>(steps.begin() - groups_.begin());
         const std::size_t last = first + steps.size() - 1;
         return {.variance = is_stepped() ? 1 : 2 * std::max(point[i], least_volatility),
@@ -131,20 +132,20 @@ public:
 
     /// A change in each coordinate that would alter the model beyond recognition.
     [[nodiscard]] Vector scale(const Vector& point) const override {
-        const double mean = std::reduce(point.begin() + first_level, point.end()) /
-                            static_cast<double>(size() - first_level);
+        const double mean = std::reduce(point.begin() + first_height, point.end()) /
+                            static_cast<double>(size() - first_height);
         Vector out{0.1 + std::abs(point[reversion]) / 2, 0.05 + point[shift]};
-        out.resize(size(), (is_stepped() ? 2 : 1) * std::max(mean, level_of(1e-3)));
+        out.resize(size(), (is_stepped() ? 2 : 1) * std::max(mean, height_of(1e-3)));
         return out;
     }
 
     /// Quotes roughly fix σ times the shifted rate, so a step in the shift bends to keep that.
     [[nodiscard]] Vector reach(const Vector& from, Vector target) const override {
         const double rise = shifted_rate(target[shift]) / shifted_rate(from[shift]);
-        for (std::size_t i = first_level; rise != 1 && i < size(); ++i) {
+        for (std::size_t i = first_height; rise != 1 && i < size(); ++i) {
             if (low_[i] < target[i] && target[i] < high_[i]) {
                 const double aside = target[i] + from[i] * (is_stepped() ? 2 : 1) * (rise - 1);
-                target[i] = aside > 0 ? aside / level_of(rise) : target[i];
+                target[i] = aside > 0 ? aside / height_of(rise) : target[i];
             }
         }
         return nearest(std::move(target));
@@ -157,7 +158,7 @@ public:
         }
         // The variance is lowered by the volatility if that can do it, and else by the reversion.
         move_until_allowed(point, [&](Vector& moved, double share) {
-            for (std::size_t i = first_level; i < size(); ++i) {
+            for (std::size_t i = first_height; i < size(); ++i) {
                 moved[i] = std::max(moved[i] * std::pow(1 - share, 8), low_[i]);
             }
         });
@@ -190,7 +191,7 @@ public:
         const double variance = process.variance(0, time);
         Limit limit{Vector(size()), std::max(std::log(most_variance / variance), 0.0)};
         limit.normal[reversion] = process.variance_slope(0, time) / variance;
-        for (std::size_t i = first_level; i < size(); ++i) {
+        for (std::size_t i = first_height; i < size(); ++i) {
             limit.normal[i] = direction(point, i).added_variance(process, 0, time) / variance;
         }
         return limit;

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "karasinski/detail/exec/interface.hpp"
 #include "karasinski/detail/math/bounded_step.hpp"
 
 namespace karasinski::detail {
@@ -25,13 +26,8 @@ inline double length(const Vector& x) {
 }
 
 /// The points that a search may visit.
-class Region {
+class Region : public Interface {
 public:
-    Region() = default;
-    Region(const Region&) = delete;
-    Region& operator=(const Region&) = delete;
-    virtual ~Region() = default;
-
     [[nodiscard]] virtual const Vector& low() const = 0;
     [[nodiscard]] virtual const Vector& high() const = 0;
     /// For each coordinate, a change that is large.

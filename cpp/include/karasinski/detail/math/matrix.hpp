@@ -6,7 +6,7 @@
 #include <new>
 #include <vector>
 
-#include "karasinski/math/simd.hpp"
+#include "karasinski/detail/math/simd.hpp"
 
 namespace karasinski::detail {
 

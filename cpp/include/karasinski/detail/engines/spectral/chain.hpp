@@ -8,11 +8,14 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "karasinski/detail/engines/spectral/hermite_basis.hpp"
 #include "karasinski/detail/engines/spectral/solver.hpp"
+#include "karasinski/detail/math/roots.hpp"
 
 namespace karasinski::detail::spectral {
 
@@ -114,29 +117,29 @@ public:
         transform<V>(rates, order_, [=](V x) { return simd::exp(deviation * x); }, z);
         // Newton's method from the last stop's level. The fall in the logarithm of the mean is
         // nearly a power of the level, so both are taken in logarithms.
-        double scale = integral * level_;
+        double applied = 1 / integral;
         double leverage = 0;
-        for (int iteration = 0;; ++iteration) {
+        double mean = 0;
+        const auto newton = [&](double level) {
+            const double scale = level / std::exchange(applied, level);
             transform<V>(rates, order_, [=](V x) { return x * V(scale); }, rates);
             transform<V>(
                 factors, order_,
                 [=](V x) { return simd::exp(simd::max(V(integral) - x, V(-100.0))); }, rates);
             transform<V>(kept.data(), order_, std::multiplies(), factors, rates);
             leverage = dot<V>(masses.data(), kept.data(), order_);
-            const double mean = dot<V>(masses.data(), factors, order_);
+            mean = dot<V>(masses.data(), factors, order_);
             const double excess = std::log(mean);
             const double step =
                 -std::log1p(-excess / integral) * (integral - excess) * mean / leverage;
-            if (!(leverage > 0 && std::isfinite(step)) || iteration == 30) {
-                return false;
-            }
-            if (std::abs(step) < 1e-7 || std::abs(mean - 1) < 1e-15) {
-                add_scaled<V>(factors, (1 - mean) / leverage, kept.data(), order_);
-                break;
-            }
-            scale = std::exp(std::clamp(step, -5.0, 5.0));
-            level_ *= scale;
+            return Trial{step, level * std::expm1(std::clamp(step, -5.0, 5.0)),
+                         std::abs(step) < 1e-7 || std::abs(mean - 1) < 1e-15};
+        };
+        if (!find_root(0, no_limit, level_, newton, 30).found || !(leverage > 0)) {
+            return false;
         }
+        level_ = applied;
+        add_scaled<V>(factors, (1 - mean) / leverage, kept.data(), order_);
         transform<V>(kept.data(), order_, std::multiplies(), kept.data(), z);
         const double tilt = links_[j].deviation * dot<V>(masses.data(), kept.data(), order_);
         transform<V>(kept.data(), order_, std::multiplies(), factors, roots);
@@ -152,14 +155,14 @@ public:
         transform<V>(jet, order_, std::multiplies(), jet, factors_[j]);
         for (std::size_t p = 0; p < count_; ++p) {
             const Slope& slope = slopes_[j * count_ + p];
-            const V spread(slope.deviation * links_[j].deviation);
+            const V widening(slope.deviation * links_[j].deviation);
             const V level(slope.level);
             const V integral(slope.integral);
             double* row = jet + (p + 1) * order_;
             transform<V>(
                 row, order_,
                 [=](V x, V value, V factor, V rate, V z) {
-                    return simd::fma(integral - rate * simd::fma(spread, z, level), value,
+                    return simd::fma(integral - rate * simd::fma(widening, z, level), value,
                                      x * factor);
                 },
                 row, jet, factors_[j], rates_[j], basis_->rule.nodes.data());

@@ -13,7 +13,7 @@
 #include <cstddef>
 
 #include "karasinski/detail/engines/tables/states.hpp"
-#include "karasinski/math/quadrature.hpp"
+#include "karasinski/detail/math/quadrature.hpp"
 
 namespace karasinski::detail::spectral {
 

@@ -14,12 +14,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
-#include <numeric>
 #include <span>
 #include <tuple>
+#include <utility>
 #include <vector>
 
-#include "karasinski/engines/routing.hpp"
+#include "karasinski/detail/engines/router.hpp"
 #include "karasinski/market/curve.hpp"
 
 namespace karasinski::detail::spectral {
@@ -81,7 +81,7 @@ public:
                 maturity = std::max(maturity, claims.maturity(claims[i]));
             }
         }
-        sort_by(order, [&](std::uint32_t i) {
+        sort_claims(order, [&](std::uint32_t i) {
             return std::tuple(claims[i].origin, claims.maturity(claims[i]), claims[i].flow_count);
         });
         place_bonds(curve, order.empty() ? 0 : claims[order.back()].origin, maturity);

@@ -6,12 +6,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstddef>
 #include <functional>
 #include <span>
 
 #include "karasinski/detail/engines/spectral/plan.hpp"
-#include "karasinski/math/pulse.hpp"
+#include "karasinski/detail/exec/interface.hpp"
+#include "karasinski/detail/exec/pulse.hpp"
 
 namespace karasinski::detail::spectral {
 
@@ -35,13 +35,8 @@ struct Direction {
 };
 
 /// Holds one thread's memory. The plan must outlive it.
-class Solver {
+class Solver : public Interface {
 public:
-    Solver() = default;
-    Solver(const Solver&) = delete;
-    Solver& operator=(const Solver&) = delete;
-    virtual ~Solver() = default;
-
     /// Fits the model at the plan's shift, and calls `visit` for each of the plan's underlyings.
     /// Returns false if the model cannot be fitted. Every volatility must be positive.
     virtual bool sweep(const Process& process, std::span<const Direction> directions, Pulse& pulse,

@@ -165,8 +165,11 @@ private:
             std::copy_n(states.mean(), size, weights.begin());
         } else {
             std::copy_n(states.above(above), size, weights.begin());
-            states.add_weights(above - 1, states.root_share(above - 1, flows.data()),
-                               weights.data());
+            const double* stencil = &flows[states.stencil_start(above - 1)];
+            const tables::States::Rise<double> rise(
+                [&](std::size_t k) { return direction * stencil[k]; },
+                states.end_in_stencil(above - 1), flows[above] / (flows[above] - flows[above - 1]));
+            states.add_weights(above - 1, rise.share, weights.data());
         }
         if (direction < 0) {
             transform<V>(weights.data(), size, std::minus(), states.mean(), weights.data());

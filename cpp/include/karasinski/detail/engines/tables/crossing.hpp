@@ -3,14 +3,13 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <span>
 #include <vector>
 
 #include "karasinski/detail/engines/tables/panels.hpp"
+#include "karasinski/detail/lattice/stepper.hpp"
 #include "karasinski/detail/math/matrix.hpp"
-#include "karasinski/model/stepper.hpp"
 
 namespace karasinski::detail::tables {
 

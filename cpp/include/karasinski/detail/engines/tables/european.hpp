@@ -14,10 +14,10 @@
 #include <span>
 #include <vector>
 
+#include "karasinski/detail/claims/sort.hpp"
+#include "karasinski/detail/engines/router.hpp"
 #include "karasinski/detail/engines/tables/library.hpp"
 #include "karasinski/detail/engines/tables/reading.hpp"
-#include "karasinski/engines/expansion/block.hpp"
-#include "karasinski/engines/routing.hpp"
 
 namespace karasinski::detail::tables {
 
@@ -64,8 +64,8 @@ public:
                                                              panels[shelf]->locate(claims[i].origin)
                                                        : nowhere);
         }
-        order_.resize(which.size());
-        sort_by_byte(which, order_, [&](std::uint32_t i) { return places_[i]; });
+        order_.assign(which.begin(), which.end());
+        sort_claims(order_, [&](std::uint32_t i) { return places_[i]; });
         for (std::size_t begin = 0, end = 0; begin < order_.size(); begin = end) {
             const std::size_t place = places_[order_[begin]];
             while (end < std::min(order_.size(), begin + block) && places_[order_[end]] == place) {
@@ -291,7 +291,7 @@ private:
         for (std::size_t i = 0; i < States::stencil; ++i) {
             stencils_[i][k] = reading.direction * payoff_[first + i];
         }
-        ends_[k] = static_cast<double>(interval + 1 - first) - (States::stencil - 1) / 2.0;
+        ends_[k] = states.end_in_stencil(interval);
         end_states_[k] = states.z(interval + 1);
         guesses_[k] = payoff_[interval + 1] / (payoff_[interval + 1] - payoff_[interval]);
         pending.above = dot<V>(payoff_.data(), states.above(interval + 1), size);
@@ -304,32 +304,12 @@ private:
             dot<V>(sizes_.data(), table_->errors[outer], slots) + most_mills_ratio * miss;
     }
 
-    /// For the claims from `k` on, one in each lane. An error in the root only counts squared.
+    /// For the claims from `k` on, one in each lane.
     void integrate_from_roots(std::size_t k) {
-        std::array<V, States::stencil> c;
-        KARASINSKI_UNROLL
-        for (std::size_t p = 0; p < c.size(); ++p) {
-            c[p] = V(0.0);
-            KARASINSKI_UNROLL
-            for (std::size_t i = 0; i < c.size(); ++i) {
-                c[p] = simd::fma(V(States::basis[p][i]), simd::load<V>(&stencils_[i][k]), c[p]);
-            }
-        }
-        std::array<V, States::stencil - 1> slopes;
-        KARASINSKI_UNROLL
-        for (std::size_t p = 1; p < c.size(); ++p) {
-            slopes[p - 1] = c[p] * V(static_cast<double>(p));
-        }
         const V end = simd::load<V>(&ends_[k]);
-        const auto within = [](V x) {
-            return simd::min(simd::select(x > V(0.0), x, V(0.0)), V(1.0));
-        };
-        V share = within(simd::load<V>(&guesses_[k]));
-        V slope(0.0);
-        for (int iteration = 0; iteration < 2; ++iteration) {
-            slope = simd::polynomial(slopes, end - share);
-            share = within(share + simd::polynomial(c, end - share) / slope);
-        }
+        const auto [c, share, slope] =
+            States::Rise<V>([&](std::size_t i) { return simd::load<V>(&stencils_[i][k]); }, end,
+                            simd::load<V>(&guesses_[k]));
         const V spacing(table_->states->spacing());
         const V top = simd::load<V>(&end_states_[k]);
         std::array<V, States::rule_nodes.size()> density;

@@ -13,7 +13,7 @@
 
 #include "karasinski/detail/engines/tables/table.hpp"
 #include "karasinski/detail/exec/lazy.hpp"
-#include "karasinski/math/pulse.hpp"
+#include "karasinski/detail/exec/pulse.hpp"
 
 namespace karasinski::detail::tables {
 

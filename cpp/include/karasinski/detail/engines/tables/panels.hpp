@@ -17,7 +17,7 @@
 #include <span>
 #include <vector>
 
-#include "karasinski/model/dynamics.hpp"
+#include "karasinski/detail/lattice/dynamics.hpp"
 
 namespace karasinski::detail::tables {
 
@@ -186,7 +186,7 @@ private:
     void extend(const Dynamics& dynamics, std::span<const double> breaks, double stop) {
         while (size() < most && reach() < stop - shortest) {
             const double start = reach();
-            // Panels start short, and grow with the spread that y already has.
+            // Panels start short, and grow with the variance that y already has.
             const double limit = std::min(longest / dynamics.cell(start).stiffness,
                                           0.5 + 0.8 * Panel(dynamics, start, stop).age);
             const double count = std::ceil((stop - start) / limit);

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "karasinski/detail/engines/tables/panels.hpp"
-#include "karasinski/model/lattice.hpp"
+#include "karasinski/detail/lattice/lattice.hpp"
 
 namespace karasinski::detail::tables {
 

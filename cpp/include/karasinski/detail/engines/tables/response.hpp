@@ -10,12 +10,14 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
+#include <utility>
 #include <vector>
 
+#include "karasinski/detail/engines/differentiator.hpp"
 #include "karasinski/detail/engines/tables/perturbation.hpp"
 #include "karasinski/detail/engines/tables/table.hpp"
 #include "karasinski/detail/math/linear.hpp"
-#include "karasinski/engines/adjoint/gradient.hpp"
 
 namespace karasinski::detail::tables {
 
@@ -123,7 +125,7 @@ private:
     /// β times a normal one. The other half follows the discounting, to keep the step symmetric.
     void perturb(const Point& point) {
         derivatives_.take(bundle_[bridge]);
-        const V inverse(1 / point.spread);
+        const V inverse(1 / point.node_variance);
         const V time(point.weight / 2);
         const V diffusion(sigma_ * point.weight / (2 * point.spacing * point.spacing));
         update<V>(
@@ -162,7 +164,7 @@ private:
         transform<V>(normalised, states.size(), [=](V x) { return x * V(scale); }, normalised);
         const Point& point = bundle_.point();
         number_nodes<V>(point.window, nodes_);
-        const V exponent(-0.5 / std::max(point.spread, 1.0));
+        const V exponent(-0.5 / std::max(point.node_variance, 1.0));
         update<V>(nodes_, [=](V j) { return simd::exp(exponent * j * j); });
         const double mass = dot<V>(nodes_, bundle_[bridge]);
         for (std::size_t i = 0; i < bundle_.size(); ++i) {

@@ -8,11 +8,12 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <vector>
+#include <utility>
 
+#include "karasinski/detail/lattice/lattice.hpp"
+#include "karasinski/detail/math/lagrange.hpp"
 #include "karasinski/detail/math/matrix.hpp"
-#include "karasinski/math/lagrange.hpp"
-#include "karasinski/model/lattice.hpp"
+#include "karasinski/detail/math/roots.hpp"
 
 namespace karasinski::detail::tables {
 
@@ -73,24 +74,44 @@ public:
         }
     }
 
-    /// The share of the interval that starts at `i` which lies above the root of `values`. They
-    /// must change sign in it.
-    [[nodiscard]] double root_share(std::size_t i, const double* values) const {
-        const std::size_t first = stencil_start(i);
-        std::array<double, stencil> c{};
-        std::array<double, stencil> slopes{};
-        for (std::size_t p = 0; p < stencil; ++p) {
-            c[p] = dot<double>(basis[p].data(), values + first, stencil);
-            slopes[(p + stencil - 1) % stencil] = static_cast<double>(p) * c[p];
-        }
-        const double end = static_cast<double>(i + 1 - first) - (stencil - 1) / 2.0;
-        double share = values[i + 1] / (values[i + 1] - values[i]);
-        for (int iteration = 0; iteration < 2; ++iteration) {
-            share += simd::polynomial(c, end - share) / simd::polynomial(slopes, end - share);
-            share = share > 0 ? std::min(share, 1.0) : 0;
-        }
-        return share;
+    /// The end of the interval that starts at `i`, in spacings from the middle of its stencil.
+    [[nodiscard]] double end_in_stencil(std::size_t i) const {
+        return static_cast<double>(i + 1 - stencil_start(i)) - (stencil - 1) / 2.0;
     }
+
+    /// A function that rises through zero within an interval, as the polynomial on its stencil.
+    template <class V>
+    struct Rise {
+        std::array<V, stencil> coefficients;
+        /// The share of the interval that lies above the root, and the slope there, per spacing.
+        V share;
+        V slope;
+
+        /// `value(k)` is the function at state k of the stencil, `end` is `end_in_stencil`, and
+        /// `guess` is the share by linear interpolation. Two steps are enough, because an error in
+        /// the root only counts squared in a price.
+        template <class Value>
+        KARASINSKI_INLINE Rise(const Value& value, V end, V guess) {
+            std::array<V, stencil - 1> slopes;
+            KARASINSKI_UNROLL
+            for (std::size_t p = 0; p < stencil; ++p) {
+                V sum(0.0);
+                KARASINSKI_UNROLL
+                for (std::size_t k = 0; k < stencil; ++k) {
+                    sum = simd::fma(V(basis[p][k]), value(k), sum);
+                }
+                coefficients[p] = sum;
+                if (p > 0) {
+                    slopes[p - 1] = sum * V(static_cast<double>(p));
+                }
+            }
+            guess = simd::min(simd::select(guess > V(0.0), guess, V(0.0)), V(1.0));
+            share = polish_roots(V(0.0), V(1.0), guess, 2, [&](V x) {
+                slope = simd::polynomial(slopes, end - x);
+                return std::pair(-simd::polynomial(coefficients, end - x), slope);
+            });
+        }
+    };
 
 private:
     explicit States(std::size_t size)
@@ -135,7 +156,7 @@ public:
             return rows;
         }();
         size_ = states.size();
-        const double nodes = std::sqrt(point.spread);
+        const double nodes = std::sqrt(point.node_variance);
         for (std::size_t i = 0; i < size_; ++i) {
             const double position = states.z(i) * nodes;
             const double below = std::floor(position);

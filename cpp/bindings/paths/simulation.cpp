@@ -1,7 +1,0 @@
-// Paths, and the yields and values along them.
-#include "karasinski/batch/scenarios.hpp"
-#include "path.hpp"
-
-namespace karasinski::bindings {
-template detail::SimulationKernels kernels_on<detail::SimulationKernels, this_path>();
-}

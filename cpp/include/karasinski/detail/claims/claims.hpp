@@ -1,0 +1,215 @@
+// What every instrument lowers to: cash flows, and rights to exercise into cash flows.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "karasinski/detail/math/simd.hpp"
+
+namespace karasinski::detail {
+
+/// Pays `amount + strike * per_strike`, `offset` years after its claim's origin. Keeping the strike
+/// apart lets trades that differ only in it share work.
+struct Flow {
+    double offset = 0;
+    double amount = 0;
+    double per_strike = 0;
+
+    [[nodiscard]] double at(double strike) const { return amount + strike * per_strike; }
+    bool operator==(const Flow&) const = default;
+
+    Flow& operator+=(const Flow& other) {
+        amount += other.amount;
+        per_strike += other.per_strike;
+        return *this;
+    }
+};
+
+/// A choice at `time` between keeping the later rights and receiving this right's flows together
+/// with those of all later rights. Rights at one time must never both be worth exercising.
+struct Right {
+    double time = 0;
+    /// Where exercise is reported: the date on which it takes effect, or the end of its period.
+    double date = 0;
+    /// +1 if the holder chooses, -1 if the other party does.
+    double chooser = 1;
+    /// Its flows start here among its claim's, and end where the next right's start.
+    std::uint32_t first_flow = 0;
+};
+
+/// A floating payment. Until it is set, flows of `opening` at its start and -`closing` at its end
+/// stand for it. Times are years after its claim's origin.
+struct Floating {
+    double reset = 0;
+    double start = 0;
+    double end = 0;
+    double payment = 0;
+    double opening = 0;
+    double closing = 0;
+    /// The discount factor from the end to the payment, which both amounts include.
+    double delay = 1;
+    /// Whether the rate compounds over the period, and is not set at the reset.
+    bool overnight = false;
+};
+
+enum class Kind : std::uint8_t {
+    fixed,     ///< The flows themselves, ascending, from an origin of zero.
+    european,  ///< The right to take the flows, ascending, at the origin.
+    early,     ///< Rights in ascending order, with an origin of zero.
+    bond,      ///< One flow, valued at the origin, where y is the `strike`.
+};
+
+/// Its value counts `weight` times towards its trade's.
+struct Claim {
+    Kind kind = Kind::fixed;
+    double origin = 0;
+    double strike = 0;
+    /// +1 or -1: multiplies the flows.
+    double sign = 1;
+    double weight = 1;
+    std::size_t trade = 0;
+    std::uint32_t first_flow = 0;
+    std::uint32_t flow_count = 0;
+    std::uint32_t first_right = 0;
+    std::uint32_t right_count = 0;
+};
+
+/// The claims of a run of trades. A claim is written as `open`, its flows and rights, and `close`.
+class Claims {
+public:
+    [[nodiscard]] std::size_t size() const { return claims_.size(); }
+    [[nodiscard]] std::size_t flow_count() const { return flows_.size(); }
+    [[nodiscard]] const Claim& operator[](std::size_t i) const { return claims_[i]; }
+
+    [[nodiscard]] std::span<const Flow> flows(const Claim& claim) const {
+        return {flows_.data() + claim.first_flow, claim.flow_count};
+    }
+
+    [[nodiscard]] std::span<const Right> rights(const Claim& claim) const {
+        return {rights_.data() + claim.first_right, claim.right_count};
+    }
+
+    /// The floating payments of claim `i`, if the claims follow paths.
+    [[nodiscard]] std::span<const Floating> floating(std::size_t i) const {
+        return i < floating_.size() ? floating_[i] : std::span<const Floating>();
+    }
+
+    /// Claims that are valued at later dates on paths also keep their floating payments.
+    void follow_paths() { follows_paths_ = true; }
+    [[nodiscard]] bool follows_paths() const { return follows_paths_; }
+
+    /// The time of the claim's last flow.
+    [[nodiscard]] double maturity(const Claim& claim) const {
+        const auto all = flows(claim);
+        if (all.empty()) {
+            return claim.origin;
+        }
+        return claim.kind == Kind::early ? std::ranges::max(all, {}, &Flow::offset).offset
+                                         : claim.origin + all.back().offset;
+    }
+
+    void clear() {
+        claims_.clear();
+        flows_.clear();
+        rights_.clear();
+        floating_.clear();
+    }
+
+    /// The trade that new claims belong to.
+    void begin_trade(std::size_t trade) { trade_ = trade; }
+
+    void open(Kind kind, double origin, double weight, double sign = 1) {
+        Claim& claim = claims_.emplace_back();
+        claim.kind = kind;
+        claim.origin = origin;
+        claim.sign = sign;
+        claim.weight = weight;
+        claim.trade = trade_;
+        claim.first_flow = static_cast<std::uint32_t>(flows_.size());
+        claim.first_right = static_cast<std::uint32_t>(rights_.size());
+        run_start_ = flows_.size();
+    }
+
+    /// Flows from here on belong to this right. None may come before its time.
+    void add_right(double time, double date, double chooser = 1) {
+        run_start_ = flows_.size();
+        rights_.push_back({time, date, chooser,
+                           static_cast<std::uint32_t>(run_start_) - claims_.back().first_flow});
+    }
+
+    /// Flows may come in any order. Those on one date are merged, and dropped if they cancel.
+    void add_flow(double offset, double amount, double per_strike = 0) {
+        std::size_t place = flows_.size();
+        while (place > run_start_ && flows_[place - 1].offset > offset) {
+            --place;
+        }
+        if (place > run_start_ && flows_[place - 1].offset == offset) {
+            Flow& flow = flows_[place - 1];
+            flow.amount += amount;
+            flow.per_strike += per_strike;
+            if (flow.amount == 0 && flow.per_strike == 0) {
+                flows_.erase(flows_.begin() + static_cast<std::ptrdiff_t>(place - 1));
+            }
+        } else if (place == flows_.size()) {
+            Flow& flow = flows_.emplace_back();
+            flow.offset = offset;
+            flow.amount = amount;
+            flow.per_strike = per_strike;
+        } else {
+            flows_.insert(flows_.begin() + static_cast<std::ptrdiff_t>(place),
+                          {offset, amount, per_strike});
+        }
+    }
+
+    void add_floating(const Floating& payment) {
+        add_flow(payment.start, payment.opening);
+        add_flow(payment.end, -payment.closing);
+        if (follows_paths_) {
+            floating_.resize(claims_.size());
+            floating_.back().push_back(payment);
+        }
+    }
+
+    /// As `add_flow`, for one that is known to come after the others.
+    KARASINSKI_INLINE Flow& append(const Flow& flow) {
+        if (flows_.size() == flows_.capacity()) [[unlikely]] {
+            flows_.reserve(2 * flows_.size() + 32);
+        }
+        return flows_.emplace_back() = flow;
+    }
+
+    /// The flows of the open claim so far.
+    [[nodiscard]] std::span<const Flow> open_flows() const {
+        return std::span(flows_).subspan(claims_.back().first_flow);
+    }
+
+    void close(double strike = 0) {
+        Claim& claim = claims_.back();
+        claim.strike = strike;
+        claim.flow_count = static_cast<std::uint32_t>(flows_.size()) - claim.first_flow;
+        claim.right_count = static_cast<std::uint32_t>(rights_.size()) - claim.first_right;
+    }
+
+    void set_sign(std::size_t i, double sign) { claims_[i].sign = sign; }
+
+    /// Sets the strike of every claim from `first` on.
+    void set_strikes(std::size_t first, double strike) {
+        for (std::size_t i = first; i < claims_.size(); ++i) {
+            claims_[i].strike = strike;
+        }
+    }
+
+private:
+    std::vector<Claim> claims_;
+    std::vector<Flow> flows_;
+    std::vector<Right> rights_;
+    std::vector<std::vector<Floating>> floating_;
+    bool follows_paths_ = false;
+    std::size_t trade_ = 0;
+    std::size_t run_start_ = 0;
+};
+
+}  // namespace karasinski::detail

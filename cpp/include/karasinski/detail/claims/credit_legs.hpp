@@ -1,0 +1,114 @@
+// The legs of a credit default swap, as flows on the survival probability Q.
+//
+// With D the discount factor and f its forward rate, integration by parts over [s, T] gives
+//
+//     protection = ∫ D (-dQ) = D(s) Q(s) - D(T) Q(T) - ∫ f D Q du,
+//     premium, with what has accrued at default = ∫ (1 - f (u - a)) D Q du,
+//
+// where a is the start of the period that holds u. So a CDS has the signs of a swap. Between its
+// pillars Q is smooth, and is replaced by a cubic through Gauss nodes; all that jumps, in f and in
+// a, is integrated against that cubic's Lagrange basis.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "karasinski/detail/claims/periods.hpp"
+#include "karasinski/detail/math/lagrange.hpp"
+
+namespace karasinski::detail {
+
+/// Today's value of each leg per unit of Q(`time`): for a unit loss, and for a unit spread.
+struct CreditFlow {
+    double time = 0;
+    double protection = 0;
+    double premium = 0;
+};
+
+/// Calls `f(flow)` in order of time, for all that is after today. `stretch_at(t)` gives the
+/// hazard rate, which is the forward rate of Q.
+template <class StretchAt, class F>
+void for_each_credit_flow(const Schedule& schedule, const Curve& discount,
+                          const StretchAt& stretch_at, F&& f) {
+    static constexpr std::array nodes{0.06943184420297371, 0.33000947820757187, 0.66999052179242813,
+                                      0.93056815579702629};
+    static constexpr std::array weights{0.17392742256872693, 0.32607257743127307,
+                                        0.32607257743127307, 0.17392742256872693};
+    static constexpr auto basis = lagrange_basis(nodes);
+    const double begin = std::max(schedule.start, 0.0);
+    const double maturity = schedule.start + schedule.length;
+    const auto end_of_piece = [&](double from) {
+        const ModelView::Stretch stretch = stretch_at(from);
+        const double stop = std::min(stretch.end, maturity);
+        // Given a high intensity at an option's expiry, Q falls fast at first.
+        const double per_year =
+            std::max({1.0, 2.5 * std::abs(stretch.forward), 1 / (0.25 + 3 * (from - begin))});
+        const double pieces = std::ceil((stop - from) * per_year - same_time);
+        return pieces > 1 ? from + (stop - from) / pieces : stop;
+    };
+    double low = begin;
+    double high = end_of_piece(low);
+    std::array<CreditFlow, nodes.size()> piece{};
+    // Over a stretch in which nothing jumps.
+    const auto integrate = [&](double from, double to, double accrual_start) {
+        const double forward = discount.forward(from);
+        const double log_discount = discount.log_discount(from);
+        for (std::size_t i = 0; i < nodes.size(); ++i) {
+            const double elapsed = (to - from) * nodes[i];
+            const double value =
+                (to - from) * weights[i] * simd::exp(log_discount - forward * elapsed);
+            const auto shares = lagrange_weights(basis, (from - low + elapsed) / (high - low));
+            for (std::size_t j = 0; j < piece.size(); ++j) {
+                piece[j].protection -= shares[j] * value * forward;
+                piece[j].premium +=
+                    shares[j] * value * (1 - forward * (from - accrual_start + elapsed));
+            }
+        }
+    };
+    double time = begin;
+    for_each_period(schedule, legs_or_plain({}), {}, 0, [&](const Period& period) {
+        if (period.end <= time + (time == begin && period.end < maturity ? same_time : 0)) {
+            return;
+        }
+        if (time == begin) {
+            const double factor = discount.discount(begin);
+            f(CreditFlow{begin, factor, factor * std::max(begin - period.start, 0.0)});
+        }
+        while (time < period.end) {
+            const auto pillar = std::ranges::upper_bound(discount.times(), time);
+            const double stop =
+                std::min({period.end, high, pillar == discount.times().end() ? high : *pillar});
+            integrate(time, stop, period.start);
+            time = stop;
+            if (time == high) {
+                for (std::size_t j = 0; j < piece.size(); ++j) {
+                    f(CreditFlow{low + (high - low) * nodes[j], piece[j].protection,
+                                 piece[j].premium});
+                }
+                piece = {};
+                low = high;
+                high = low < maturity ? end_of_piece(low) : no_limit;
+            }
+        }
+    });
+    if (time > begin) {
+        f(CreditFlow{maturity, -discount.discount(maturity), 0});
+    }
+}
+
+inline void require_recovery(double recovery) {
+    require(recovery >= 0 && recovery < 1, "recovery", recovery,
+            "must be a share of the notional, at least 0 and below 1: write 40% as 0.4");
+}
+
+inline void require_spread(std::string_view argument, double spread,
+                           std::optional<std::size_t> index = {}) {
+    require(spread >= 0 && spread < 1, argument, spread,
+            "must be a decimal, at least 0 and below 1: write 250 bp as 0.025", index);
+}
+
+}  // namespace karasinski::detail

@@ -1,0 +1,120 @@
+// The periods over which interest accrues, and the checks that all contracts share.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "karasinski/detail/claims/model_view.hpp"
+#include "karasinski/instruments/legs.hpp"
+
+namespace karasinski::detail {
+
+/// Two times this close, in years, differ only by rounding: 0.03 seconds.
+inline constexpr double same_time = 1e-9;
+
+inline void require_time(std::string_view argument, double time,
+                         std::optional<std::size_t> index = {}) {
+    require(time >= 0 && time <= max_horizon, argument, time,
+            "must be from 0 to 100 years: times are year fractions from today", index);
+}
+
+inline void require_frequency(std::string_view argument, double frequency) {
+    require(frequency >= 1 && frequency <= 365 && static_cast<int>(frequency) == frequency,
+            argument, frequency, "must be a whole number of payments a year, from 1 to 365");
+}
+
+inline void require_amount(std::string_view argument, double amount,
+                           std::optional<std::size_t> index = {}) {
+    require(std::abs(amount) <= 1e20, argument, amount, "must be finite, and at most 1e20 in size",
+            index);
+}
+
+/// A strike, a coupon or a spread.
+inline void require_contract_rate(std::string_view argument, double rate) {
+    require(std::abs(rate) < 1, argument, rate,
+            "must be a decimal between -1 and 1, not percent: write 4% as 0.04");
+}
+
+inline void check_periods(const std::vector<Period>& periods, std::string_view leg) {
+    for (std::size_t i = 0; i < periods.size(); ++i) {
+        const Period& p = periods[i];
+        require(p.reset >= -max_horizon && p.reset <= p.start && p.start < p.end &&
+                    p.end <= p.payment && p.payment <= max_horizon,
+                leg, p.start,
+                "a period needs reset <= start < end <= payment, all within 100 years", i);
+        require(i == 0 || (p.start > periods[i - 1].start && p.payment >= periods[i - 1].payment),
+                leg, p.start, "periods must be in order", i);
+        require(p.accrual >= 0 && p.accrual <= 200, leg, p.accrual,
+                "the accrual must be from 0 to 200 years", i);
+        require(p.notional >= 0 && p.notional <= 1e6, leg, p.notional,
+                "the share of the notional must be from 0 to a million", i);
+    }
+}
+
+inline void check(const Legs& legs) {
+    if (legs.floating_frequency != 0) {
+        require_frequency("floating_frequency", legs.floating_frequency);
+    }
+    const auto& shares = legs.amortization.values();
+    for (std::size_t i = 0; i < shares.size(); ++i) {
+        require((i == 0 ? shares[i] > 0 : shares[i] >= 0) && shares[i] <= 1e6, "amortization",
+                shares[i],
+                "must be a share of the notional, positive at first and at most a million", i);
+    }
+    require_contract_rate("spread", legs.spread);
+    require_time("settlement", legs.settlement);
+    for (std::size_t i = 0; i < legs.accruals.size(); ++i) {
+        const Accrual& known = legs.accruals[i];
+        require_time("accruals", known.fraction, i);
+        require(known.time > (i == 0 ? -max_horizon : legs.accruals[i - 1].time), "accruals",
+                known.time, "times must be in order", i);
+    }
+    check_periods(legs.fixed, "fixed");
+    check_periods(legs.floating, "floating");
+}
+
+inline const Legs& legs_or_plain(const SharedLegs& legs) {
+    static const Legs plain;
+    return legs ? *legs : plain;
+}
+
+/// Regular periods over `length` years from `start`.
+struct Schedule {
+    double start;
+    double length;
+    double frequency;
+};
+
+/// Calls `f(period)` in order, with times counted from `origin`: for `dated` if there are any, else
+/// for the regular ones. Those do not depend on the origin if they start there, to the last bit.
+template <class F>
+void for_each_period(const Schedule& schedule, const Legs& legs, const std::vector<Period>& dated,
+                     double origin, F&& f) {
+    if (!dated.empty()) {
+        for (const Period& p : dated) {
+            f(Period{p.reset - origin, p.start - origin, p.end - origin, p.payment - origin,
+                     p.accrual, p.notional});
+        }
+        return;
+    }
+    const double periods = schedule.length * schedule.frequency;
+    const int count = 1 + static_cast<int>(std::max(periods - same_time, 0.0));
+    const double missing =
+        legs.stub == Stub::back || count - periods < same_time ? 0 : count - periods;
+    const double lead = schedule.start - origin;
+    const bool amortises = !legs.amortization.knots().empty();
+    double from = 0;
+    for (int i = 1; i <= count; ++i) {
+        const double to = i == count ? schedule.length : (i - missing) / schedule.frequency;
+        const double share =
+            amortises ? legs.amortization(from + same_time) : legs.amortization.values()[0];
+        f(Period{lead + from, lead + from, lead + to, lead + to, to - from, share});
+        from = to;
+    }
+}
+
+}  // namespace karasinski::detail

@@ -1,0 +1,100 @@
+// Where derivatives go, and the adjoint code of one number type as other code sees it.
+//
+// Every derivative is with the curve refitted, and with the claims as they were lowered.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "karasinski/detail/engines/router.hpp"
+#include "karasinski/detail/exec/interface.hpp"
+#include "karasinski/detail/exec/pulse.hpp"
+#include "karasinski/model/model.hpp"
+
+namespace karasinski::detail {
+
+/// One trade's derivatives. Kernels add to them.
+struct Gradient {
+    /// With respect to the forward rate up to each pillar. The last continues beyond its pillar.
+    std::span<double> forwards;
+    /// With respect to each step.
+    std::span<double> volatility;
+    double& mean_reversion;
+    /// Σ time × value, over the flows that are paid. With the forwards' it gives the shift's.
+    double& timed_value;
+};
+
+/// The gradients of a book, a row for each trade.
+struct Gradients {
+    std::size_t pillars;
+    std::size_t steps;
+    std::span<double> forwards;
+    std::span<double> volatility;
+    std::span<double> mean_reversion;
+    std::span<double> timed_value;
+
+    Gradient operator[](std::size_t trade) const {
+        return {forwards.subspan(trade * pillars, pillars),
+                volatility.subspan(trade * steps, steps), mean_reversion[trade],
+                timed_value[trade]};
+    }
+};
+
+/// The position of the forward that holds just before `time`.
+inline std::size_t piece_at(const std::vector<double>& pillars, double time) {
+    return static_cast<std::size_t>(std::lower_bound(pillars.begin(), pillars.end() - 1, time) -
+                                    pillars.begin());
+}
+
+/// Adds `share` of the derivatives that the flows would have if they were certain to be paid.
+inline void add_certain(const Dynamics& dynamics, const std::vector<double>& pillars,
+                        const Claims& claims, const Claim& claim, double share,
+                        const Gradient& out) {
+    const auto flows = claims.flows(claim);
+    const double weight = share * claim.weight * claim.sign;
+    double later = 0;
+    std::size_t k = flows.size();
+    for (std::size_t j = piece_at(pillars, claims.maturity(claim)) + 1; j-- > 0;) {
+        const double start = j > 0 ? pillars[j - 1] : 0;
+        out.forwards[j] -= later * (pillars[j] - start);
+        for (; k > 0 && claim.origin + flows[k - 1].offset > start; --k) {
+            const double time = claim.origin + flows[k - 1].offset;
+            const double value = weight * flows[k - 1].at(claim.strike) * dynamics.discount(time);
+            out.forwards[j] -= value * (time - start);
+            out.timed_value += value * time;
+            later += value;
+        }
+    }
+}
+
+/// A fitted model, with the shared fit differentiated once for all trades.
+struct Linearised {
+    const Dynamics* base;
+    const std::vector<double>* pillars;
+    /// Refitted at a slightly lower volatility, and at a slightly higher mean reversion. Only the
+    /// expansion needs them.
+    const Dynamics* calmer = nullptr;
+    const Dynamics* tighter = nullptr;
+};
+
+/// Holds one thread's adjoint kernels. The model must outlive it.
+class Differentiator : public Interface {
+public:
+    /// Values the claims, exactly as a `Pricer` does, and adds each one's derivatives, times its
+    /// weight, to its trade's.
+    virtual void add(const Claims& claims, std::span<Valued> values, const Gradients& out,
+                     Pulse& pulse) = 0;
+};
+
+struct RiskKernels {
+    std::unique_ptr<Differentiator> (*make)(const Linearised&, const Router&);
+
+    /// Defined in risk_kernels.hpp.
+    template <class V>
+    static RiskKernels on();
+};
+
+}  // namespace karasinski::detail

@@ -1,0 +1,296 @@
+// Derivatives on the grid, for European and early exercise alike.
+//
+// A sweep back to today and its replay forward give the derivative with respect to r̄ at every
+// discounting point, and to the variance of every move. The refit is differentiated by hedging: a
+// last sweep builds the portfolio of zero bonds that has the same derivative in r̄ everywhere. The
+// trade less the hedge does not feel the refit, and the hedge's value is known from the curve.
+// So the cost is that of a few sweeps, whatever the number of pillars and steps.
+//
+// The replay needs the values that the first sweep had. With thousands of dates they would fill the
+// memory, so only those of its last stretch are kept, and each earlier stretch is swept again.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "karasinski/detail/engines/differentiator.hpp"
+#include "karasinski/detail/engines/early/sweep.hpp"
+
+namespace karasinski::detail {
+
+template <class V>
+class GridAdjoint {
+public:
+    explicit GridAdjoint(const Linearised& model)
+        : model_(model), lattice_(*model.base), planner_(*model.base), sweep_(*model.base),
+          again_(*model.base) {}
+
+    /// Returns the claim's value, which for early exercise is just what `EarlyGrid` gives.
+    double add(const Claims& claims, const Claim& claim, const Gradient& out, Pulse& pulse) {
+        plan(claims, claim);
+        const std::size_t first_right = program_.steps.size() - 1;
+        planner_.continue_to_today();
+        double value = 0;
+        weight_ = claim.weight;
+        kept_.clear();
+        stretches_.assign(1, {});
+        sweep_.backward(program_, 0, [&](std::size_t i, std::span<const Field> values) {
+            keep_if_probed(i, values, pulse);
+            if (kept_.size() > most_kept) {
+                stretches_.push_back({i + 1, sweep_.fields()});
+                kept_.clear();
+            }
+            if (i == first_right) {
+                value = sweep_.value(program_, program_.points[program_.steps[i].point]);
+            }
+        });
+        exposures_.clear();
+        sweep_.forward(program_, Masses::prices, [&](std::size_t i, std::span<const Field> masses) {
+            if (i < stretches_.back().first_step) {
+                sweep_last_stretch_again(i + 1, pulse);
+            }
+            const SweepStep& step = program_.steps[i];
+            if (step.op == Op::pay) {
+                out.timed_value += weight_ * step.time * step.paid(model_.base->shift) *
+                                   total<V>(masses[step.field]);
+            } else if (is_probe(i)) {
+                now_and_then(pulse);
+                probe_trade(step, masses, out);
+            }
+        });
+        hedge(out, pulse);
+        return value;
+    }
+
+private:
+    /// The numbers in a stretch: two megabytes.
+    static constexpr std::size_t most_kept = std::size_t{1} << 18U;
+
+    /// Where the first sweep can be resumed.
+    struct Stretch {
+        std::size_t first_step = 0;
+        std::vector<Field> fields;
+    };
+
+    /// The derivative with respect to ln r̄ at a discounting point.
+    struct Exposure {
+        /// On the usual lattice, which is fine enough for the hedge.
+        Point point;
+        double slope;
+    };
+
+    /// Sums against the masses, of the value times r, of that times y, and of ½ ∂²value/∂y².
+    struct Probe {
+        double rate = 0;
+        double tilt = 0;
+        double curvature = 0;
+    };
+
+    /// A look at the clock would cost a few percent of each point.
+    void now_and_then(Pulse& pulse) {
+        if (++points_passed_ % 16 == 0) {
+            pulse();
+        }
+    }
+
+    void plan(const Claims& claims, const Claim& claim) {
+        if (claim.kind == Kind::early) {
+            planner_.plan(claims, claim, program_);
+        } else {
+            single_.clear();
+            single_.open(Kind::early, 0, 1, claim.sign);
+            single_.add_right(claim.origin, claim.origin);
+            for (const Flow& flow : claims.flows(claim)) {
+                single_.add_flow(claim.origin + flow.offset, flow.amount, flow.per_strike);
+            }
+            single_.close(claim.strike);
+            planner_.plan(single_, single_[0], program_);
+        }
+    }
+
+    /// Each move is probed at a discounting point, where no kink is fresh: before the move if it
+    /// starts at one, and else after it.
+    [[nodiscard]] bool is_probe(std::size_t i) const {
+        const SweepStep& step = program_.steps[i];
+        return step.op == Op::discount ||
+               (step.op == Op::move && program_.points[step.point].weight > 0 &&
+                program_.points[step.point - 1].weight == 0);
+    }
+
+    void keep_if_probed(std::size_t i, std::span<const Field> values, Pulse& pulse) {
+        if (is_probe(i)) {
+            now_and_then(pulse);
+            std::ranges::for_each(values, [&](const Field& field) { keep(field); });
+        }
+    }
+
+    /// Drops the stretch that has been replayed, and keeps the values of the one that ends at
+    /// `last`.
+    void sweep_last_stretch_again(std::size_t last, Pulse& pulse) {
+        stretches_.pop_back();
+        again_.fields() = std::move(stretches_.back().fields);
+        again_.fields().resize(program_.field_count);
+        again_.resume(program_, 0, stretches_.back().first_step, last,
+                      [&](std::size_t i, auto values) { keep_if_probed(i, values, pulse); });
+    }
+
+    void keep(const Field& field) {
+        kept_.insert(kept_.end(), field.span().begin(), field.span().end());
+    }
+
+    /// The field that was kept last.
+    void recall(const Window& window, Content content, Field& field) {
+        const std::size_t rest = kept_.size() - static_cast<std::size_t>(window.size());
+        field.assign(window, content, kept_.data() + rest);
+        kept_.resize(rest);
+    }
+
+    void probe_trade(const SweepStep& step, std::span<const Field> masses, const Gradient& out) {
+        const Point* point = &program_.points[step.point];
+        discount_slopes<V>(*point, slopes_);
+        Probe sum;
+        for (std::size_t f = masses.size(); f-- > 0;) {
+            if (masses[f].size() > 0) {
+                recall(point->window, Content::values, values_);
+                probe(*point, masses[f], values_, sum);
+            }
+        }
+        if (step.op == Op::discount) {
+            Point usual = lattice_.at(point->time);
+            usual.weight = point->weight;
+            usual.corrector = point->corrector;
+            exposures_.push_back({usual, sum.rate});
+            add_discount(*point, sum.tilt, out);
+            add_move(*point, point[1].time, point->time, sum.curvature, out);
+        } else {
+            add_move(*point, point->time, point[-1].time, sum.curvature, out);
+        }
+    }
+
+    /// `slopes_` must be those of the point.
+    void probe(const Point& point, const Field& masses, Field& values, Probe& sum) {
+        constexpr int reach = 6;
+        static constexpr auto taps = lagrange_basis(centred_nodes<2 * reach + 1>())[2];
+        const Window& window = point.window;
+        const double* centre =
+            values.cover<V>(window.first - reach, window.last - 1 + reach) + reach;
+        V curvature(0.0);
+        V rate(0.0);
+        V tilt(0.0);
+        for (int j = 0; j < window.size(); j += simd::width<V>) {
+            const V value = simd::load<V>(centre + j);
+            const V mass = simd::load<V>(masses.data() + j);
+            V bend = V(taps[reach]) * value;
+            KARASINSKI_UNROLL
+            for (int k = 1; k <= reach; ++k) {
+                bend =
+                    simd::fma(V(taps[reach + k]),
+                              simd::load<V>(centre + j - k) + simd::load<V>(centre + j + k), bend);
+            }
+            curvature = simd::fma(bend, mass, curvature);
+            const V term = simd::load<V>(slopes_.data() + j) * mass * value;
+            rate += term;
+            tilt =
+                simd::fma(term, simd::iota<V>() + V(static_cast<double>(window.first + j)), tilt);
+        }
+        sum.curvature += simd::sum(curvature) / (point.spacing * point.spacing);
+        sum.rate += simd::sum(rate);
+        sum.tilt += simd::sum(tilt) * point.spacing;
+    }
+
+    /// The nodes are fixed in y exp(bt), so the mean reversion moves y at a discounting point.
+    void add_discount(const Point& point, double tilt, const Gradient& out) const {
+        out.mean_reversion -= weight_ * point.time * tilt;
+    }
+
+    /// And a move adds the variance ∫ σ² exp(2bt) dt in that coordinate.
+    void add_move(const Point& point, double start, double end, double curvature,
+                  const Gradient& out) const {
+        const Process& process = model_.base->process;
+        const double twice = 2 * process.mean_reversion;
+        for_each_step(process.volatility, start, end, [&](std::size_t i, double from, double to) {
+            const double sigma = process.volatility.values()[i];
+            // Below this the curvature is rounding error, and the true derivatives vanish.
+            if (sigma < 1e-9) {
+                return;
+            }
+            // The integrals of exp(2bt) and of t exp(2bt), by their series about the middle.
+            const double middle = (from + to) / 2;
+            const double x = twice * (to - from);
+            const double slope = weight_ * curvature * 2 * sigma * (to - from) *
+                                 std::exp(twice * (middle - point.time));
+            const double mean = 1 + x * x / 24 * (1 + x * x / 80);
+            out.volatility[i] += slope * mean;
+            out.mean_reversion +=
+                slope * sigma * (middle * mean + (to - from) * x / 12 * (1 + x * x / 40));
+        });
+    }
+
+    void hedge(const Gradient& out, Pulse& pulse) {
+        Point at = program_.points.back();
+        start_today(at, prices_);
+        for (const Exposure& exposure : exposures_) {
+            now_and_then(pulse);
+            stepper_.aim(at, exposure.point);
+            stepper_.move(prices_);
+            at = exposure.point;
+            keep(prices_);
+            const Field& factors = stepper_.discount_factors(at);
+            keep(factors);
+            Stepper<V>::discount(prices_, factors);
+        }
+        values_.fill(at.window, Content::values, 0);
+        for (std::size_t k = exposures_.size(); k-- > 0;) {
+            now_and_then(pulse);
+            const Point& point = exposures_[k].point;
+            stepper_.aim(at, point);
+            stepper_.move(values_);
+            at = point;
+            recall(point.window, Content::values, factors_);
+            recall(point.window, Content::masses, prices_);
+            discount_slopes<V>(point, slopes_);
+            scratch_.reset(point.window, Content::masses);
+            update<V>(
+                scratch_, [](V, V price, V slope, V factor) { return price * slope * factor; },
+                prices_, slopes_, factors_);
+            // A step so short that this underflows adds nothing.
+            const double each = total<V>(scratch_);
+            const double missing = exposures_[k].slope - dot<V>(scratch_, values_);
+            Stepper<V>::discount(values_, factors_, each < -1e-250 ? missing / each : 0);
+            Probe sum;
+            probe(point, prices_, values_, sum);
+            add_discount(point, -sum.tilt, out);
+            add_move(point, k > 0 ? exposures_[k - 1].point.time : 0, point.time, -sum.curvature,
+                     out);
+            out.forwards[piece_at(*model_.pillars, point.time)] -=
+                weight_ * point.weight * dot<V>(prices_, values_);
+        }
+    }
+
+    Linearised model_;
+    Lattice lattice_;
+    SweepPlanner planner_;
+    Sweep<V> sweep_;
+    Sweep<V> again_;
+    std::vector<Stretch> stretches_;
+    Stepper<V> stepper_;
+    Program program_;
+    Claims single_;
+    double weight_ = 1;
+    std::size_t points_passed_ = 0;
+    /// A stack of fields.
+    std::vector<double> kept_;
+    /// Earliest first.
+    std::vector<Exposure> exposures_;
+    Field values_;
+    Field scratch_;
+    Field slopes_;
+    Field prices_;
+    Field factors_;
+};
+
+}  // namespace karasinski::detail

@@ -1,0 +1,260 @@
+// The backward sweep of a claim with early exercise, written out as a program of linear steps.
+//
+// The steps act on numbered fields. `option` holds the value W of the rights that are still to
+// come, and `underlying` the value U of exercising the next of them. The others hold the zero
+// bonds that flows wait in (see payments.hpp).
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <tuple>
+#include <vector>
+
+#include "karasinski/detail/engines/early/payments.hpp"
+#include "karasinski/detail/lattice/lattice.hpp"
+
+namespace karasinski::detail {
+
+enum class Op : std::uint8_t {
+    open,      ///< `field` starts, at zero.
+    move,      ///< Every open field goes to `point`, from the point before it in the program.
+    discount,  ///< Every open field is multiplied by the discount factors of `point`.
+    pay,       ///< `field` += `amount`, paid at `time`. The shift factor is not yet applied.
+    decide,    ///< `field` += (U - W) w, where w indicates that `amount` (U - W) > 0.
+    add,       ///< `into` += `amount` times `field`.
+    close,     ///< `field` ends.
+};
+
+struct SweepStep {
+    Op op;
+    std::uint32_t field = 0;
+    std::uint32_t into = 0;
+    /// Where the fields are after the step.
+    std::uint32_t point = 0;
+    double amount = 0;
+    /// For a decision, the right's `date`.
+    double time = 0;
+    /// A decision whose weights are plain 0 and 1.
+    bool by_node = false;
+
+    /// What a payment adds to its field, where `growth` is the model's shift less any OAS.
+    [[nodiscard]] double paid(double growth) const {
+        return growth == 0 ? amount : amount * std::exp(growth * time);
+    }
+};
+
+/// Its last point is the first right's, where the claim is worth `option`.
+struct Program {
+    static constexpr std::uint32_t option = 0;
+    static constexpr std::uint32_t underlying = 1;
+
+    /// Latest first.
+    std::vector<Point> points;
+    std::vector<SweepStep> steps;
+    std::uint32_t field_count = 0;
+    /// The chooser of all the rights, or 0 if both parties have some.
+    double sole_chooser = 0;
+};
+
+class SweepPlanner {
+public:
+    explicit SweepPlanner(const Dynamics& dynamics) : dynamics_(&dynamics), lattice_(dynamics) {}
+
+    /// The claim must have a right.
+    void plan(const Claims& claims, const Claim& claim, Program& program) {
+        program_ = &program;
+        rights_ = claims.rights(claim);
+        payments_.list(*dynamics_, claims, claim);
+        const auto& direct = payments_.direct;
+        const auto& bonds = payments_.bonds;
+        time_ = std::max({rights_.back().time, direct.empty() ? 0 : direct.back().time,
+                          bonds.empty() ? 0 : bonds.back()});
+        held_.assign(bonds.size(), {});
+        for (const EarlyPayments::Holding& holding : payments_.holdings) {
+            ++held_[holding.bond].holdings;
+        }
+        program.points.assign(1, lattice_.at(time_));
+        program.steps.clear();
+        program.field_count = 2;
+        const auto [issuer, holder] = std::ranges::minmax(rights_, {}, &Right::chooser);
+        program.sole_chooser = (issuer.chooser + holder.chooser) / 2;
+        spare_.clear();
+        emit(Op::open, Program::underlying);
+        Spacing after;
+        int unresolved = 0;
+        for (std::size_t last = rights_.size(), first = 0; last > 0; last = first) {
+            const double time = rights_[last - 1].time;
+            for (first = last - 1; first > 0 && rights_[first - 1].time == time;) {
+                --first;
+            }
+            const Spacing before = first > 0 ? spacing(rights_[first - 1].time, time) : Spacing();
+            pay_down_to(last - 1, after.allowed);
+            back_to(time, after.allowed);
+            move_to(lattice_.at(time, std::min(after.allowed, before.allowed)));
+            // With too little volatility between rights, W keeps its kinks, and high-order weights
+            // would feed on their own ripples. The grid is then very fine, so plain ones do.
+            unresolved = program.points.back().spacing > 1.5 * after.needed ? unresolved + 1 : 0;
+            decide(first, last, time == 0 || unresolved > 2);
+            after = before;
+        }
+    }
+
+    /// Extends the last plan from its first right back to today.
+    void continue_to_today() {
+        if (time_ > 0) {
+            back_to(0, no_limit);
+            move_to(lattice_.at(0));
+        }
+    }
+
+private:
+    static constexpr std::uint32_t none = Program::option;
+
+    /// Beyond this many rights, the grid no longer resolves each gap between them.
+    static constexpr std::size_t crowd = 500;
+
+    /// A zero bond's field, and how many holdings of it are still to join the underlying.
+    struct Held {
+        std::uint32_t field = none;
+        std::size_t holdings = 0;
+    };
+
+    struct Spacing {
+        /// The greatest at which a kink spreads over some nodes before the next right.
+        double needed = no_limit;
+        /// The greatest that the grid is to have.
+        double allowed = no_limit;
+    };
+
+    /// For the gap between two rights. Less is at stake in a short one. In a crowd of rights, the
+    /// value meets the underlying's almost without a kink, so the grid need hardly get finer.
+    [[nodiscard]] Spacing spacing(double start, double end) const {
+        const Process& process = dynamics_->process;
+        if (dynamics_->variance(end) < 1e-26) {
+            return {};
+        }
+        const double nodes = end - start > 0.6 ? 2 : 1.3;
+        const double needed = std::sqrt(process.variance(start, end)) /
+                              (nodes * std::max(process.decay(start, end), 1.0));
+        if (rights_.size() <= crowd) {
+            return {needed, needed};
+        }
+        const double crowding =
+            std::min((rights_.back().time - rights_.front().time) / (end - start),
+                     static_cast<double>(rights_.size()));
+        return {needed, needed * std::cbrt(std::max(crowding / crowd, 1.0))};
+    }
+
+    void emit(Op op, std::uint32_t field = 0, double amount = 0, double time = 0) {
+        const auto point = static_cast<std::uint32_t>(program_->points.size() - 1);
+        program_->steps.push_back({op, field, 0, point, amount, time});
+    }
+
+    std::uint32_t open() {
+        std::uint32_t field = program_->field_count;
+        if (spare_.empty()) {
+            ++program_->field_count;
+        } else {
+            field = spare_.back();
+            spare_.pop_back();
+        }
+        emit(Op::open, field);
+        return field;
+    }
+
+    void add(std::uint32_t field, double amount, std::uint32_t into) {
+        emit(Op::add, field, amount);
+        program_->steps.back().into = into;
+    }
+
+    void close(std::uint32_t field) {
+        emit(Op::close, field);
+        spare_.push_back(field);
+    }
+
+    void move_to(const Point& point) {
+        program_->points.push_back(point);
+        emit(Op::move);
+    }
+
+    void back_to(double time, double finest) {
+        between_.clear();
+        lattice_.plan(time, time_, between_, finest);
+        for (std::size_t i = between_.size(); i-- > 0;) {
+            move_to(between_[i]);
+            emit(Op::discount);
+        }
+        time_ = time;
+    }
+
+    /// Pays all that the sweep meets before it decides this right. A constant is the same wherever
+    /// it is added between two discounting points, so a payment needs no point of its own.
+    void pay_down_to(std::size_t right, double finest) {
+        const auto limit = std::tuple(rights_[right].time, right);
+        auto& direct = payments_.direct;
+        auto& bonds = payments_.bonds;
+        for (;;) {
+            const bool pays =
+                !direct.empty() && std::tuple(direct.back().time, direct.back().right) >= limit;
+            if (!bonds.empty() &&
+                bonds.back() > (pays ? direct.back().time : rights_[right].time)) {
+                back_to(bonds.back(), finest);
+                held_[bonds.size() - 1].field = open();
+                emit(Op::pay, held_[bonds.size() - 1].field, 1, bonds.back());
+                bonds.pop_back();
+            } else if (pays) {
+                back_to(direct.back().time, finest);
+                emit(Op::pay, Program::underlying, direct.back().amount, direct.back().time);
+                direct.pop_back();
+            } else {
+                return;
+            }
+        }
+    }
+
+    /// Adds to the underlying the flows that have waited for this right to be decided.
+    void release(std::size_t right) {
+        auto& holdings = payments_.holdings;
+        for (; !holdings.empty() && holdings.back().right + 1 == right; holdings.pop_back()) {
+            Held& held = held_[holdings.back().bond];
+            add(held.field, holdings.back().amount, Program::underlying);
+            if (--held.holdings == 0) {
+                close(held.field);
+            }
+        }
+    }
+
+    /// Rights at one time all compare with the same W, which has no kink yet.
+    void decide(std::size_t first, std::size_t last, bool by_node) {
+        if (last == rights_.size()) {
+            emit(Op::open, Program::option);
+        }
+        const std::uint32_t gains = last - first > 1 ? open() : none;
+        for (std::size_t i = last; i-- > first;) {
+            pay_down_to(i, no_limit);
+            emit(Op::decide, gains, rights_[i].chooser, rights_[i].date);
+            program_->steps.back().by_node = by_node;
+            release(i);
+        }
+        if (gains != none) {
+            add(gains, 1, Program::option);
+            close(gains);
+        }
+    }
+
+    const Dynamics* dynamics_;
+    Lattice lattice_;
+    Program* program_ = nullptr;
+    std::span<const Right> rights_;
+    double time_ = 0;
+    /// The sweep removes each as it meets it.
+    EarlyPayments payments_;
+    std::vector<Held> held_;
+    std::vector<Point> between_;
+    std::vector<std::uint32_t> spare_;
+};
+
+}  // namespace karasinski::detail

@@ -1,0 +1,26 @@
+// The early exercise kernel of one number type, as code that does not know the type sees it.
+#pragma once
+
+#include <vector>
+
+#include "karasinski/detail/engines/early/plan.hpp"
+#include "karasinski/detail/exec/interface.hpp"
+#include "karasinski/detail/exec/pulse.hpp"
+#include "karasinski/pricing/exercise.hpp"
+
+namespace karasinski::detail {
+
+/// Holds one thread's memory. The dynamics must outlive it.
+class EarlyPricer : public Interface {
+public:
+    /// The claim's value, with `oas` added to the rate that discounts.
+    virtual double value(const Program& program, double oas, Pulse& pulse) = 0;
+
+    /// The derivative of the last `value` with respect to its OAS.
+    virtual double slope(const Program& program, Pulse& pulse) = 0;
+
+    /// Appends one item for each right, under the decisions of the last `value`.
+    virtual void exercises(const Program& program, std::vector<Exercise>& out, Pulse& pulse) = 0;
+};
+
+}  // namespace karasinski::detail

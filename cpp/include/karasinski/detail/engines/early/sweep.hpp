@@ -1,0 +1,243 @@
+// Runs a `Program` backward on values, and forward on masses.
+//
+// `backward` prices, and records where each right is exercised. With that held fixed every step is
+// linear, so `forward` can run the transposed steps in reverse order. Its masses are the
+// derivatives of the price with respect to the values; a boundary that moves adds nothing, since
+// U = W there.
+//
+// Both call `visit(i, fields)` at the same place: after step i of the backward sweep. A field that
+// is not open is empty. So for an adjoint, copy the fields at the `Op::discount` steps going
+// backward. Going forward, Σ over fields of mass × value at a node is then the derivative with
+// respect to the log of its discount factor. At an `Op::pay` step, the total mass of its field is
+// the derivative with respect to the amount times its shift factor. At the last step, the masses of
+// `Program::option` are the state prices at the first right, which carry all that comes before it.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "karasinski/detail/engines/early/plan.hpp"
+#include "karasinski/detail/lattice/indicator.hpp"
+#include "karasinski/detail/lattice/stepper.hpp"
+
+namespace karasinski::detail {
+
+enum class Masses : std::uint8_t {
+    prices,         ///< State prices, discounted at r + shift.
+    probabilities,  ///< Risk-neutral, with no discounting.
+};
+
+template <class V>
+class Sweep {
+public:
+    explicit Sweep(const Dynamics& dynamics) : dynamics_(&dynamics) {}
+
+    /// The claim's value, with `oas` added to the rate that discounts.
+    template <class Visit>
+    double backward(const Program& program, double oas, Visit&& visit) {
+        restart(program);
+        resume(program, oas, 0, program.steps.size(), visit);
+        return value(program, program.points.back());
+    }
+
+    /// The fields of a backward sweep, which may be copied out and put back to `resume` it.
+    [[nodiscard]] std::vector<Field>& fields() { return fields_; }
+
+    /// Takes the steps of `backward` from `first` up to `last`.
+    template <class Visit>
+    void resume(const Program& program, double oas, std::size_t first, std::size_t last,
+                Visit&& visit) {
+        boundaries_.clear();
+        recorded_.clear();
+        for (std::size_t i = first; i < last; ++i) {
+            const SweepStep& step = program.steps[i];
+            const Point& point = program.points[step.point];
+            Field& field = fields_[step.field];
+            switch (step.op) {
+            case Op::open:
+                field.fill(point.window, Content::values, 0);
+                break;
+            case Op::move:
+                move(program.points[step.point - 1], point);
+                break;
+            case Op::discount:
+                discount(point);
+                break;
+            case Op::pay:
+                add<V>(field, step.paid(dynamics_->shift - oas));
+                break;
+            case Op::decide:
+                decide(point, step, field);
+                break;
+            case Op::add:
+                add_scaled<V>(fields_[step.into], step.amount, field);
+                break;
+            case Op::close:
+                close(field);
+                break;
+            }
+            visit(i, std::span<const Field>(fields_));
+        }
+    }
+
+    /// While `backward` is at `first`, the point of the first right: the claim's value.
+    double value(const Program& program, const Point& first) {
+        if (first.node_variance > 0) {
+            stepper_.density_at(*dynamics_, first, state_prices_);
+        } else {
+            start_today(first, state_prices_);
+        }
+        const V scale(dynamics_->discount(first.time) / dynamics_->shift_factor(first.time));
+        update<V>(state_prices_, [scale](V x) { return x * scale; });
+        const double value = dot<V>(fields_[Program::option], state_prices_);
+        // Rights that are all one party's cannot harm it, whatever the rounding.
+        return program.sole_chooser * value < 0 ? 0 : value;
+    }
+
+    /// Replays the last call of `backward`, which must have been on this program.
+    template <class Visit>
+    void forward(const Program& program, Masses masses, Visit&& visit) {
+        restart(program);
+        start(program.points.back(), masses);
+        std::size_t decisions = boundaries_.size();
+        for (std::size_t i = program.steps.size(); i-- > 0;) {
+            const SweepStep& step = program.steps[i];
+            const Point& point = program.points[step.point];
+            Field& field = fields_[step.field];
+            if (step.op == Op::decide) {
+                recall(boundaries_[--decisions], field);
+            }
+            visit(i, std::span<const Field>(fields_));
+            switch (step.op) {
+            case Op::open:
+                close(field);
+                break;
+            case Op::move:
+                move(point, program.points[step.point - 1]);
+                break;
+            case Op::discount:
+                if (masses == Masses::prices) {
+                    discount(point);
+                }
+                break;
+            case Op::pay:
+                break;
+            case Op::decide:
+                update<V>(fields_[Program::option], [](V x, V y) { return x - y; }, scratch_);
+                update<V>(fields_[Program::underlying], [](V x, V y) { return x + y; }, scratch_);
+                break;
+            case Op::add:
+                add_scaled<V>(field, step.amount, fields_[step.into]);
+                break;
+            case Op::close:
+                field.fill(point.window, Content::masses, 0);
+                break;
+            }
+        }
+    }
+
+    /// While `forward` visits a decision: the masses that exercise there.
+    [[nodiscard]] const Field& exercised() const { return scratch_; }
+
+private:
+    /// Exercise weights, which are constant before `first` and from `first + count - 1` on.
+    struct Boundary {
+        std::size_t offset;
+        int first;
+        int count;
+    };
+
+    static void close(Field& field) { field.reset({}, field.content()); }
+
+    void restart(const Program& program) {
+        fields_.resize(program.field_count);
+        std::ranges::for_each(fields_, close);
+    }
+
+    void start(const Point& point, Masses masses) {
+        Field& option = fields_[Program::option];
+        option.assign(state_prices_);
+        if (masses == Masses::probabilities && point.node_variance > 0) {
+            for (int j = 0; j < option.size(); ++j) {
+                const double node = point.window.first + j;
+                option.data()[j] = std::exp(-node * node / (2 * point.node_variance));
+            }
+            Stepper<V>::normalise(option);
+        }
+        fields_[Program::underlying].fill(point.window, Content::masses, 0);
+    }
+
+    void move(const Point& from, const Point& to) {
+        stepper_.aim(from, to);
+        for (Field& field : fields_) {
+            if (field.size() > 0) {
+                stepper_.move(field);
+            }
+        }
+    }
+
+    void discount(const Point& point) {
+        const Field& factors = stepper_.discount_factors(point);
+        for (Field& field : fields_) {
+            Stepper<V>::discount(field, factors);
+        }
+    }
+
+    void decide(const Point& point, const SweepStep& step, Field& gains) {
+        const V sign(step.amount);
+        scratch_.reset(point.window, Content::values);
+        update<V>(
+            scratch_, [sign](V, V u, V w) { return sign * (u - w); }, fields_[Program::underlying],
+            fields_[Program::option]);
+        if (step.by_node) {
+            weights_.assign(scratch_);
+            update<V>(weights_, [](V gain) { return simd::select(gain > V(0.0), V(1.0), V(0.0)); });
+        } else {
+            indicator<V>(scratch_, weights_);
+        }
+        update<V>(
+            gains, [sign](V x, V gain, V w) { return simd::fma(sign * gain, w, x); }, scratch_,
+            weights_);
+        record();
+    }
+
+    void record() {
+        const double* w = weights_.data();
+        int first = 0;
+        int last = weights_.size() - 1;
+        constexpr int width = simd::width<V>;
+        const auto flat = [w](int j) {
+            return !simd::any(simd::load<V>(w + j) != simd::load<V>(w + j + 1));
+        };
+        while (first + width <= last && flat(first)) {
+            first += width;
+        }
+        while (last - width >= first && flat(last - width)) {
+            last -= width;
+        }
+        boundaries_.push_back({recorded_.size(), first, last + 1 - first});
+        recorded_.insert(recorded_.end(), w + first, w + last + 1);
+    }
+
+    void recall(const Boundary& boundary, const Field& masses) {
+        const double* kept = &recorded_[boundary.offset];
+        scratch_.fill(masses.window(), Content::masses, kept[boundary.count - 1]);
+        std::copy_n(kept, boundary.count, std::fill_n(scratch_.data(), boundary.first, kept[0]));
+        update<V>(scratch_, [](V w, V mass) { return w * mass; }, masses);
+    }
+
+    const Dynamics* dynamics_;
+    Stepper<V> stepper_;
+    std::vector<Field> fields_;
+    Field scratch_;
+    Field weights_;
+    Field state_prices_;
+    std::vector<Boundary> boundaries_;
+    std::vector<double> recorded_;
+};
+
+}  // namespace karasinski::detail

@@ -1,0 +1,105 @@
+// Claims side by side, one in each lane.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "karasinski/detail/claims/claims.hpp"
+#include "karasinski/detail/claims/sort.hpp"
+#include "karasinski/detail/exec/pulse.hpp"
+#include "karasinski/detail/math/simd.hpp"
+
+namespace karasinski::detail {
+
+/// Lanes never mix, and a lane with fewer flows than the others repeats its last with an amount of
+/// zero, so that a claim's value does not depend on its neighbours.
+template <class V>
+class Block {
+public:
+    /// Up to `simd::width<V>` claims. Spare lanes repeat the last.
+    Block(const Claims& claims, std::span<const std::uint32_t> which)
+        : flows_(claims.flows(claims[which[0]]).data() - claims[which[0]].first_flow) {
+        std::array<simd::Lanes<V>, 6> lanes;
+        for (std::size_t lane = 0; lane < lanes[0].size(); ++lane) {
+            const Claim& claim = claims[which[std::min(lane, which.size() - 1)]];
+            const auto flows = claims.flows(claim);
+            double immediate = 0;
+            std::size_t first = 0;
+            for (; first < flows.size() && flows[first].offset < least_offset; ++first) {
+                immediate += flows[first].at(claim.strike);
+            }
+            count_ = std::max(count_, flows.size() - first);
+            lanes[0][lane] = claim.origin;
+            lanes[1][lane] = claim.strike;
+            lanes[2][lane] = claim.sign;
+            lanes[3][lane] = claim.sign * immediate;
+            lanes[4][lane] = static_cast<double>(claim.first_flow + first);
+            lanes[5][lane] = static_cast<double>(claim.first_flow + flows.size() - 1);
+        }
+        origin_ = simd::load<V>(lanes[0].data());
+        strike_ = simd::load<V>(lanes[1].data());
+        sign_ = simd::load<V>(lanes[2].data());
+        immediate_ = simd::load<V>(lanes[3].data());
+        first_ = simd::load<V>(lanes[4].data());
+        last_ = simd::load<V>(lanes[5].data());
+    }
+
+    [[nodiscard]] V origin() const { return origin_; }
+    [[nodiscard]] V strike() const { return strike_; }
+    /// What is paid at the origin itself.
+    [[nodiscard]] V immediate() const { return immediate_; }
+    /// The most later flows in any lane.
+    [[nodiscard]] std::size_t count() const { return count_; }
+
+    struct Payment {
+        V offset;
+        V amount;
+    };
+
+    [[nodiscard]] KARASINSKI_INLINE Payment payment(std::size_t k) const {
+        const V index = first_ + V(static_cast<double>(k));
+        const V at =
+            simd::min(index, last_) * V(static_cast<double>(sizeof(Flow)) / sizeof(double));
+        const V amount =
+            simd::gather(&flows_->amount, at) + strike_ * simd::gather(&flows_->per_strike, at);
+        return {simd::max(simd::gather(&flows_->offset, at), V(least_offset)),
+                simd::select(index > last_, V(0.0), sign_ * amount)};
+    }
+
+private:
+    /// Thirty microseconds. A flow so near the origin is not discounted.
+    static constexpr double least_offset = 1e-12;
+
+    const Flow* flows_;
+    std::size_t count_ = 0;
+    V origin_;
+    V strike_;
+    V sign_;
+    V immediate_;
+    V first_;
+    V last_;
+};
+
+/// Calls `f(part)` for runs of `which` that fill the lanes with claims of like length and origin.
+template <class V, class F>
+void for_each_block(const Claims& claims, std::span<std::uint32_t> which, Pulse& pulse, F&& f) {
+    constexpr std::size_t lanes = simd::width<V>;
+    sort_claims(which, [&](std::uint32_t i) {
+        // Origins count in sixteenths of a year for ten years, and then in quarters.
+        const double origin = claims[i].origin;
+        const auto date =
+            static_cast<std::uint32_t>(std::min({16 * origin, 120 + 4 * origin, 255.0}));
+        return static_cast<std::uint16_t>(256 * std::min(claims[i].flow_count, 255U) + date);
+    });
+    for (std::size_t start = 0; start < which.size(); start += lanes) {
+        if (start % (16 * lanes) == 15 * lanes) {
+            pulse();
+        }
+        f(which.subspan(start, std::min(lanes, which.size() - start)));
+    }
+}
+
+}  // namespace karasinski::detail

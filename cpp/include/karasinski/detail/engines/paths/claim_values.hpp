@@ -1,0 +1,93 @@
+// A claim's value on each path and date.
+//
+// Most of it is a function of y on that date. Two things are not: whether an option was exercised,
+// and a floating rate that has been set. Each is read off the path at its own time.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "karasinski/detail/engines/paths/floating.hpp"
+
+namespace karasinski::detail {
+
+template <class V>
+class ClaimValues {
+public:
+    ClaimValues() = default;
+
+    /// Of claim `index`, which is fixed or European.
+    ClaimValues(const Timeline& line, const Claims& claims, std::size_t index, Pulse& pulse)
+        : weight_(claims[index].weight) {
+        const Claim& claim = claims[index];
+        const bool option = claim.kind == Kind::european;
+        optional_dates_ = option ? line.count_before(claim.origin + 2 * same_time) : 0;
+        // An option on a swap becomes the swap. Any other is settled at its expiry.
+        const bool lives_on = !option || !claims.floating(index).empty();
+        const std::size_t paying = lives_on ? line.count_before(claims.maturity(claim)) : 0;
+        functions_.resize(std::max(optional_dates_, paying));
+
+        Conditional<V> conditional(*line.dynamics);
+        conditional.open(claims, claim);
+        for (std::size_t d = functions_.size(); d-- > optional_dates_;) {
+            pulse();
+            functions_[d] = conditional.flows_after(line.dates[d]);
+        }
+        if (option) {
+            const Interpolant gain = conditional.exercise_value();
+            const std::size_t before = line.count_before(claim.origin);
+            conditional.option_values(line.dates.first(before), functions_, pulse);
+            std::ranges::fill(std::span(functions_).first(optional_dates_).subspan(before), gain);
+            if (optional_dates_ < line.dates.size()) {
+                exercise_ = {line.bridge(claim.origin), gain};
+            }
+        }
+        for (Floating period : claims.floating(index)) {
+            period.reset = period.overnight ? period.start : std::max(period.reset, 0.0);
+            for (double* time : {&period.reset, &period.start, &period.end, &period.payment}) {
+                *time += claim.origin;
+            }
+            period.opening *= claim.sign;
+            period.closing *= claim.sign;
+            const std::size_t first = std::max(optional_dates_, line.count_before(period.reset));
+            if (first < line.count_before(period.payment)) {
+                periods_.emplace_back(line, period, first, conditional, pulse);
+            }
+        }
+    }
+
+    /// Adds the values on each date d to `totals[d]`.
+    void add_to(const Mesh& mesh, States<V>& states, std::span<Row> totals) const {
+        const V weight(weight_);
+        Row held = exercise_.read(states);
+        assign<V>(held, [=](V gain) { return simd::select(gain > V(0.0), weight, V(0.0)); }, held);
+        Row value;
+        for (std::size_t d = 0; d < functions_.size(); ++d) {
+            functions_[d].read<V>(states.nodes[mesh.dates()[d]], value);
+            if (d < optional_dates_) {
+                assign<V>(
+                    totals[d],
+                    [=](V total, V x) { return simd::fma(weight, simd::max(x, V(0.0)), total); },
+                    totals[d], value);
+            } else {
+                accumulate<V>(totals[d], held, value);
+            }
+        }
+        for (const FloatingValues<V>& period : periods_) {
+            period.add_to(mesh, states, held, totals);
+        }
+    }
+
+private:
+    double weight_ = 0;
+    /// The first `optional_dates_` functions are the option's values, and the rest the flows'.
+    std::size_t optional_dates_ = 0;
+    std::vector<Interpolant> functions_;
+    /// Positive on the paths that hold the flows.
+    Observation exercise_{Bridge(), Interpolant(1)};
+    std::vector<FloatingValues<V>> periods_;
+};
+
+}  // namespace karasinski::detail

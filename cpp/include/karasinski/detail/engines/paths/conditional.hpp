@@ -1,0 +1,155 @@
+// Values at later dates, from the grid, as functions of y then.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "karasinski/detail/claims/claims.hpp"
+#include "karasinski/detail/claims/periods.hpp"
+#include "karasinski/detail/engines/grid/rollback.hpp"
+#include "karasinski/detail/engines/paths/interpolant.hpp"
+#include "karasinski/detail/exec/pulse.hpp"
+#include "karasinski/detail/lattice/indicator.hpp"
+
+namespace karasinski::detail {
+
+template <class V>
+class Conditional {
+public:
+    explicit Conditional(const Dynamics& dynamics)
+        : dynamics_(&dynamics), lattice_(dynamics, 0, 0) {}
+
+    /// ln B(`time`, `maturity`).
+    Interpolant log_bond(double time, double maturity) {
+        const Point point = lattice_.at(time);
+        sweep_bond(point, maturity);
+        return function(values_[0], point, yield_tolerance * (maturity - time));
+    }
+
+    /// ln B(`time`, `start`) - ln B(`time`, `end`).
+    Interpolant log_growth(double time, double start, double end) {
+        const Point point = lattice_.at(time);
+        sweep_bond(point, end);
+        other_.assign(values_[0]);
+        sweep_bond(point, std::max(start, time));
+        update<V>(values_[0], [](V near, V far) { return near - far; }, other_);
+        return function(values_[0], point, yield_tolerance * (end - start));
+    }
+
+    /// Starts on the flows of `claim`, to be read at ever earlier times.
+    void open(const Claims& claims, const Claim& claim) {
+        claim_ = claim;
+        unpaid_ = claims.flows(claim);
+        rollback_.restart(claims.maturity(claim));
+        tolerance_ = 0;
+        for (const Flow& flow : unpaid_) {
+            tolerance_ += value_tolerance * std::abs(flow.at(claim.strike));
+        }
+    }
+
+    /// The value at `time` of the flows after it.
+    Interpolant flows_after(double time) {
+        const Point point = lattice_.at(time);
+        sweep_flows(time + same_time, point);
+        return function(values_[0], point, tolerance_);
+    }
+
+    /// The value at the origin of all the flows.
+    Interpolant exercise_value() {
+        const Point point = lattice_.at(claim_.origin);
+        sweep_flows(-no_limit, point);
+        return function(values_[0], point, tolerance_);
+    }
+
+    /// Sets `out[d]` to the value at `dates[d]` of the right to the flows. All are before the
+    /// origin.
+    void option_values(std::span<const double> dates, std::span<Interpolant> out, Pulse& pulse) {
+        if (dates.empty()) {
+            return;
+        }
+        Point at = lattice_.at(claim_.origin, finest(dates.back()));
+        sweep_flows(-no_limit, at);
+        Field& option = values_[0];
+        indicator<V>(option, other_);
+        update<V>(option, [](V value, V weight) { return value * weight; }, other_);
+        double time = claim_.origin;
+        for (std::size_t d = dates.size(); d-- > 0; time = dates[d]) {
+            pulse();
+            const double spacing = finest(dates[d]);
+            points_.clear();
+            lattice_.plan(dates[d], time, points_, spacing);
+            for (std::size_t i = points_.size(); i-- > 0;) {
+                stepper_.step({&option, 1}, at, points_[i]);
+            }
+            const Point point = lattice_.at(dates[d], spacing);
+            stepper_.aim(at, point);
+            stepper_.move(option, other_);
+            scale(other_, dynamics_->shift_factor(claim_.origin - dates[d]));
+            out[d] = function(other_, point, tolerance_);
+        }
+    }
+
+private:
+    /// What a polynomial may add to the grid's error: in yield, and per unit of the flows.
+    static constexpr double yield_tolerance = 1e-7;
+    static constexpr double value_tolerance = 1e-8;
+    /// In deviations. One row of paths in 500 has a path beyond.
+    static constexpr double polynomial_reach = 4.5;
+
+    static Interpolant function(const Field& field, const Point& point, double tolerance) {
+        return Interpolant::of<V>(field, point.spacing,
+                                  polynomial_reach * std::sqrt(point.node_variance) * point.spacing,
+                                  tolerance);
+    }
+
+    static void scale(Field& field, double factor) {
+        update<V>(field, [factor](V x) { return x * V(factor); });
+    }
+
+    /// The spacing that resolves what is left at `time` of the payoff's kink.
+    [[nodiscard]] double finest(double time) const {
+        const Process& process = dynamics_->process;
+        return std::sqrt(process.variance(time, claim_.origin)) /
+               (resolution::nodes_per_deviation *
+                std::max(process.decay(time, claim_.origin), 1.0));
+    }
+
+    void sweep_bond(const Point& point, double maturity) {
+        rollback_.restart(maturity);
+        rollback_.pay(0, 1);
+        rollback_.back_to(lattice_, point.time);
+        rollback_.read(point, values_);
+        const V shifted(dynamics_->shift * (maturity - point.time));
+        update<V>(values_[0], [=](V x) { return simd::log(simd::max(x, V(1e-100))) + shifted; });
+    }
+
+    /// Takes in the flows after `cutoff`, and reads their value at `point`.
+    void sweep_flows(double cutoff, const Point& point) {
+        while (!unpaid_.empty() && claim_.origin + unpaid_.back().offset > cutoff) {
+            const double time = claim_.origin + unpaid_.back().offset;
+            rollback_.back_to(lattice_, std::min(time, rollback_.time()));
+            rollback_.pay(0, unpaid_.back().at(claim_.strike) * dynamics_->shift_factor(time));
+            unpaid_ = unpaid_.first(unpaid_.size() - 1);
+        }
+        rollback_.back_to(lattice_, point.time);
+        rollback_.read(point, values_);
+        scale(values_[0], claim_.sign / dynamics_->shift_factor(point.time));
+    }
+
+    const Dynamics* dynamics_;
+    Lattice lattice_;
+    Rollback<V, 1> rollback_;
+    Stepper<V> stepper_;
+    std::vector<Point> points_;
+    std::array<Field, 1> values_;
+    Field other_;
+    Claim claim_;
+    std::span<const Flow> unpaid_;
+    double tolerance_ = 0;
+};
+
+}  // namespace karasinski::detail

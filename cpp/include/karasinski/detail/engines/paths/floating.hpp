@@ -1,0 +1,191 @@
+// A floating period on paths, from when its rate starts to be known until it is paid.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "karasinski/detail/engines/paths/bridge.hpp"
+#include "karasinski/detail/engines/paths/conditional.hpp"
+
+namespace karasinski::detail {
+
+/// The dates of a simulation, and the mesh that has them.
+struct Timeline {
+    const Dynamics* dynamics;
+    const Mesh* mesh;
+    std::span<const double> dates;
+
+    [[nodiscard]] Bridge bridge(double time) const {
+        return {*mesh, dynamics->process.mean_reversion, time};
+    }
+
+    /// How many dates are before `time`, by more than rounding.
+    [[nodiscard]] std::size_t count_before(double time) const {
+        return static_cast<std::size_t>(std::ranges::lower_bound(dates, time - same_time) -
+                                        dates.begin());
+    }
+};
+
+/// A function of y at one time.
+struct Observation {
+    Bridge state;
+    Interpolant function;
+
+    template <class V>
+    Row read(States<V>& states) const {
+        Row y;
+        Row out;
+        state.read(states, y);
+        function.read<V>(y, out);
+        return out;
+    }
+};
+
+/// `total += units value`.
+template <class V>
+void accumulate(Row& total, const Row& units, const Row& value) {
+    assign<V>(total, [](V sum, V a, V b) { return simd::fma(a, b, sum); }, total, units, value);
+}
+
+/// What a period adds to the value of its claim's later flows, which take no rate as known.
+template <class V>
+class FloatingValues {
+public:
+    /// For the dates from `first` on. The period's times are counted from today.
+    FloatingValues(const Timeline& line, const Floating& period, std::size_t first,
+                   Conditional<V>& conditional, Pulse& pulse)
+        : opening_(period.opening), shift_(line.dynamics->shift) {
+        const auto add = [&](double time, double per_growth, double constant, std::size_t from) {
+            Payment& payment = payments_.emplace_back(Payment{per_growth, constant, from, {}});
+            for (std::size_t d = from; d < line.count_before(time); ++d) {
+                pulse();
+                payment.log_bonds.push_back(conditional.log_bond(line.dates[d], time));
+            }
+        };
+        const double per_growth = period.opening / period.delay;
+        const double repaid = -period.closing / period.delay;
+        if (period.overnight) {
+            first_date_ = first;
+            plan_compounding(line, period);
+            add(period.payment, per_growth, repaid, std::max(first, line.count_before(period.end)));
+            return;
+        }
+        log_growth_ = {line.bridge(period.reset),
+                       conditional.log_growth(period.reset, period.start, period.end)};
+        // The payment replaces the two flows that stood for it.
+        add(period.start, 0, -period.opening, first);
+        if (period.payment == period.end) {
+            add(period.end, period.opening, 0, first);
+        } else {
+            add(period.end, 0, period.closing, first);
+            add(period.payment, per_growth, repaid, first);
+        }
+    }
+
+    /// Adds `held` times the values on each date d to `totals[d]`.
+    void add_to(const Mesh& mesh, States<V>& states, const Row& held, std::span<Row> totals) const {
+        Row growth;
+        if (stops_.empty()) {
+            growth = log_growth_.read(states);
+            bounded_exp(growth, 1);
+        } else {
+            compound(states, held, totals, growth);
+        }
+        for (const Payment& payment : payments_) {
+            const V per_growth(payment.per_growth);
+            const V constant(payment.constant);
+            Row amount;
+            assign<V>(
+                amount, [=](V units, V x) { return units * simd::fma(per_growth, x, constant); },
+                held, growth);
+            std::size_t d = payment.first_date;
+            for (const Interpolant& log_bond : payment.log_bonds) {
+                Row bond;
+                log_bond.read<V>(states.nodes[mesh.dates()[d]], bond);
+                bounded_exp(bond, 1);
+                accumulate<V>(totals[d++], amount, bond);
+            }
+        }
+    }
+
+private:
+    /// `per_growth` times the growth of money over the period, plus `constant`.
+    struct Payment {
+        double per_growth;
+        double constant;
+        std::size_t first_date;
+        /// Of the payment's time, from `first_date` on.
+        std::vector<Interpolant> log_bonds;
+    };
+
+    /// Where compounding pauses: on each date within the period, and at its end if that is passed.
+    struct Stop {
+        std::size_t moves;
+        double years;
+        bool is_date;
+    };
+
+    /// x becomes exp(`sign` x). The bound keeps sums and squares finite where a rate has exploded.
+    static void bounded_exp(Row& row, double sign) {
+        assign<V>(
+            row, [=](V x) { return simd::min(simd::max(V(sign) * x, V(-230.0)), V(230.0)); }, row);
+        exponentiate<V>(row, row);
+    }
+
+    /// The period has a mesh of its own, whose nodes are read off the path.
+    void plan_compounding(const Timeline& line, const Floating& period) {
+        Mesh own(*line.dynamics, simulation_limits, period.start);
+        const auto stop_at = [&](double time, bool is_date) {
+            own.add_date(time);
+            stops_.push_back({own.moves().size() + 1, time - period.start, is_date});
+        };
+        const std::size_t last = line.count_before(period.end);
+        for (std::size_t d = first_date_; d < last; ++d) {
+            stop_at(line.dates[d], true);
+        }
+        if (last < line.count_before(period.payment)) {
+            stop_at(period.end, false);
+        }
+        moves_.emplace_back().time = period.start;
+        moves_.insert(moves_.end(), own.moves().begin(), own.moves().end());
+        for (const Move& move : moves_) {
+            nodes_.push_back(line.bridge(move.time));
+        }
+    }
+
+    /// While it compounds, the opening flow is worth what it has grown to.
+    void compound(States<V>& states, const Row& held, std::span<Row> totals, Row& growth) const {
+        Row units;
+        assign<V>(units, [this](V x) { return x * V(opening_); }, held);
+        Walk<V> walk;
+        std::size_t k = 0;
+        std::size_t d = first_date_;
+        for (const Stop& stop : stops_) {
+            for (; k < stop.moves; ++k) {
+                Row y;
+                nodes_[k].read(states, y);
+                walk.step_to(moves_[k], y);
+            }
+            walk.log_deflators(shift_ * stop.years, growth);
+            bounded_exp(growth, -1);
+            if (stop.is_date) {
+                accumulate<V>(totals[d++], units, growth);
+            }
+        }
+    }
+
+    double opening_;
+    double shift_;
+    std::vector<Payment> payments_;
+    /// Of a term rate.
+    Observation log_growth_{Bridge(), Interpolant()};
+    /// Of an overnight rate.
+    std::size_t first_date_ = 0;
+    std::vector<Move> moves_;
+    std::vector<Bridge> nodes_;
+    std::vector<Stop> stops_;
+};
+
+}  // namespace karasinski::detail

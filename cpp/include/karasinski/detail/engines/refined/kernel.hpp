@@ -1,0 +1,163 @@
+// European options by the refined expansion.
+//
+// The discount to the expiry and every bond are matched to the curve on the same Hermite rule that
+// fits the payoff. The fit's mean is then exactly the forward value, and put-call parity holds.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "karasinski/detail/engines/expansion/block.hpp"
+#include "karasinski/detail/engines/refined/discount.hpp"
+
+namespace karasinski::detail::refined {
+
+/// One flow's part in a price.
+template <class V>
+struct Payment {
+    Discount<V> bond;
+    V offset;
+    /// With the shift's factor.
+    V amount;
+    /// Today's value of one unit of that amount.
+    V target;
+    /// Scaling -ln B by 1 + `stretch` matches the target; `leverage` is the value's slope in it.
+    V stretch;
+    V leverage;
+};
+
+/// All that a price was computed from.
+template <class V>
+struct Record {
+    V deviation;
+    Discount<V> bridge;
+    /// P(0, T), and its ratio to what the expansion gave.
+    V discount;
+    V scale;
+    /// β̂: the discount to the expiry, in each state.
+    std::array<V, states> beta;
+    /// Only the latest, unless all were asked for.
+    std::vector<Payment<V>> payments;
+    /// The flows' value at the expiry, that times β̂, and its Hermite coefficients.
+    std::array<V, states> underlying;
+    std::array<V, states> payoff;
+    std::array<V, states> coefficients;
+};
+
+template <class V>
+class Kernel {
+public:
+    explicit Kernel(const Dynamics& dynamics)
+        : dynamics_(&dynamics), bonds_(rules_->bond, dynamics.process),
+          bridges_(rules_->bridge, dynamics.process) {}
+
+    [[nodiscard]] const Record<V>& record() const { return record_; }
+    [[nodiscard]] Shapes<V>& bonds() { return bonds_; }
+    [[nodiscard]] Shapes<V>& bridges() { return bridges_; }
+
+    V price(const Block<V>& block, bool keep_payments = false) {
+        Record<V>& r = record_;
+        const V expiry = block.origin();
+        r.deviation = deviation_at(dynamics_->process, expiry);
+        discount_to_expiry(expiry);
+        r.underlying.fill(block.immediate());
+        r.payments.resize(std::max(r.payments.size(), keep_payments ? block.count() : 1));
+        LevelSampler<V, time_nodes> sampler(*dynamics_, expiry);
+        for (std::size_t k = 0; k < block.count(); ++k) {
+            Payment<V>& payment = r.payments[keep_payments ? k : 0];
+            const auto [offset, amount] = block.payment(k);
+            const Shape<V>& shape = bonds_.bond(k, offset);
+            sampler.sample(offset, payment.bond.level);
+            evaluate<bond_nodes>(*rules_, rules_->bond, shape, r.deviation, payment.bond);
+            add_payment(expiry, offset, amount, payment);
+        }
+        for (std::size_t g = 0; g < states; ++g) {
+            r.payoff[g] = r.underlying[g] * r.beta[g];
+        }
+        const std::span<const V, states> payoff(r.payoff);
+        const std::span<const V, states> coefficients(r.coefficients);
+        rules_->fit.fit(payoff, r.coefficients.data());
+        V price = simd::select(payoff[0] > V(0.0), coefficients[0], V(0.0));
+        for_each_root(
+            rules_->fit.rule, payoff, coefficients, root_iterations,
+            [&](V z, V direction) { price += direction * expectation_above(coefficients, z); });
+        return simd::max(price, simd::max(coefficients[0], V(0.0)));
+    }
+
+    /// The value of each lane's one flow at its origin, where y is its strike.
+    V bond(const Block<V>& block) {
+        Discount<V>& bond = record_.bridge;
+        const auto [offset, amount] = block.payment(0);
+        const Shape<V>& shape = bonds_.bond(0, offset);
+        LevelSampler<V, time_nodes>(*dynamics_, block.origin()).sample(offset, bond.level);
+        for (std::size_t q = 0; q < time_nodes; ++q) {
+            const V c = simd::fma(shape[Expansion::loading() + q], block.strike(), bond.level.c[q]);
+            bond.level.c[q] = simd::min(simd::max(c, V(-300.0)), V(300.0));
+        }
+        evaluate<bond_nodes>(*rules_, rules_->bond, shape, V(0.0), bond);
+        return block.immediate() +
+               amount * bond.anchor_factor[0] * simd::exp(V(dynamics_->shift) * offset);
+    }
+
+    static constexpr int root_iterations = 3;
+
+    static V deviation_at(const Process& process, V expiry) {
+        return V(process.volatility(0)) *
+               simd::sqrt(unit_variance(V(process.mean_reversion), expiry));
+    }
+
+private:
+    void discount_to_expiry(V expiry) {
+        Record<V>& r = record_;
+        LevelSampler<V, time_nodes> sampler(*dynamics_, V(0.0));
+        sampler.sample(expiry, r.bridge.level);
+        const Shape<V>& shape = bridges_.bridge(expiry);
+        evaluate<bridge_nodes>(*rules_, rules_->bridge, shape, r.deviation, r.bridge);
+        V mean(0.0);
+        for (std::size_t g = 0; g < states; ++g) {
+            mean = simd::fma(V(rules_->fit.rule.weights[g]), r.bridge.factor[g], mean);
+        }
+        r.discount = simd::exp(log_discount_at(*dynamics_, expiry));
+        r.scale = r.discount / mean;
+        for (std::size_t g = 0; g < states; ++g) {
+            r.beta[g] = r.scale * r.bridge.factor[g];
+            weighted_[g] = r.beta[g] * V(rules_->fit.rule.weights[g]);
+        }
+    }
+
+    /// The stretch is tiny, so it is applied to first order: B (1 + stretch ln B). That is linear,
+    /// and one division matches the curve exactly.
+    KARASINSKI_INLINE void add_payment(V expiry, V offset, V amount, Payment<V>& payment) {
+        const Discount<V>& bond = payment.bond;
+        V value(0.0);
+        V leverage(0.0);
+        for (std::size_t g = 0; g < states; ++g) {
+            const V term = weighted_[g] * bond.factor[g];
+            value += term;
+            leverage = simd::fma(term, bond.exponent[g], leverage);
+        }
+        const V shift = V(dynamics_->shift) * offset;
+        payment.offset = offset;
+        payment.amount = dynamics_->shift == 0 ? amount : amount * simd::exp_in_range(shift);
+        payment.target = simd::exp_in_range(log_discount_at(*dynamics_, expiry + offset) - shift);
+        payment.leverage = leverage;
+        payment.stretch = (value - payment.target) / leverage;
+        const V pull = -payment.amount * payment.stretch;
+        for (std::size_t g = 0; g < states; ++g) {
+            record_.underlying[g] = simd::fma(simd::fma(pull, bond.exponent[g], payment.amount),
+                                              bond.factor[g], record_.underlying[g]);
+        }
+    }
+
+    const Dynamics* dynamics_;
+    const Rules* rules_ = &Rules::get();
+    Shapes<V> bonds_;
+    Shapes<V> bridges_;
+    Record<V> record_;
+    std::array<V, states> weighted_;
+};
+
+}  // namespace karasinski::detail::refined

@@ -1,0 +1,158 @@
+// Which method values a claim under each engine.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <span>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "karasinski/detail/claims/claims.hpp"
+#include "karasinski/detail/claims/sort.hpp"
+#include "karasinski/detail/lattice/dynamics.hpp"
+#include "karasinski/pricing/engine.hpp"
+
+namespace karasinski::detail {
+
+/// A claim's value, before its weight.
+struct Valued {
+    double value = 0;
+    /// Zero but for Monte Carlo.
+    double standard_error = 0;
+    Method method = Method::curve;
+};
+
+/// What European options are given to first.
+inline Method method_of(const Engine& engine) {
+    // In the order of `Engine`'s alternatives.
+    constexpr std::array<Method, std::variant_size_v<Engine>> methods{
+        Method::tables, Method::kl, Method::grid, Method::classic, Method::monte_carlo};
+    return methods[engine.index()];
+}
+
+/// The only place that interprets an `Engine`.
+class Router {
+public:
+    Router(const Dynamics& dynamics, const Engine& engine)
+        : engine_(engine), method_(method_of(engine)) {
+        check(engine);
+        if (!is_constant(dynamics.process.volatility) &&
+            (method_ == Method::kl || method_ == Method::classic)) {
+            throw InputError("engine", ": the expansions need a constant volatility; "
+                                       "use 'auto' or 'grid' for a stepped one");
+        }
+        for_each_step(dynamics.process.volatility, 0, max_horizon,
+                      [&](std::size_t i, double from, double to) {
+                          const double sigma = dynamics.process.volatility.values()[i];
+                          if (certain_until_ == from) {
+                              certain_until_ = sigma * sigma * (to - from) <= negligible
+                                                   ? to
+                                                   : from + negligible / (sigma * sigma);
+                          }
+                      });
+    }
+
+    /// For a model that is `base` on a slightly different curve. Claims then keep the methods that
+    /// they had there, so that the two models' prices differ smoothly.
+    [[nodiscard]] Router following(const Dynamics& base) const {
+        Router other = *this;
+        other.base_ = &base;
+        return other;
+    }
+
+    /// The model that this one follows, or null.
+    [[nodiscard]] const Dynamics* base() const { return base_; }
+
+    [[nodiscard]] Method method() const { return method_; }
+
+    /// The engine's settings, which must be of this type.
+    template <class Settings>
+    [[nodiscard]] const Settings& settings() const {
+        return std::get<Settings>(engine_);
+    }
+
+    /// A claim goes from the tables to the grid if its error in volatility may be above this.
+    [[nodiscard]] double tolerance() const {
+        return base_ != nullptr ? std::numeric_limits<double>::max() : settings<Auto>().tolerance;
+    }
+
+    /// Whether the method reprices the curve, which makes put-call parity exact.
+    [[nodiscard]] bool matches_curve() const {
+        return method_ != Method::classic && method_ != Method::monte_carlo;
+    }
+
+    [[nodiscard]] Method operator()(const Claim& claim) const {
+        if (claim.flow_count == 0) {
+            return Method::curve;
+        }
+        const Method fallback = method_ == Method::tables ? Method::grid : method_;
+        switch (claim.kind) {
+        case Kind::european:
+            return claim.origin <= certain_until_ ? Method::curve : method_;
+        case Kind::fixed:
+            return matches_curve() ? Method::curve : method_;
+        case Kind::bond:
+            return fallback;
+        case Kind::early:
+            break;
+        }
+        if (fallback != Method::grid) {
+            throw InputError("engine", ": only 'auto' and 'grid' can price early exercise");
+        }
+        return Method::grid;
+    }
+
+private:
+    /// An option is worth its intrinsic value if y has no more variance than this at its expiry.
+    static constexpr double negligible = 1e-26;
+
+    Engine engine_;
+    Method method_;
+    const Dynamics* base_ = nullptr;
+    double certain_until_ = 0;
+};
+
+/// The method that is reported for a trade with parts of these two.
+inline Method reported(Method a, Method b) {
+    return a == Method::grid || b == Method::grid ? Method::grid : std::max(a, b);
+}
+
+/// The positions of claims, by their method and kind.
+class Queues {
+public:
+    std::vector<std::uint32_t> curve;
+
+    std::vector<std::uint32_t>& of(Method method, Kind kind) {
+        return method == Method::curve
+                   ? curve
+                   : others_[static_cast<std::size_t>(method) - 1][static_cast<std::size_t>(kind)];
+    }
+
+    void sort(const Claims& claims, std::span<const Valued> routed) {
+        curve.clear();
+        for (auto& row : others_) {
+            for (auto& queue : row) {
+                queue.clear();
+            }
+        }
+        for (std::uint32_t i = 0; i < claims.size(); ++i) {
+            of(routed[i].method, claims[i].kind).push_back(i);
+        }
+    }
+
+private:
+    std::array<std::array<std::vector<std::uint32_t>, 4>, 5> others_;
+};
+
+/// The kernel, built when it is first needed.
+template <class Kernel, class... From>
+Kernel& ensure(std::optional<Kernel>& kernel, From&&... from) {
+    return kernel ? *kernel : kernel.emplace(std::forward<From>(from)...);
+}
+
+}  // namespace karasinski::detail

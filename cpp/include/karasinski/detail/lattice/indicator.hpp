@@ -1,0 +1,104 @@
+// The indicator of {g > 0} on a grid, to high order.
+//
+// For a smooth f, ∫ f dx over {g > 0} is Σ f_j w_j, where w_j integrates node j's cardinal function
+// over that set. So w is 0 or 1 but near a root of g, and g w stands in for max(g, 0) in every sum
+// against a smooth function, wherever the root falls between the nodes.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+
+#include "karasinski/detail/lattice/field.hpp"
+#include "karasinski/detail/math/elementary.hpp"
+#include "karasinski/detail/math/lagrange.hpp"
+#include "karasinski/detail/math/roots.hpp"
+
+namespace karasinski::detail {
+
+/// The root in (-1/2, 1/2) of the polynomial through g[-2], ..., g[3] at -5/2, ..., 5/2.
+inline double root_in_cell(const double* g) {
+    static constexpr auto basis = lagrange_basis(centred_nodes<6>());
+    std::array<double, 6> c{};
+    for (std::size_t p = 0; p < c.size(); ++p) {
+        for (std::size_t i = 0; i < c.size(); ++i) {
+            c[p] += basis[p][i] * (g - 2)[i];
+        }
+    }
+    const std::array slope{c[1], 2 * c[2], 3 * c[3], 4 * c[4], 5 * c[5]};
+    const auto newton = [&](double x) {
+        const double value = simd::polynomial(c, x);
+        const double step = -value / simd::polynomial(slope, x);
+        return Trial{g[0] > 0 ? value : -value, step, std::abs(step) < 1e-5};
+    };
+    return find_root(-0.5, 0.5, g[0] / (g[0] - g[1]) - 0.5, newton)
+        .or_refuse("model", "an exercise boundary");
+}
+
+inline constexpr int indicator_size = 24;
+
+/// What the weights of the nodes around a step up at `x` add to the plain 0 and 1.
+template <class V>
+std::array<double, indicator_size> step_correction(double x) {
+    constexpr std::size_t n = indicator_size;
+    static constexpr auto table = [] {
+        const auto basis = lagrange_basis(centred_nodes<n>());
+        std::array<std::array<double, n>, n + 1> rows{};
+        double from_later_cells = 0;
+        for (std::size_t i = 0; i < n; ++i) {
+            double half_power = 1;
+            double whole_cell = 0;
+            rows[0][i] = from_later_cells - (i >= n / 2 ? 1 : 0);
+            for (std::size_t p = 0; p < n; ++p) {
+                const double coefficient = basis[p][i] / static_cast<double>(p + 1);
+                half_power /= 2;
+                rows[p + 1][i] = -coefficient;
+                rows[0][i] += coefficient * half_power;
+                whole_cell += p % 2 == 0 ? 2 * coefficient * half_power : 0;
+            }
+            from_later_cells += whole_cell;
+        }
+        return rows;
+    }();
+    std::array<double, n> out;
+    for (std::size_t i = 0; i < n; i += simd::width<V>) {
+        V weight(0.0);
+        for (std::size_t p = n + 1; p-- > 0;) {
+            weight = simd::fma(weight, V(x), simd::load<V>(&table[p][i]));
+        }
+        simd::store(&out[i], weight);
+    }
+    return out;
+}
+
+/// Sets `weights` to the indicator of {g > 0}.
+template <class V>
+void indicator(Field& g, Field& weights) {
+    constexpr int w = simd::width<V>;
+    const Window window = g.window();
+    const int size = window.size();
+    const double* value = g.cover<V>(window.first - 2, window.last + 2) + 2;
+    weights.reset(window, Content::values);
+    update<V>(weights, [](V, V x) { return simd::select(x > V(0.0), V(1.0), V(0.0)); }, g);
+    for (int block = 0; block < size; block += w) {
+        if (!simd::any((simd::load<V>(value + block) > V(0.0)) !=
+                       (simd::load<V>(value + block + 1) > V(0.0)))) {
+            continue;
+        }
+        for (int j = block; j < block + w; ++j) {
+            // A change of sign within rounding error is no boundary.
+            if ((value[j] > 0) == (value[j + 1] > 0) || std::abs(value[j] - value[j + 1]) < 1e-14) {
+                continue;
+            }
+            const auto correction = step_correction<V>(root_in_cell(value + j));
+            const double direction = value[j] > 0 ? -1 : 1;
+            const int low = j + 1 - indicator_size / 2;
+            for (int i = std::max(low, 0); i < std::min(low + indicator_size, size); ++i) {
+                weights.data()[i] += direction * correction[i - low];
+            }
+        }
+    }
+}
+
+}  // namespace karasinski::detail

@@ -1,0 +1,209 @@
+// Where the grid's nodes lie, in time and in y.
+//
+// Space. Nodes follow the mean of y, at y = j 2^octave exp(-b t), so that between them the process
+// is a plain Brownian motion. The octave changes to keep the spacing a fraction of y's deviation,
+// however short the step.
+//
+// Time. A step of length h discounts at its Gauss-Legendre nodes, and moves by exact transitions
+// between them. The rule misses a variance 2κσ²r²h³ of the integral of r, which comes from the kink
+// of the covariance on its diagonal. Discounting at r (1 + κσ²h²r) restores it, and the scheme is
+// of fourth order (Laskar and Robutel's SABA methods with their corrector).
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "karasinski/detail/lattice/dynamics.hpp"
+#include "karasinski/detail/lattice/field.hpp"
+
+namespace karasinski::detail {
+
+/// How fine the lattice is. docs/accuracy.md has the errors that these give, which the tests
+/// measure against a lattice twice as fine.
+namespace resolution {
+
+/// The spacing is within a factor of two below the lesser of these bounds.
+inline constexpr double nodes_per_deviation = 2.5;
+inline constexpr double max_spacing = 0.3;
+/// How many deviations the grid reaches to each side, at least.
+inline constexpr double reach = 6.7;
+/// The longest steps with one, two and three nodes, and the longest cell, times the stiffness.
+inline constexpr std::array<double, 3> step{0.01, 0.45, 0.9};
+inline constexpr double cell = 0.45;
+/// Steps resolve discounting at rates up to this.
+inline constexpr double max_rate = 5;
+
+}  // namespace resolution
+
+/// A rule for ∫ r dt over one step, on up to three nodes in [0, 1].
+struct StepRule {
+    int size;
+    std::array<double, 3> nodes;
+    std::array<double, 3> weights;
+
+    /// κ: half of what the rule adds to the variance of ∫ W dt over a unit step.
+    [[nodiscard]] constexpr double corrector() const {
+        double mean_gap = 0;
+        for (int i = 0; i < size; ++i) {
+            for (int j = 0; j < i; ++j) {
+                mean_gap += 2 * weights[i] * weights[j] * (nodes[i] - nodes[j]);
+            }
+        }
+        return (1.0 / 3 - mean_gap) / 4;
+    }
+};
+
+/// The grid at one time.
+struct Point {
+    double time = 0;
+    Window window;
+    /// Node j is at y = j `spacing`, past the lattice's centre.
+    double spacing = 0;
+    /// The variance of y, in squared spacings. Zero only today.
+    double node_variance = 0;
+    /// ln(r + shift) at node 0.
+    double log_rate = 0;
+    /// The time over which this point discounts, if it does; and κσ²h².
+    double weight = 0;
+    double corrector = 0;
+};
+
+/// σ √(2r): how fast paths must have risen to be at the rate r and not yet discounted away.
+inline double discounting_stiffness(double volatility, double log_rate) {
+    return volatility * std::sqrt(2 * std::min(simd::exp(log_rate), resolution::max_rate));
+}
+
+class Lattice {
+public:
+    /// Covers the paths that start today.
+    explicit Lattice(const Dynamics& dynamics) : dynamics_(&dynamics) {}
+
+    /// Covers the paths that pass within `conditional_reach` deviations of `centre` at `time`.
+    Lattice(const Dynamics& dynamics, double time, double centre)
+        : dynamics_(&dynamics), centre_time_(time), centre_(centre), margin_(2) {}
+
+    static constexpr double conditional_reach = 5;
+
+    /// The same lattice, `margin` deviations wider, and with steps that resolve only `stiffness`.
+    [[nodiscard]] Lattice relaxed(double stiffness, double margin) const {
+        Lattice other = *this;
+        other.stiffness_ = stiffness;
+        other.margin_ += margin;
+        return other;
+    }
+
+    /// The lattice that carries a function of y forward, as a mean over the paths that end there.
+    /// Seen backward in time, y / (exp(bt) var y) is a Brownian motion, so its nodes follow that.
+    [[nodiscard]] Lattice reversed() const {
+        Lattice other = *this;
+        other.reversed_ = true;
+        return other;
+    }
+
+    /// The distance in y within which values may change where the mean reversion is negative.
+    [[nodiscard]] double sharpness(double decay) const {
+        return std::max(dynamics_->blur / resolution::nodes_per_deviation,
+                        dynamics_->seed * decay * resolution::max_spacing);
+    }
+
+    /// The grid at `time`, with a spacing of at most `finest` if that is within reason.
+    [[nodiscard]] Point at(const Cell& cell, double time, double finest = no_limit) const {
+        const double b = dynamics_->process.mean_reversion;
+        const double variance = cell.variance_at(b, time);
+        const double deviation = std::sqrt(std::max(variance, 1e-280));
+        const double usual =
+            std::min(deviation / resolution::nodes_per_deviation, resolution::max_spacing);
+        const double decay = std::exp(-b * time);
+        const double unit = reversed_ ? deviation * deviation / decay : decay;
+        const double wanted = std::clamp(std::min(finest, sharpness(decay)), usual / 32, usual) /
+                              dynamics_->refinement;
+        const auto exponent = std::bit_cast<std::uint64_t>(wanted / unit) >> 52U;
+        Point point;
+        point.time = time;
+        point.spacing = unit * std::bit_cast<double>(exponent << 52U);
+        const double nodes = deviation / point.spacing;
+        point.node_variance = time > 0 ? nodes * nodes : 0;
+        // Expectations of the rate weigh the density by e^y, which moves it up.
+        const double height = resolution::reach + 0.75 * std::min(deviation, 2.0);
+        const double margin = margin_ + dynamics_->refinement - 1;
+        point.window = Window::around(static_cast<int>(exponent) - 1023,
+                                      -static_cast<int>((cell.depth + margin) * nodes),
+                                      static_cast<int>((height + margin) * nodes));
+        point.log_rate = cell.log_level(time) + centre(time);
+        return point;
+    }
+
+    [[nodiscard]] Point at(double time, double finest = no_limit) const {
+        return at(dynamics_->cell(time), time, finest);
+    }
+
+    /// Appends the points that discount over [start, end], earliest first.
+    void plan(double start, double end, std::vector<Point>& points,
+              double finest = no_limit) const {
+        while (start < end) {
+            const Cell& cell = dynamics_->cell(start);
+            const double stop = std::min(end, cell.next_break);
+            const double rate = stiffness(cell, start);
+            const double steps = std::ceil((stop - start) * rate / resolution::step[2]);
+            const double next = steps > 1 ? start + (stop - start) / steps : stop;
+            plan_step(cell, start, next, rate, points, finest);
+            start = next;
+        }
+    }
+
+    /// Appends one step that starts in `first`.
+    void plan_step(const Cell& first, double start, double end, double stiffness,
+                   std::vector<Point>& points, double finest = no_limit) const {
+        static constexpr std::array<StepRule, 3> rules{{
+            {1, {0.5}, {1}},
+            {2, {0.21132486540518712, 0.78867513459481288}, {0.5, 0.5}},
+            {3, {0.11270166537925831, 0.5, 0.88729833462074169}, {5.0 / 18, 4.0 / 9, 5.0 / 18}},
+        }};
+        const double h = end - start;
+        const double size = h * stiffness;
+        const StepRule& rule = rules[size <= resolution::step[0]   ? 0
+                                     : size <= resolution::step[1] ? 1
+                                                                   : 2];
+        const double corrector = rule.corrector() * first.volatility * first.volatility * h * h;
+        const Cell* cell = &first;
+        for (int i = 0; i < rule.size; ++i) {
+            const double time = start + h * rule.nodes[i];
+            while (time > cell->end) {
+                ++cell;
+            }
+            Point& point = points.emplace_back(at(*cell, time, finest));
+            point.weight = h * rule.weights[i];
+            point.corrector = corrector;
+        }
+    }
+
+    /// The fastest rate of change that a step from `time` must resolve, per year.
+    [[nodiscard]] double stiffness(const Cell& cell, double time) const {
+        double rate = stiffness_ > 0 ? stiffness_ : cell.stiffness;
+        if (centre_ != 0) {
+            const double y = std::clamp(centre(time), -30.0, 30.0);
+            rate += std::abs(dynamics_->process.mean_reversion * y) +
+                    discounting_stiffness(cell.volatility,
+                                          cell.log_level(time) + y + 3 * std::sqrt(cell.variance));
+        }
+        return rate * dynamics_->refinement;
+    }
+
+private:
+    [[nodiscard]] double centre(double time) const {
+        return centre_ == 0 ? 0 : centre_ * dynamics_->process.decay(centre_time_, time);
+    }
+
+    const Dynamics* dynamics_;
+    double centre_time_ = 0;
+    double centre_ = 0;
+    double margin_ = 0;
+    double stiffness_ = 0;
+    bool reversed_ = false;
+};
+
+}  // namespace karasinski::detail

@@ -1,0 +1,82 @@
+// One number for each path of a block.
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <numbers>
+
+#include "karasinski/detail/math/elementary.hpp"
+
+namespace karasinski::detail {
+
+/// Small enough that a step's rows stay in the first cache.
+inline constexpr std::size_t row_size = 256;
+
+struct alignas(64) Row : std::array<double, row_size> {};
+
+/// `out = f(rows...)`, path by path. `out` may be one of the rows.
+template <class V, class F, class... Rows>
+KARASINSKI_INLINE void assign(Row& out, F f, const Rows&... rows) {
+    for (std::size_t i = 0; i < row_size; i += simd::width<V>) {
+        simd::store(&out[i], V(f(simd::load<V>(&rows[i])...)));
+    }
+}
+
+/// `out = finish(p(argument(x)), x)` for each x of `in`, where p has the coefficients `c`.
+/// Horner's rule is one long chain, so several run side by side to hide its latency. They leave
+/// the memory idle, so a row's worth of it that is `needed` next, if any, is fetched meanwhile.
+template <class V, class Coefficients, class Argument, class Finish>
+KARASINSKI_INLINE void assign_polynomial(Row& out, const Coefficients& c, const Row& in,
+                                         const double* needed, Argument argument, Finish finish) {
+    constexpr std::size_t w = simd::width<V>;
+    constexpr std::size_t ways = w == simd::max_width ? 8 : 4;
+    for (std::size_t i = 0; i < row_size; i += ways * w) {
+        for (std::size_t k = 0; needed != nullptr && k < ways * w; k += simd::max_width) {
+            simd::prefetch(needed + i + k);
+        }
+        std::array<V, ways> x;
+        std::array<V, ways> sum;
+        KARASINSKI_UNROLL
+        for (std::size_t k = 0; k < ways; ++k) {
+            x[k] = argument(simd::load<V>(&in[i + k * w]));
+            sum[k] = V(c.back());
+        }
+        for (std::size_t p = c.size() - 1; p-- > 0;) {
+            KARASINSKI_UNROLL
+            for (std::size_t k = 0; k < ways; ++k) {
+                sum[k] = simd::fma(sum[k], x[k], V(c[p]));
+            }
+        }
+        KARASINSKI_UNROLL
+        for (std::size_t k = 0; k < ways; ++k) {
+            simd::store(&out[i + k * w], V(finish(sum[k], simd::load<V>(&in[i + k * w]))));
+        }
+    }
+}
+
+/// `simd::exp` of a row, to 1e-14. `out` may be `in`.
+template <class V>
+void exponentiate(const Row& in, Row& out, const double* needed = nullptr) {
+    if constexpr (std::same_as<V, double>) {
+        assign<V>(out, [](V x) { return simd::exp(x); }, in);
+    } else {
+        static constexpr auto taylor = simd::inverse_factorials<12>(0);
+        const V magic(0x1.8p52);
+        const auto clamp = [](V x) {
+            return simd::min(simd::max(x, V(-simd::exp_limit)), V(simd::exp_limit));
+        };
+        const auto halvings = [=](V x) { return simd::fma(x, V(std::numbers::log2e), magic); };
+        assign_polynomial<V>(
+            out, taylor, in, needed,
+            [=](V x) {
+                return simd::fma(halvings(clamp(x)) - magic, V(-std::numbers::ln2), clamp(x));
+            },
+            [=](V p, V x) {
+                return simd::from_bits(simd::to_bits(p) +
+                                       (simd::to_bits(halvings(clamp(x))) << 52));
+            });
+    }
+}
+
+}  // namespace karasinski::detail

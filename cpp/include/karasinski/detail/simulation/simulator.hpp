@@ -1,0 +1,249 @@
+// Shares blocks of paths between threads.
+//
+// Results are stored date by date, so that a block's values lie side by side. Nothing is kept from
+// one call to the next: drawing the paths again costs less than reading them from memory.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "karasinski/detail/claims/book.hpp"
+#include "karasinski/detail/engines/paths/claim_values.hpp"
+#include "karasinski/detail/exec/memory.hpp"
+#include "karasinski/detail/exec/parallel.hpp"
+#include "karasinski/simulation/paths.hpp"
+
+namespace karasinski::detail {
+
+/// Checked on construction. The model and the times must outlive it.
+class Simulator {
+public:
+    Simulator(const Dynamics& dynamics, std::span<const double> times, const Simulation& simulation,
+              Execution execution)
+        : dynamics_(&dynamics), times_(times), simulation_(simulation),
+          execution_(std::move(execution)), mesh_(dynamics, simulation_limits) {
+        const auto paths = static_cast<double>(simulation.paths);
+        const auto first = static_cast<double>(simulation.first_path);
+        require(paths >= 1 && paths <= 1e12, "paths", paths, "must be from 1 to 1e12");
+        require(first <= 1e15, "first_path", first, "must be at most 1e15");
+        if (simulation.antithetic) {
+            constexpr auto rule = "must be even, because antithetic paths come in pairs";
+            require(simulation.paths % 2 == 0, "paths", paths, rule);
+            require(simulation.first_path % 2 == 0, "first_path", first, rule);
+        }
+        require(!times.empty() && times.size() <= 40'000, "len(times)",
+                static_cast<double>(times.size()), "must be from 1 to 40000");
+        for (std::size_t i = 0; i < times.size(); ++i) {
+            require_time("times", times[i], i);
+            require(i == 0 || times[i] > times[i - 1], "times", times[i],
+                    "must be later than the time before; sort the times and drop repeats", i);
+            at_index(i, [&] { dynamics.require_within_horizon("times", times[i]); });
+            mesh_.add_date(times[i]);
+        }
+    }
+
+    /// The size of a result with `layers` numbers for each path and date, if it fits in memory
+    /// beside `held` more.
+    [[nodiscard]] std::size_t size(std::size_t layers, std::size_t held) const {
+        const auto paths = static_cast<double>(simulation_.paths);
+        require_memory("paths", paths,
+                       paths * static_cast<double>(times_.size()) *
+                           static_cast<double>(layers + held),
+                       "simulate fewer at a time, and continue with first_path");
+        return layers * times_.size() * simulation_.paths;
+    }
+
+    /// Fills both, as [date][path].
+    template <class V>
+    void rates(double* short_rates, double* deflators) const {
+        for_each_index(blocks(), execution_, [&](std::size_t block, Pulse& /*pulse*/) {
+            const std::size_t first = block * row_size;
+            Normals<V> normals = normals_from<V>(first);
+            Walk<V> walk;
+            Row row;
+            for (std::size_t d = 0, k = 0; d < times_.size(); ++d) {
+                for (; k < mesh_.dates()[d]; ++k) {
+                    walk.step(mesh_.moves()[k], normals.at(mesh_stream, k), 1,
+                              place(short_rates, d, first));
+                }
+                const double t = times_[d];
+                const V level(simd::exp(dynamics_->cell(t).log_level(t)));
+                const V shift(dynamics_->shift);
+                assign<V>(row, [=](V growth) { return level * growth - shift; }, walk.growth());
+                put(row, short_rates, d, first);
+                walk.deflators(dynamics_->shift * t, row, place(deflators, d, first));
+                put(row, deflators, d, first);
+            }
+        });
+    }
+
+    /// Fills `out[tenor][date][path]` with zero bonds' `prices`, or else their continuous yields.
+    template <class V>
+    void bonds(std::span<const double> tenors, bool prices, double* out) const {
+        check_tenors(tenors);
+        const std::size_t dates = times_.size();
+        const std::size_t rows = tenors.size() * dates;
+        for (std::size_t begin = 0; begin < rows; begin += most_functions) {
+            std::vector<Interpolant> logs(std::min(most_functions, rows - begin));
+            Team::run(logs.size(), {64, 64}, execution_, [&](Team::Member& member) {
+                Conditional<V> conditional(*dynamics_);
+                while (member.next()) {
+                    for (std::size_t i = member.first; i < member.last; ++i) {
+                        const double time = times_[(begin + i) % dates];
+                        logs[i] = conditional.log_bond(time, time + tenors[(begin + i) / dates]);
+                    }
+                }
+            });
+            for_each_states<V>([&](std::size_t first, States<V>& states, Pulse& /*pulse*/) {
+                Row row;
+                for (std::size_t i = 0; i < logs.size(); ++i) {
+                    const double tenor = tenors[(begin + i) / dates];
+                    logs[i].read<V>(states.nodes[mesh_.dates()[(begin + i) % dates]], row,
+                                    place(out, begin + i, first));
+                    const V most(dynamics_->shift * tenor);
+                    const V scale(prices ? 1 : -1 / tenor);
+                    assign<V>(row, [=](V log) { return scale * simd::min(log, most); }, row);
+                    if (prices) {
+                        exponentiate<V>(row, row);
+                    }
+                    put(row, out, begin + i, first);
+                }
+            });
+        }
+    }
+
+    /// Fills `out[date][path]` with the sum of the trades' values.
+    template <class V>
+    void values(const Book& book, double* out) const {
+        const std::size_t dates = times_.size();
+        std::fill_n(out, dates * simulation_.paths, 0.0);
+        Claims claims;
+        claims.follow_paths();
+        for (std::size_t i = 0; i < book.size(); ++i) {
+            claims.clear();
+            add_trade(book, i, claims);
+        }
+        for (std::size_t next = 0; next < book.size();) {
+            claims.clear();
+            while (next < book.size() && claims.size() * dates < most_functions / 2 &&
+                   claims.flow_count() < 100'000) {
+                add_trade(book, next++, claims);
+            }
+            std::vector<ClaimValues<V>> parts(claims.size());
+            for_each_index(parts.size(), execution_, [&](std::size_t i, Pulse& pulse) {
+                parts[i] = ClaimValues<V>({dynamics_, &mesh_, times_}, claims, i, pulse);
+            });
+            for_each_states<V>([&](std::size_t first, States<V>& states, Pulse& pulse) {
+                std::vector<Row> totals(dates);
+                for (std::size_t d = 0; d < dates; ++d) {
+                    std::copy_n(out + d * simulation_.paths + first, count_from(first),
+                                totals[d].begin());
+                }
+                for (const ClaimValues<V>& part : parts) {
+                    pulse();
+                    part.add_to(mesh_, states, totals);
+                }
+                for (std::size_t d = 0; d < dates; ++d) {
+                    put(totals[d], out, d, first);
+                }
+            });
+        }
+    }
+
+private:
+    /// How many functions of y are held at once. Each takes a few kilobytes.
+    static constexpr std::size_t most_functions = 16'384;
+
+    template <class F>
+    static void at_index(std::size_t i, const F& f) {
+        try {
+            f();
+        } catch (const InputError& error) {
+            throw error.at(i);
+        }
+    }
+
+    void check_tenors(std::span<const double> tenors) const {
+        for (std::size_t i = 0; i < tenors.size(); ++i) {
+            require(tenors[i] >= 1e-4 && tenors[i] <= max_horizon, "tenors", tenors[i],
+                    "must be from 0.0001 to 100 years; the limit at 0 is the short rate", i);
+            at_index(i, [&] {
+                dynamics_->require_within_horizon("times[-1] + tenors", times_.back() + tenors[i]);
+            });
+        }
+    }
+
+    void add_trade(const Book& book, std::size_t i, Claims& claims) const {
+        const std::size_t first = claims.size();
+        book.add(i, dynamics_, claims);
+        for (std::size_t k = first; k < claims.size(); ++k) {
+            if (claims[k].kind == Kind::early) {
+                book.about(i, [] {
+                    throw InputError("book",
+                                     ": trades with early exercise have no values on paths; "
+                                     "swaps, bonds and European options have");
+                });
+            }
+        }
+    }
+
+    [[nodiscard]] std::size_t blocks() const { return (simulation_.paths - 1) / row_size + 1; }
+
+    [[nodiscard]] std::size_t count_from(std::size_t first) const {
+        return std::min(row_size, simulation_.paths - first);
+    }
+
+    /// Where `put` will write, if that is a whole row.
+    [[nodiscard]] const double* place(const double* out, std::size_t position,
+                                      std::size_t first) const {
+        return count_from(first) == row_size ? out + position * simulation_.paths + first : nullptr;
+    }
+
+    void put(const Row& row, double* out, std::size_t position, std::size_t first) const {
+        std::copy_n(row.begin(), count_from(first), out + position * simulation_.paths + first);
+    }
+
+    template <class V>
+    [[nodiscard]] Normals<V> normals_from(std::size_t first) const {
+        return {simulation_.seed, simulation_.first_path + first, simulation_.antithetic};
+    }
+
+    /// Calls `f(first_path, states, pulse)` for each block of paths.
+    template <class V, class F>
+    void for_each_states(const F& f) const {
+        const auto moves = mesh_.moves();
+        Team::run(blocks(), {1, 1}, execution_, [&](Team::Member& member) {
+            std::vector<Row> nodes(moves.size() + 1);
+            while (member.next()) {
+                const std::size_t first = member.first * row_size;
+                States<V> states{normals_from<V>(first), nodes};
+                for (std::size_t k = 0; k < moves.size(); ++k) {
+                    advance<V>(nodes[k], moves[k], states.normals.at(mesh_stream, k), nodes[k + 1]);
+                }
+                f(first, states, member.pulse);
+            }
+        });
+    }
+
+    const Dynamics* dynamics_;
+    std::span<const double> times_;
+    Simulation simulation_;
+    Execution execution_;
+    Mesh mesh_;
+};
+
+struct SimulationKernels {
+    void (Simulator::*rates)(double*, double*) const;
+    void (Simulator::*bonds)(std::span<const double>, bool, double*) const;
+    void (Simulator::*values)(const Book&, double*) const;
+
+    template <class V>
+    static SimulationKernels on() {
+        return {&Simulator::rates<V>, &Simulator::bonds<V>, &Simulator::values<V>};
+    }
+};
+
+}  // namespace karasinski::detail

@@ -1,0 +1,45 @@
+// What to simulate, and what a simulation gives.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "karasinski/model/model.hpp"
+
+namespace karasinski {
+
+/// Which paths to draw.
+struct Simulation {
+    std::size_t paths = 10'000;
+    std::uint64_t seed = 1;
+    /// Makes each odd path the mirror image of the one before it.
+    bool antithetic = false;
+    /// The index of the first. Runs of consecutive indices join up to one larger run, bit for bit.
+    std::uint64_t first_path = 0;
+};
+
+/// A number for each path and date, and for bonds each tenor.
+struct PathValues {
+    std::size_t paths = 0;
+    std::size_t dates = 0;
+    /// As [tenor][date][path].
+    std::vector<double> data;
+
+    [[nodiscard]] double operator()(std::size_t path, std::size_t date,
+                                    std::size_t tenor = 0) const {
+        return data[(tenor * dates + date) * paths + path];
+    }
+};
+
+struct Paths {
+    Model model;
+    std::vector<double> times;
+    Simulation simulation;
+    /// As a decimal.
+    PathValues short_rate{};
+    /// exp(-∫ r dt) from today.
+    PathValues deflator{};
+};
+
+}  // namespace karasinski
