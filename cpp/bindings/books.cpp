@@ -9,8 +9,6 @@
 #include <utility>
 #include <vector>
 
-#include <pybind11/stl.h>
-
 #include "bindings.hpp"
 #include "books.hpp"
 

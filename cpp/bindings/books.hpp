@@ -10,8 +10,6 @@
 #include <utility>
 #include <vector>
 
-#include <pybind11/stl.h>
-
 #include "columns.hpp"
 #include "karasinski/detail/claims/book.hpp"
 

@@ -1,29 +1,27 @@
 // Quotes, calibration problems and their solutions.
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "bindings.hpp"
-#include "karasinski/detail/calibration/quote_rules.hpp"
-#include "karasinski/detail/calibration/sensitivity.hpp"
 #include "platform.hpp"
 
 namespace karasinski::bindings {
 namespace {
 
-using detail::calibration::Problem;
 using Bounds = std::pair<double, double>;
 
-/// A problem, and the Python objects whose books it reads.
+/// The arguments of `calibrate`. Their trades point into Python objects, which are kept alive.
 struct NativeProblem {
-    std::shared_ptr<const Problem> problem;
-    py::object owners;
+    Curve curve;
+    std::vector<Quote> quotes;
+    CalibrationOptions options;
 };
 
 /// `fields` has a column for each number that the quotes have. `given` is 0 where there is no
@@ -60,11 +58,10 @@ void check_quote_fields(const py::dict& fields, const py::array& given, py::ssiz
 
 /// `columns` has a row for each of black, shift, vol, price, weight and strike offset. A price of
 /// NaN is none.
-std::vector<Quote> quotes_of(const Book& options, const Doubles& columns) {
+std::vector<Quote> quotes_of(const Book& options, const Numbers& columns) {
     std::vector<Quote> quotes;
-    const std::vector<double> numbers = to_vector(columns);
     for (std::size_t i = 0; i < options.size(); ++i) {
-        const auto at = [&](std::size_t row) { return numbers.at(row * options.size() + i); };
+        const auto at = [&](std::size_t row) { return columns.at(row * options.size() + i); };
         quotes.push_back({options.trade(i), at(2), at(0) != 0 ? VolType::black : VolType::normal,
                           at(1), at(4), std::isnan(at(3)) ? std::nullopt : std::optional(at(3)),
                           at(5)});
@@ -72,86 +69,60 @@ std::vector<Quote> quotes_of(const Book& options, const Doubles& columns) {
     return quotes;
 }
 
-NativeProblem pose_problem(const Curve& curve, const py::object& book, const Doubles& columns,
-                           const py::object& bermudan, const std::array<Bounds, 3>& ranges,
+NativeProblem make_problem(const Curve& curve, const NativeBook& book, const Numbers& columns,
+                           const NativeBook* bermudan, const std::array<Bounds, 3>& ranges,
                            std::optional<Steps> steps, std::optional<std::vector<double>> knots,
                            bool bootstrap, std::optional<Model> start, Bounds penalties,
-                           const NativeEngine& engine) {
+                           const NativeEngine& by, int threads) {
     const auto range = [&](std::size_t i) { return Range(ranges[i].first, ranges[i].second); };
-    CalibrationOptions options{.mean_reversion = range(0),
-                               .volatility = range(1),
-                               .shift = range(2),
-                               .steps = std::move(steps),
-                               .knots = std::move(knots),
-                               .bootstrap = bootstrap,
-                               .start = std::move(start),
-                               .roughness_penalty = penalties.first,
-                               .start_penalty = penalties.second,
-                               .engine = engine.engine};
-    if (!bermudan.is_none()) {
-        options.bermudan =
-            std::get<BermudanSwaption>(bermudan.cast<const NativeBook&>().book->trade(0));
-    }
-    return {detail::calibration::pose(curve,
-                                      quotes_of(*book.cast<const NativeBook&>().book, columns),
-                                      options, kernels<detail::PricingKernels>()),
-            py::make_tuple(book, bermudan)};
+    return {curve,
+            quotes_of(*book.book, columns),
+            {range(0), range(1), range(2), std::move(steps), std::move(knots), bootstrap,
+             bermudan ? std::optional(std::get<BermudanSwaption>(bermudan->book->trade(0)))
+                      : std::nullopt,
+             std::move(start), penalties.first, penalties.second, by.engine, threads}};
 }
 
-/// Rows of expiries, tenors, strikes, forwards, weights, black, market vols, and kinds.
-py::array describe_quotes(const NativeProblem& native) {
-    const auto& options = native.problem->options;
-    NumPyArray table(8 * options.size());
-    for (std::size_t i = 0; i < options.size(); ++i) {
-        const FittedQuote row = detail::calibration::table_row(options, i, 0);
-        const std::array column{row.expiry,     row.tenor,
-                                row.strike,     row.forward,
-                                row.weight,     row.vol_type == VolType::black ? 1.0 : 0.0,
-                                row.market_vol, static_cast<double>(options[i].kind)};
-        for (std::size_t k = 0; k < column.size(); ++k) {
-            table.data()[k * options.size() + i] = column[k];
-        }
-    }
-    return table.shaped({}, {8, options.size()});
-}
-
-/// From `start`, it is the nearest fit even if a bootstrap fails.
-py::tuple solve_problem(const NativeProblem& native, const std::optional<Model>& start,
-                        int threads) {
+/// Rebuilds as much of a pickled fit as `recalibrate` and `quote_vega` need, without a new search.
+Calibration restore_fit(const NativeProblem& given, const Model& model, const Numbers& point) {
     namespace own = detail::calibration;
-    const Calibration fit = [&] {
-        const py::gil_scoped_release released;
-        return start ? own::fit(native.problem, detail::Platform<Python>::execution(threads), start)
-                     : own::solve(native.problem, detail::Platform<Python>::execution(threads));
-    }();
-    const Model& model = fit.model;
-    return py::make_tuple(
-        py::make_tuple(model, model.mean_reversion(), to_array(model.volatility().knots()),
-                       to_array(model.volatility().values()), model.shift()),
-        py::make_tuple(fit.converged, py::tuple(py::cast(fit.bounds_reached)),
-                       py::tuple(py::cast(fit.undetermined)), to_array(fit.residuals), fit.rmse,
-                       fit.message, to_array(fit.detail_solution->point)));
-}
-
-/// Rows for the mean reversion, the shift and each step.
-py::array sensitivity_at(const NativeProblem& native, const Doubles& point, int threads) {
-    const detail::calibration::Solution solution{native.problem, to_vector(point)};
-    if (solution.point.size() != detail::calibration::Space(*native.problem).size()) {
+    const own::Solution solution{
+        own::pose(given.curve, given.quotes, given.options, kernels<detail::PricingKernels>()),
+        point};
+    if (solution.point.size() != own::Space(*solution.problem).size()) {
         throw py::value_error("the point is not of this problem");
     }
-    QuoteSensitivity found = [&] {
-        const py::gil_scoped_release released;
-        return detail::calibration::OptimumSlopes(solution,
-                                                  detail::Platform<Python>::execution(threads))
-            .solve();
-    }();
-    auto& rows = found.volatility;
-    rows.insert(rows.begin(), {found.mean_reversion, found.shift});
-    NumPyArray table(rows.size() * found.shift.size());
-    for (std::size_t k = 0; k < rows.size(); ++k) {
-        std::ranges::copy(rows[k], &table.data()[k * found.shift.size()]);
+    return {.model = model, .detail_solution = std::make_shared<own::Solution>(solution)};
+}
+
+py::dict table_columns(const Calibration& fit) {
+    py::list kinds;
+    for (const FittedQuote& row : fit.table) {
+        kinds.append(row.kind);
     }
-    return table.shaped({}, {rows.size(), found.shift.size()});
+    const auto column = [&](auto member) {
+        return column_of(fit.table, member).shaped({}, {fit.table.size()});
+    };
+    using namespace py::literals;
+    return py::dict(
+        "kind"_a = kinds, "expiry"_a = column(&FittedQuote::expiry),
+        "tenor"_a = column(&FittedQuote::tenor), "strike"_a = column(&FittedQuote::strike),
+        "forward"_a = column(&FittedQuote::forward), "weight"_a = column(&FittedQuote::weight),
+        "vol_type"_a =
+            column([](const FittedQuote& row) { return row.vol_type == VolType::black; }),
+        "market_vol"_a = column(&FittedQuote::market_vol),
+        "model_vol"_a = column(&FittedQuote::model_vol), "residual"_a = fit.residuals);
+}
+
+py::object vega_to_quotes(const QuoteSensitivity& slopes, const Doubles& reversion,
+                          const Doubles& vega, const Doubles& shift) {
+    RiskTable<std::span<const double>> table;
+    table.steps = static_cast<std::size_t>(vega.shape(vega.ndim() - 1));
+    table.mean_reversion = to_span(reversion);
+    table.vega = to_span(vega);
+    table.shift = to_span(shift);
+    return quote_vega<std::span<const double>, Python>(table, slopes)
+        .shaped(shape_of(shift), {slopes.shift.size()});
 }
 
 }  // namespace
@@ -164,14 +135,36 @@ void bind_calibration(py::module_& module) {
         return Bounds(range.low, range.high);
     });
     py::class_<NativeProblem>(module, "Problem")
-        .def(py::init(&pose_problem))
-        .def("moved",
-             [](const NativeProblem& native, const Curve& curve, const Doubles& vols) {
-                 return NativeProblem{native.problem->moved(curve, to_vector(vols)), native.owners};
+        .def(py::init(&make_problem), py::keep_alive<1, 3>(), py::keep_alive<1, 5>())
+        .def(
+            "calibrate",
+            [](const NativeProblem& given) {
+                return calibrate<Python>(given.curve, given.quotes, given.options);
+            },
+            py::keep_alive<0, 1>())
+        .def("restore", restore_fit, py::keep_alive<0, 1>());
+    py::class_<Calibration>(module, "Fit")
+        .def("model",
+             [](const Calibration& fit) {
+                 const Model& model = fit.model;
+                 return py::make_tuple(model, model.mean_reversion(), model.volatility().knots(),
+                                       model.volatility().values(), model.shift());
              })
-        .def("describe", describe_quotes)
-        .def("solve", solve_problem)
-        .def("sensitivity", sensitivity_at);
+        .def_readonly("converged", &Calibration::converged)
+        .def("findings",
+             [](const Calibration& fit) {
+                 return py::make_tuple(py::tuple(py::cast(fit.bounds_reached)),
+                                       py::tuple(py::cast(fit.undetermined)), table_columns(fit),
+                                       fit.rmse, fit.message, fit.detail_solution->point);
+             })
+        .def(
+            "recalibrate",
+            [](const Calibration& fit, const Curve& curve, const Numbers& vols, int threads) {
+                return recalibrate<Python>(fit, curve, vols, threads);
+            },
+            py::keep_alive<0, 1>())
+        .def("sensitivity", quote_sensitivity<Python>);
+    py::class_<QuoteSensitivity>(module, "Sensitivity").def("quote_vega", vega_to_quotes);
 }
 
 }  // namespace karasinski::bindings

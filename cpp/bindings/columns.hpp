@@ -10,25 +10,39 @@
 
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
 
 #include "karasinski/detail/math/check.hpp"
+
+/// A vector of doubles is a flat NumPy array in Python, and is copied in both directions.
+template <>
+struct pybind11::detail::type_caster<std::vector<double>> {
+    PYBIND11_TYPE_CASTER(std::vector<double>, const_name("numpy.ndarray"));
+
+    bool load(handle source, bool /*convert*/) {
+        const array given = array_t<double, array::c_style | array::forcecast>::ensure(source);
+        if (given && given.size() > 0) {
+            // The array may not be aligned, so its bytes are copied.
+            value.resize(static_cast<std::size_t>(given.size()));
+            std::memcpy(value.data(), given.data(), value.size() * sizeof(double));
+        }
+        return static_cast<bool>(given);
+    }
+
+    static handle cast(const std::vector<double>& values, return_value_policy /*policy*/,
+                       handle /*parent*/) {
+        return array_t<double>(std::ssize(values), values.data()).release();
+    }
+};
 
 namespace karasinski::bindings {
 
 namespace py = pybind11;
 
 using Shape = std::vector<py::ssize_t>;
-/// A contiguous float64 array, for short arguments that are copied anyway.
+using Numbers = std::vector<double>;
+/// A contiguous float64 array, for an argument whose shape matters or that is too large to copy.
 using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
-
-inline std::vector<double> to_vector(const Doubles& array) {
-    std::vector<double> values(static_cast<std::size_t>(array.size()));
-    if (!values.empty()) {
-        std::memcpy(values.data(), static_cast<const py::array&>(array).data(),
-                    values.size() * sizeof(double));
-    }
-    return values;
-}
 
 /// For arrays that the library made itself, and that are therefore aligned.
 inline std::span<const double> to_span(const Doubles& array) {
@@ -37,10 +51,6 @@ inline std::span<const double> to_span(const Doubles& array) {
 
 inline Shape shape_of(const py::array& array) {
     return {array.shape(), array.shape() + array.ndim()};
-}
-
-inline py::array_t<double> to_array(std::span<const double> values) {
-    return py::array_t<double>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
 /// A read-only view of a float64 array broadcast to a shape, indexed by flat (C order) position.

@@ -4,8 +4,6 @@
 #include <utility>
 #include <vector>
 
-#include <pybind11/stl.h>
-
 #include "bindings.hpp"
 #include "books.hpp"
 
@@ -13,8 +11,7 @@ namespace karasinski::bindings {
 namespace {
 
 /// From rows that hold a period's members in order.
-std::vector<Period> to_periods(const Doubles& rows) {
-    const std::vector<double> x = to_vector(rows);
+std::vector<Period> to_periods(const Numbers& x) {
     std::vector<Period> periods;
     for (std::size_t i = 0; i + 6 <= x.size(); i += 6) {
         periods.push_back({x[i], x[i + 1], x[i + 2], x[i + 3], x[i + 4], x[i + 5]});
@@ -51,8 +48,8 @@ struct DiscountColumn {
 void bind_instruments(py::module_& module) {
     py::class_<Legs>(module, "Legs")
         .def(py::init([](bool back_stub, double floating_frequency, const Steps& amortization,
-                         const Curve* projection, double spread, const Doubles& fixed,
-                         const Doubles& floating, double settlement,
+                         const Curve* projection, double spread, const Numbers& fixed,
+                         const Numbers& floating, double settlement,
                          const std::vector<std::pair<double, double>>& accruals, bool overnight) {
             Legs legs{back_stub ? Stub::back : Stub::front,
                       floating_frequency,

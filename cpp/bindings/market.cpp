@@ -2,8 +2,6 @@
 #include <cstddef>
 #include <utility>
 
-#include <pybind11/stl.h>
-
 #include "bindings.hpp"
 #include "platform.hpp"
 
@@ -34,46 +32,28 @@ auto broadcast(double (*formula)(double, double, double, double, Side, Extra...)
 
 void bind_market(py::module_& module) {
     py::class_<Curve>(module, "Curve")
-        .def_static("from_discount_factors",
-                    [](const Doubles& times, const Doubles& factors) {
-                        return Curve::from_discount_factors(to_vector(times), to_vector(factors));
-                    })
+        .def_static("from_discount_factors", &Curve::from_discount_factors)
         .def_static("from_zero_rates",
-                    [](const Doubles& times, const Doubles& rates, int compounding) {
-                        return Curve::from_zero_rates(to_vector(times), to_vector(rates),
+                    [](const Numbers& times, const Numbers& rates, int compounding) {
+                        return Curve::from_zero_rates(times, rates,
                                                       static_cast<Compounding>(compounding));
                     })
-        .def_static("from_par_rates",
-                    [](const Doubles& times, const Doubles& rates, int frequency) {
-                        return Curve::from_par_rates(to_vector(times), to_vector(rates), frequency);
-                    })
+        .def_static("from_par_rates", &Curve::from_par_rates)
         .def_static("flat",
                     [](double rate, int compounding) {
                         return Curve::flat(rate, static_cast<Compounding>(compounding));
                     })
-        .def_static("from_log_discounts",
-                    [](const Doubles& times, const Doubles& logs) {
-                        return Curve::from_log_discounts(to_vector(times), to_vector(logs));
-                    })
-        .def_static(
-            "restore_par",
-            [](const Doubles& times, const Doubles& logs, const Doubles& rates, int frequency) {
-                return Curve::restore_par(to_vector(times), to_vector(logs), to_vector(rates),
-                                          frequency);
-            })
-        .def("times", [](const Curve& curve) { return to_array(curve.times()); })
-        .def("log_discounts", [](const Curve& curve) { return to_array(curve.log_discounts()); })
-        .def("par_rates", [](const Curve& curve) { return to_array(curve.par_rates()); })
+        .def_static("from_log_discounts", &Curve::from_log_discounts)
+        .def_static("restore_par", &Curve::restore_par)
+        .def("times", &Curve::times)
+        .def("log_discounts", &Curve::log_discounts)
+        .def("par_rates", &Curve::par_rates)
         .def("par_frequency", &Curve::par_frequency)
-        .def("par_jacobian", [](const Curve& curve) { return to_array(curve.par_jacobian()); })
         .def("equals", [](const Curve& curve, const Curve& other) { return curve == other; })
         .def("discount", at_times(&Curve::discount))
         .def("zero_rate", at_times(&Curve::zero_rate))
         .def("forward", at_times(&Curve::forward));
-    module.def("survival_curve", [](const Doubles& tenors, const Doubles& spreads,
-                                    const Curve& discount, double recovery, double frequency) {
-        return survival_curve(to_vector(tenors), to_vector(spreads), discount, recovery, frequency);
-    });
+    module.def("survival_curve", survival_curve);
     module.def("black_price", broadcast(black_price));
     module.def("normal_price", broadcast(normal_price));
     module.def("black_vol", broadcast(black_implied_vol));

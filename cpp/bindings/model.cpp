@@ -1,5 +1,5 @@
 // Steps, the model, and the Karhunen-Loève modes.
-#include <pybind11/stl.h>
+#include <memory>
 
 #include "bindings.hpp"
 #include "platform.hpp"
@@ -11,19 +11,18 @@ namespace {
 Model fit_model(const Curve& curve, double b, const Steps& volatility, double shift,
                 double refinement) {
     return refinement == 1 ? Model::fit<Python>(curve, b, volatility, shift)
-                           : detail::Internals::make(
-                                 {{b, volatility}, shift, curve, detail::max_horizon, refinement},
-                                 kernels<detail::FitKernel>());
+                           : detail::Internals::make({{b, volatility},
+                                                      shift,
+                                                      std::make_shared<Curve>(curve),
+                                                      detail::max_horizon,
+                                                      refinement},
+                                                     kernels<detail::FitKernel>());
 }
 
 }  // namespace
 
 void bind_model(py::module_& module) {
-    py::class_<Steps>(module, "Steps")
-        .def(py::init<double>())
-        .def(py::init([](const Doubles& knots, const Doubles& values) {
-            return Steps(to_vector(knots), to_vector(values));
-        }));
+    py::class_<Steps>(module, "Steps").def(py::init<double>()).def(py::init<Numbers, Numbers>());
     py::class_<Model>(module, "Model")
         .def_static("fit", fit_model)
         .def_static("from_drift", &Model::from_drift<Python>)

@@ -4,8 +4,6 @@
 #include <cstdint>
 #include <vector>
 
-#include <pybind11/stl.h>
-
 #include "bindings.hpp"
 #include "platform.hpp"
 
@@ -20,7 +18,8 @@ NativeEngine checked(const Engine& engine) {
 /// Times and both parties' probabilities, with the shorter tables padded.
 py::tuple exercise_columns(const NativeBook& in, const Model& model, int threads,
                            const Doubles& oas) {
-    auto tables = exercise_probabilities<Book, Python>(*in.book, model, to_vector(oas), threads);
+    auto tables =
+        exercise_probabilities<Book, Python>(*in.book, model, oas.cast<Numbers>(), threads);
     std::size_t width = 0;
     for (const auto& table : tables) {
         width = std::max(width, table.size());
@@ -81,13 +80,13 @@ void bind_pricing(py::module_& module) {
     });
     module.def("clean_price",
                [](const NativeBook& in, const Model& model, int threads, const Doubles& oas) {
-                   return clean_price<Book, Python>(*in.book, model, to_vector(oas), threads)
+                   return clean_price<Book, Python>(*in.book, model, oas.cast<Numbers>(), threads)
                        .shaped(shape_of(oas));
                });
     module.def("oas", [](const NativeBook& in, const Model& model, int threads,
                          const Doubles& prices, bool dirty) {
         const PriceType type = dirty ? PriceType::dirty : PriceType::clean;
-        return oas<Book, Python>(*in.book, model, to_vector(prices), type, threads)
+        return oas<Book, Python>(*in.book, model, prices.cast<Numbers>(), type, threads)
             .shaped(shape_of(prices));
     });
     module.def("exercise_probabilities", exercise_columns);

@@ -1,8 +1,6 @@
 // Greeks, effective durations, and the parts of a scenario run.
 #include <optional>
 
-#include <pybind11/stl.h>
-
 #include "bindings.hpp"
 #include "platform.hpp"
 
@@ -21,7 +19,8 @@ py::tuple greeks(const NativeBook& in, const Model& model, const NativeEngine& b
 
 py::tuple durations(const NativeBook& in, const Model& model, int threads, const Doubles& oas,
                     double bump) {
-    const auto rows = effective_risk<Book, Python>(*in.book, model, to_vector(oas), bump, threads);
+    const auto rows =
+        effective_risk<Book, Python>(*in.book, model, oas.cast<Numbers>(), bump, threads);
     return py::make_tuple(column_of(rows, &EffectiveRisk::duration).shaped(shape_of(oas)),
                           column_of(rows, &EffectiveRisk::convexity).shaped(shape_of(oas)));
 }
@@ -35,20 +34,16 @@ void bind_risk(py::module_& module) {
     });
     module.def("effective_risk", durations);
     module.def("moved_curve", [](const Curve& curve, double parallel, std::optional<double> twist,
-                                 const Doubles& times, const Doubles& rates) {
-        return moved_curve(curve, {parallel, twist, to_vector(times), to_vector(rates)});
+                                 const Numbers& times, const Numbers& rates) {
+        return moved_curve(curve, {parallel, twist, times, rates});
     });
     module.def("scenario_price", [](const NativeBook& in, const Model& moved,
                                     const NativeEngine& by, int threads, const Model& base) {
         return scenario_price<Book, Python>(*in.book, base, moved, by.engine, threads)
             .shaped(in.shape);
     });
-    module.def("value_at_risk", [](const Doubles& pnl, double confidence) {
-        return value_at_risk(to_vector(pnl), confidence);
-    });
-    module.def("expected_shortfall", [](const Doubles& pnl, double confidence) {
-        return expected_shortfall(to_vector(pnl), confidence);
-    });
+    module.def("value_at_risk", value_at_risk);
+    module.def("expected_shortfall", expected_shortfall);
 }
 
 }  // namespace karasinski::bindings

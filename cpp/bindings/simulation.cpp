@@ -4,8 +4,6 @@
 #include <span>
 #include <utility>
 
-#include <pybind11/stl.h>
-
 #include "bindings.hpp"
 #include "platform.hpp"
 
@@ -16,31 +14,25 @@ py::object to_numpy(NativePaths::Values values, Shape layers = {}) {
     return values.data.shaped(std::move(layers), {values.dates, values.paths});
 }
 
-template <class... Vectors>
-py::tuple to_arrays(const Vectors&... vectors) {
-    return py::make_tuple(to_array(vectors)...);
-}
-
 }  // namespace
 
 void bind_simulation(py::module_& module) {
     py::class_<NativePaths>(module, "Paths")
-        .def(py::init([](const Model& model, const Doubles& times, std::size_t paths,
+        .def(py::init([](const Model& model, const Numbers& times, std::size_t paths,
                          std::uint64_t seed, bool antithetic, std::uint64_t first_path,
                          int threads) {
-            return simulate<Python>(model, to_vector(times), {paths, seed, antithetic, first_path},
-                                    threads);
+            return simulate<Python>(model, times, {paths, seed, antithetic, first_path}, threads);
         }))
         .def("short_rate", [](const NativePaths& paths) { return to_numpy(paths.short_rate); })
         .def("deflator", [](const NativePaths& paths) { return to_numpy(paths.deflator); })
         .def("yields",
              [](const NativePaths& paths, const Doubles& tenors, int threads) {
-                 return to_numpy(yields<Python>(paths, to_vector(tenors), threads),
+                 return to_numpy(yields<Python>(paths, tenors.cast<Numbers>(), threads),
                                  shape_of(tenors));
              })
         .def("bond_prices",
              [](const NativePaths& paths, const Doubles& tenors, int threads) {
-                 return to_numpy(bond_prices<Python>(paths, to_vector(tenors), threads),
+                 return to_numpy(bond_prices<Python>(paths, tenors.cast<Numbers>(), threads),
                                  shape_of(tenors));
              })
         .def("values",
@@ -48,18 +40,17 @@ void bind_simulation(py::module_& module) {
                  return to_numpy(values<Book, Python>(paths, *in.book, threads));
              })
         .def("exposure",
-             [](const NativePaths& paths, const NativeBook& in, const Doubles& quantiles,
+             [](const NativePaths& paths, const NativeBook& in, const Numbers& quantiles,
                 int threads) {
-                 const Exposure found =
-                     exposure<Book, Python>(paths, *in.book, to_vector(quantiles), threads);
-                 return to_arrays(found.expected, found.discounted, found.standard_error,
-                                  found.quantiles);
+                 const Exposure found = exposure<Book, Python>(paths, *in.book, quantiles, threads);
+                 return py::make_tuple(found.expected, found.discounted, found.standard_error,
+                                       found.quantiles);
              })
         .def("martingale_test",
              [](const NativePaths& paths, const Doubles& tenors, int threads) {
                  const MartingaleTest test =
-                     martingale_test<Python>(paths, to_vector(tenors), threads);
-                 return to_arrays(test.expected, test.mean, test.standard_error);
+                     martingale_test<Python>(paths, tenors.cast<Numbers>(), threads);
+                 return py::make_tuple(test.expected, test.mean, test.standard_error);
              })
         .def("means", [](const NativePaths& paths, const Doubles& rows, bool deflated) {
             return PathMeans(to_span(rows), paths.simulation,
@@ -68,12 +59,10 @@ void bind_simulation(py::module_& module) {
     py::class_<PathMeans>(module, "PathMeans")
         .def("add", [](PathMeans& means, const PathMeans& more) { means += more; })
         .def("count", &PathMeans::count)
-        .def("mean", [](const PathMeans& means) { return to_array(means.mean()); })
-        .def("standard_error",
-             [](const PathMeans& means) { return to_array(means.standard_error()); });
-    module.def("z_scores", [](const Doubles& expected, const Doubles& mean, const Doubles& errors) {
-        const MartingaleTest test{to_vector(expected), to_vector(mean), to_vector(errors)};
-        return to_array(test.z_scores()).reshape(shape_of(mean));
+        .def("mean", &PathMeans::mean)
+        .def("standard_error", &PathMeans::standard_error);
+    module.def("z_scores", [](const Numbers& expected, const Numbers& mean, const Numbers& errors) {
+        return MartingaleTest{expected, mean, errors}.z_scores();
     });
 }
 

@@ -23,15 +23,13 @@ int main() try {
               << fit.model.volatility()(0) << '\n';
 
     const bk::BermudanSwaption deal{.expiry = 1, .tenor = 9, .strike = 0.04};
-    const bk::Risk risk = bk::risk(deal, fit.model);
-    std::cout << "price " << risk.price << '\n';
+    const auto greeks = bk::risk_table(deal, fit.model);
+    std::cout << "price " << greeks.price[0] << '\n';
 
-    const bk::QuoteSensitivity moves = bk::quote_sensitivity(fit);
+    const std::vector<double> vegas = bk::quote_vega(greeks, bk::quote_sensitivity(fit));
     for (std::size_t i = 0; i < quotes.size(); ++i) {
-        const double vega =
-            risk.vega[0] * moves.volatility[0][i] + risk.mean_reversion * moves.mean_reversion[i];
-        std::cout << fit.table[i].expiry << " into " << fit.table[i].tenor << ": " << 1e-4 * vega
-                  << " per bp\n";
+        std::cout << fit.table[i].expiry << " into " << fit.table[i].tenor << ": "
+                  << 1e-4 * vegas[i] << " per bp\n";
     }
     return fit.converged ? 0 : 1;
 } catch (const std::exception& error) {

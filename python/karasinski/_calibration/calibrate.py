@@ -13,8 +13,8 @@ from .._model.steps import Steps
 from .._pricing.engines import Engine, as_threads
 from .._support.arrays import as_flag, as_float, as_instance, as_vector
 from .._support.errors import InputError
-from .problem import Problem, Quotes, Setting, Settings, as_quotes, as_range
-from .result import Calibration, solve
+from .problem import Problem, Quotes, Setting, as_quotes, as_range
+from .result import Calibration
 
 
 def calibrate(
@@ -62,7 +62,9 @@ def calibrate(
     bootstrap = as_flag("bootstrap", bootstrap)
     if bermudan is not None and as_instance("bermudan", bermudan, BermudanSwaption).size != 1:
         raise InputError("bermudan", f": must be one trade, not {bermudan.size}; take book[i]")
-    settings = Settings(
+    problem = Problem(
+        as_instance("curve", curve, Curve),
+        as_quotes(quotes),
         as_range("mean_reversion", mean_reversion),
         volatility if isinstance(volatility, Steps) else as_range("volatility", volatility),
         as_range("shift", shift),
@@ -70,9 +72,11 @@ def calibrate(
         bootstrap,
         bermudan,
         None if start is None else as_model("start", start),
-        as_float("roughness_penalty", roughness_penalty),
-        as_float("start_penalty", start_penalty),
+        (
+            as_float("roughness_penalty", roughness_penalty),
+            as_float("start_penalty", start_penalty),
+        ),
         engine,
+        as_threads(threads),
     )
-    problem = Problem(as_instance("curve", curve, Curve), as_quotes(quotes), settings)
-    return solve(problem, as_threads(threads))
+    return Calibration._of(problem.native().calibrate(), problem)

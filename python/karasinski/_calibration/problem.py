@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _core
 from .._instruments.base import Trades
@@ -26,62 +24,42 @@ Quotes: TypeAlias = "SwaptionQuotes | CapQuotes | CDSOptionQuotes"
 Setting: TypeAlias = "float | tuple[float | None, float | None] | None"
 Range: TypeAlias = tuple[float, float]
 
-# In the order of the C++ QuoteKind.
-_KINDS = ("swaption", "cap", "floor", "CDS option")
 _FREE = (-np.inf, np.inf)
 
 
-class Settings(NamedTuple):
-    """What the caller allows. A fixed number is a range of one point."""
+class Problem(NamedTuple):
+    """The checked arguments of `calibrate`. A fixed number is a range of one point."""
 
-    mean_reversion: Range = _FREE
-    volatility: Range | Steps = _FREE
-    shift: Range = _FREE
-    knots: FloatArray | None = None
-    bootstrap: bool = False
-    bermudan: BermudanSwaption | None = None
-    start: Model | None = None
-    roughness_penalty: float = 0.0
-    start_penalty: float = 0.0
-    engine: Engine = "auto"
+    curve: Curve
+    quotes: tuple[Quotes, ...]
+    mean_reversion: Range
+    volatility: Range | Steps
+    shift: Range
+    knots: FloatArray | None
+    bootstrap: bool
+    bermudan: BermudanSwaption | None
+    start: Model | None
+    penalties: tuple[float, float]
+    engine: Engine
+    threads: int
 
-
-class Problem:
-    """The options that the quotes stand for on a curve, and the settings of their fit.
-
-    Attributes:
-        expiry, tenor, strike, forward, weight, black, vol: An item for each option that is fitted.
-    """
-
-    def __init__(
-        self,
-        curve: Curve,
-        quotes: tuple[Quotes, ...],
-        settings: Settings,
-        moved: tuple[Curve, FloatArray] | None = None,
-        today: _core.Problem | None = None,
-    ) -> None:
-        """A scenario gives its curve and vols as ``moved``, and reuses the core's ``today``."""
-        self._arguments, self._moved = (curve, quotes, settings), moved
-        self._today = today or _pose(curve, quotes, settings)
-        self.curve, self.settings = moved[0] if moved else curve, settings
-        self.native = self._today.moved(moved[0]._native, moved[1]) if moved else self._today
-        self.expiry, self.tenor, self.strike, self.forward, *rest = self.native.describe()
-        self.weight, self.black, self.vol, self._kind = rest
-
-    def __reduce__(self) -> tuple[Callable[..., Problem], tuple[Any, ...]]:
-        return Problem, (*self._arguments, self._moved)
-
-    def moved(self, curve: Curve, vols: FloatArray) -> Problem:
-        """Return it on another curve, with other vols. Strikes relative to the money move too."""
-        return Problem(
-            *self._arguments, (curve, np.broadcast_to(vols, self.vol.shape)), self._today
+    def native(self) -> _core.Problem:
+        """Return the same for the core."""
+        books, sigma = [options_of(part) for part in self.quotes], self.volatility
+        return _core.Problem(
+            self.curve._native,
+            (books[0] if len(books) == 1 else Book(books))._native,
+            np.hstack([np.empty((6, 0)), *map(_terms, self.quotes)]),
+            None if self.bermudan is None else self.bermudan._native,
+            (self.mean_reversion, _FREE if isinstance(sigma, Steps) else sigma, self.shift),
+            sigma._native if isinstance(sigma, Steps) else None,
+            self.knots,
+            self.bootstrap,
+            None if self.start is None else self.start._native,
+            self.penalties,
+            as_engine(self.engine),
+            self.threads,
         )
-
-    @property
-    def kind(self) -> NDArray[np.str_]:
-        """What each option is."""
-        return np.array([_KINDS[int(code)] for code in self._kind.tolist()])
 
 
 def as_range(name: str, setting: object) -> Range:
@@ -117,26 +95,8 @@ def as_quotes(quotes: object) -> tuple[Quotes, ...]:
     return parts
 
 
-def _pose(curve: Curve, quotes: Sequence[Quotes], settings: Settings) -> _core.Problem:
-    books = [_options(part) for part in quotes]
-    book = books[0] if len(books) == 1 else Book(books)
-    sigma = settings.volatility
-    return _core.Problem(
-        curve._native,
-        book._native,
-        np.hstack([np.empty((8, 0)), *map(_terms, quotes)]),
-        None if settings.bermudan is None else settings.bermudan._native,
-        (settings.mean_reversion, _FREE if isinstance(sigma, Steps) else sigma, settings.shift),
-        sigma._native if isinstance(sigma, Steps) else None,
-        None if settings.knots is None else settings.knots.tolist(),
-        settings.bootstrap,
-        None if settings.start is None else settings.start._native,
-        (settings.roughness_penalty, settings.start_penalty),
-        as_engine(settings.engine),
-    )
-
-
-def _options(quotes: Quotes) -> Trades:
+def options_of(quotes: Quotes) -> Trades:
+    """Return the options that are quoted, before any strike offset."""
     if isinstance(quotes, CDSOptionQuotes):
         return quotes._options()
     absent = np.array(np.nan)
@@ -155,16 +115,11 @@ def _options(quotes: Quotes) -> Trades:
 
 
 def _terms(quotes: Quotes) -> FloatArray:
-    """Return the rows that the C++ QuoteTerms are read from."""
-    rows = np.zeros((8, len(quotes)))
-    black, shift, vol, price, weight, offset, kind, tenor = rows
+    """Return the rows that the binding reads each C++ `Quote` from."""
+    rows = np.zeros((6, len(quotes)))
+    black, shift, vol, price, weight, offset = rows
     black[:], shift[:], weight[:] = quotes.vol_type == "black", quotes.shift, quotes.weight
     vol[:], price[:] = (quotes.vol, np.nan) if quotes.price is None else (0.0, quotes.price)
-    kind[:] = _KINDS.index(quotes._NOUN)
-    if isinstance(quotes, CapQuotes):
-        kind[quotes.side == "floor"] = _KINDS.index("floor")
-        tenor[:] = quotes.maturity - quotes.start
-    else:
-        offset[:] = 0.0 if quotes.strike_offset is None else quotes.strike_offset
-        tenor[:] = quotes.tenor
+    if not isinstance(quotes, CapQuotes) and quotes.strike_offset is not None:
+        offset[:] = quotes.strike_offset
     return rows

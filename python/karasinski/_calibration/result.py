@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._market.curve import Curve
 from .._model.model import Model
 from .._model.steps import Steps, shown
-from .._support.arrays import FloatArray, read_only
+from .._support.arrays import FloatArray, Floats, read_only
 from .._support.errors import counted
 from .problem import Problem
-
-
-class Sensitivity(NamedTuple):
-    """d parameter / d market vol, with a last axis over the rows of `Calibration.table`."""
-
-    mean_reversion: FloatArray
-    # A row for each step.
-    volatility: FloatArray
-    shift: FloatArray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,18 +35,40 @@ class Calibration:
     converged: bool
     bounds_reached: tuple[str, ...]
     undetermined: tuple[str, ...]
-    _residuals: FloatArray
+    # The columns of `table`, except that "vol_type" is 1 for Black and 0 for normal.
+    _columns: dict[str, Any]
     _rmse: float
     _message: str
     # Where the search ended, in its own coordinates.
     _point: FloatArray
     _problem: Problem
-    _threads: int
+
+    @classmethod
+    def _of(cls, native: _core.Fit, problem: Problem) -> Calibration:
+        fitted, b, knots, values, shift = native.model()
+        sigma = Steps(knots, values) if len(knots) else values.item()
+        model = Model._fit(problem.curve, b, sigma, shift, native=fitted)
+        fit = cls(model, native.converged, *native.findings(), problem)
+        vars(fit)["_native"] = native
+        return fit
+
+    @cached_property
+    def _native(self) -> _core.Fit:
+        """The core's fit cannot be pickled, so a copy rebuilds it when it is first needed."""
+        return self._problem.native().restore(self.model._native, self._point)
+
+    @cached_property
+    def _sensitivity(self) -> _core.Sensitivity:
+        """How the optimum moves with each quote. It is slow to find, and every chunk needs it."""
+        return self._native.sensitivity()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
     def residuals(self) -> FloatArray:
         """Model minus market, in each quote's own vol, as decimals."""
-        return read_only(self._residuals.copy())
+        return read_only(self._columns["residual"].copy())
 
     @property
     def rmse(self) -> float:
@@ -67,20 +82,8 @@ class Calibration:
         They are kind, expiry, tenor, strike, forward, weight, vol_type, market_vol, model_vol and
         residual. A cap's expiry is its first fixing, and its tenor runs from there.
         """
-        problem = self._problem
-        columns: dict[str, NDArray[Any]] = {
-            "kind": problem.kind,
-            "expiry": problem.expiry,
-            "tenor": problem.tenor,
-            "strike": problem.strike,
-            "forward": problem.forward,
-            "weight": problem.weight,
-            "vol_type": np.where(problem.black, "black", "normal"),
-            "market_vol": problem.vol,
-            "model_vol": problem.vol + self._residuals,
-            "residual": self._residuals,
-        }
-        return {name: read_only(column.copy()) for name, column in columns.items()}
+        words = {"vol_type": np.where(self._columns["vol_type"], "black", "normal")}
+        return {name: read_only(np.array(x)) for name, x in (self._columns | words).items()}
 
     @property
     def message(self) -> str:
@@ -90,34 +93,19 @@ class Calibration:
     def __repr__(self) -> str:
         model = self.model
         return (
-            f"<Calibration to {counted(len(self._residuals), 'quote')}: "
+            f"<Calibration to {counted(len(self.residuals), 'quote')}: "
             f"mean_reversion={model.mean_reversion:.6g}, "
             f"volatility={shown(model.volatility)}, "
             f"shift={model.shift:.6g}. {self.message}>"
         )
 
     def _recalibrate(
-        self, curve: Curve | None = None, vols: FloatArray | None = None, threads: int = 1
+        self, curve: Curve | None = None, change: Floats = 0.0, threads: int = 1
     ) -> Calibration:
-        """Fit again from this optimum, on another curve or to other vols, one for each table row.
+        """Fit again from this optimum, on another curve and with ``change`` added to the vols.
 
-        The vols stay otherwise, also those that came from prices. A bootstrap that fails gives its
-        nearest fit.
+        The result is only for reading. It does not know its vols well enough to be pickled.
         """
-        old = self._problem
-        moved = old.moved(old.curve if curve is None else curve, old.vol if vols is None else vols)
-        return solve(moved, threads, self.model)
-
-    def _sensitivity(self) -> Sensitivity:
-        """Return how the optimum moves with each market vol. What is fixed or at a bound stays."""
-        rows = self._problem.native.sensitivity(self._point, self._threads)
-        return Sensitivity(rows[0], rows[2:], rows[1])
-
-
-def solve(problem: Problem, threads: int, start: Model | None = None) -> Calibration:
-    """Return the fit. From a ``start``, it is the nearest fit even if a bootstrap fails."""
-    fitted, findings = problem.native.solve(None if start is None else start._native, threads)
-    native, b, knots, values, shift = fitted
-    sigma = Steps(knots, values) if len(knots) else values.item()
-    model = Model._fit(problem.curve, b, sigma, shift, native=native)
-    return Calibration(model, *findings, problem, threads)
+        problem = self._problem if curve is None else self._problem._replace(curve=curve)
+        vols = self._columns["market_vol"] + change
+        return self._of(self._native.recalibrate(problem.curve._native, vols, threads), problem)

@@ -9,13 +9,14 @@ import click
 import numpy as np
 
 from .._calibration.calibrate import calibrate
-from .._calibration.problem import Problem, Settings
+from .._calibration.problem import options_of
 from .._calibration.result import Calibration
 from .._io.read_quotes import read_described_quotes
 from .._market.curve import Curve
 from .._market.quotes import CapQuotes, SwaptionQuotes
 from .._model.model import Model
 from .._model.steps import Steps
+from .._pricing.prices import forward_rate
 from .._support.arrays import FloatArray
 from .._support.errors import counted, quoted_list
 from .console import progress, say
@@ -55,8 +56,12 @@ def _selected(
     else:
         axes = {"maturities": quotes.maturity}
     if "offsets" in selection:
-        lowered = Problem(curve, (quotes,), Settings())
-        axes["offsets"] = 1e4 * (lowered.strike - lowered.forward)
+        # Forward rates are the curve's own, so any model with a large enough shift gives them.
+        forward = forward_rate(options_of(quotes), Model.fit(curve, 0.0, 0.0, 0.25))
+        offset = getattr(quotes, "strike_offset", None)
+        if quotes.strike is not None:
+            offset = np.ma.filled(quotes.strike - forward, 0.0)
+        axes["offsets"] = np.zeros(len(quotes)) if offset is None else 1e4 * offset
     chosen = np.ones(len(quotes), bool)
     for name, ranges in selection.items():
         if name not in axes:
@@ -76,7 +81,7 @@ def _selected(
 
 def vol_unit(fit: Calibration) -> tuple[float, str]:
     """Return the factor from decimals to the unit in which the vols are quoted, and its name."""
-    return (100.0, "%") if fit._problem.black[0] else (1e4, "bp")
+    return (100.0, "%") if fit._columns["vol_type"][0] else (1e4, "bp")
 
 
 def quote_names(fit: Calibration) -> list[str]:
@@ -101,7 +106,7 @@ def volatility_steps(model: Model) -> tuple[FloatArray, FloatArray]:
 
 def parameter_table(fit: Calibration) -> dict[str, list[Any]]:
     """Return each parameter's value, and how it came about."""
-    model, settings = fit.model, fit._problem.settings
+    model, settings = fit.model, fit._problem
     starts, values = volatility_steps(model)
     rows = [("mean_reversion", "mean_reversion", model.mean_reversion, settings.mean_reversion)]
     for i, (start, value) in enumerate(zip(starts, values.tolist(), strict=True)):

@@ -24,12 +24,6 @@ _SAME_PARAMETERS = 1e-3
 _QUOTES_SHOWN = 10
 
 
-class _Repeated(Calibration):
-    """A calibration that keeps its sensitivity, which is slow to find and every chunk needs."""
-
-    _sensitivity = functools.lru_cache(maxsize=1)(Calibration._sensitivity)
-
-
 def repeated_fit(
     model: Model, vols: str, reading: Given, selection: Given, settings: Given
 ) -> Calibration:
@@ -47,7 +41,7 @@ def repeated_fit(
             "--vols: these quotes and options do not lead to the saved model; repeat the options "
             f"that calibrate had.\n  saved: {model!r}\n  found: {fit.model!r}"
         )
-    return dataclasses.replace(_Repeated(**vars(fit)), model=model)
+    return dataclasses.replace(fit, model=model)
 
 
 class Greeks:

@@ -140,10 +140,6 @@ class Curve(Immutable):
         object.__setattr__(curve, "_native", native)
         return curve
 
-    def _par_jacobian(self) -> FloatArray:
-        """Return d(continuous zero rate at pillar i) / d(par rate j), for a par curve."""
-        return self._native.par_jacobian().reshape(len(self.times), -1)
-
     def _to_dict(self) -> dict[str, Any]:
         """Return plain lists and numbers, from which `_from_dict` rebuilds the same bits."""
         native = self._native

@@ -26,10 +26,6 @@ from .moves import Moves
 if TYPE_CHECKING:
     from .._calibration.result import Calibration
 
-# The share of a twist by which the zero rate moves at each time. It rises from 2 to 10 years. A
-# curve continues its last forward rate, so a pillar at 11 years is needed to keep it flat beyond.
-_TWIST_TIMES = np.arange(2.0, 12.0)
-_TWIST_SHARES = np.minimum((_TWIST_TIMES - 6) / 8, 0.5)
 # The mean reversion, the volatility and the shift.
 _Parameters: TypeAlias = "tuple[float, float | Steps, float]"
 # A scenario's parameters, or None if they are today's, and whether their search converged.
@@ -37,30 +33,23 @@ _Refit: TypeAlias = "tuple[_Parameters | None, bool]"
 
 
 class Case(NamedTuple):
-    """A scenario's model, before it is fitted. Without ``points`` it has the base curve."""
+    """A scenario's model, before it is fitted. Without a ``curve`` it has the base curve."""
 
     position: int
     label: str
-    # Times, and the logs of their discount factors.
-    points: tuple[FloatArray, FloatArray] | None
+    curve: Curve | None
     mean_reversion: float
     volatility: float | Steps
     shift: float
 
-    def curve(self, base: Model) -> Curve:
-        """Return the moved curve."""
-        assert base.curve is not None
-        if self.points is None:
-            return base.curve
-        return Curve._wrap(_core.Curve.from_log_discounts(*self.points))
-
     def model(self, base: Model) -> Model:
         """Return the moved model, which is ``base`` itself if nothing moved."""
         parameters = self.mean_reversion, self.volatility, self.shift
-        if self.points is None and parameters == (base.mean_reversion, base.volatility, base.shift):
+        if self.curve is None and parameters == (base.mean_reversion, base.volatility, base.shift):
             return base
+        assert base.curve is not None
         with _blamed(self.position, self.label):
-            return Model.fit(self.curve(base), *parameters)
+            return Model.fit(self.curve or base.curve, *parameters)
 
 
 @contextmanager
@@ -71,42 +60,13 @@ def _blamed(position: int, label: str) -> Iterator[None]:
         raise InputError("moves", f" ({label}): {error}", position) from None
 
 
-class _Curves:
-    """Applies moves to a curve. Their times become extra pillars, so that none of them is lost."""
-
-    def __init__(self, curve: Curve, moves: Moves) -> None:
-        self._moves, times = moves, curve.times
-        for more in (moves.times, None if moves.twist is None else _TWIST_TIMES):
-            if more is not None:
-                # The forward rate between two nearly equal times would be all rounding error, so
-                # a time that is next to a pillar is not added.
-                apart = np.searchsorted(times, more - 1e-6) == np.searchsorted(times, more + 1e-6)
-                times = np.union1d(times, more[apart & (more > 0)])
-        self.times = times
-        self._zero_rates = curve.zero_rate(times)
-        self._twist = np.interp(times, _TWIST_TIMES, _TWIST_SHARES)
-
-    def logs(self, row: int) -> FloatArray | None:
-        """Return the logs of the discount factors, or None if no rate moves."""
-        moves, change = self._moves, np.zeros(len(self.times))
-        if moves.parallel is not None:
-            change += moves.parallel[row]
-        if moves.twist is not None:
-            change += moves.twist[row] * self._twist
-        if moves.times is not None and moves.rates is not None:
-            change += np.interp(self.times, moves.times, moves.rates[row])
-        return -(self._zero_rates + change) * self.times if change.any() else None
-
-
 class Cases:
     """The `Case` of every scenario in some `Moves`. To save memory, each is made on demand."""
 
     def __init__(self, model: Model, parts: Sequence[Moves], fit: Calibration | None) -> None:
         """With a ``fit``, `recalibrate` must run before any case is priced."""
-        assert model.curve is not None
         self._model, self._parts, self._fit = model, parts, fit
         self._starts = [0, *accumulate(map(len, parts))]
-        self._curves = [_Curves(model.curve, part) for part in parts]
         self._refitted: dict[int, _Parameters] = {}
         self.labels = tuple(label for part in parts for label in part.labels)
         for first, part in zip(self._starts, parts, strict=False):
@@ -118,13 +78,13 @@ class Cases:
         return len(self.labels)
 
     def __getitem__(self, i: int) -> Case:
-        moves, row, points = self._find(i)
+        moves, row = self._find(i)
         base = self._model
         b, sigma, shift = self._refitted.get(i, (base.mean_reversion, base.volatility, base.shift))
         if moves.volatility is not None:
             moved = _values(sigma) + moves.volatility[row]
             sigma = Steps(sigma.knots, moved) if isinstance(sigma, Steps) else moved.item()
-        return Case(i, self.labels[i], points, b, sigma, shift)
+        return Case(i, self.labels[i], self._curve(i), b, sigma, shift)
 
     def recalibrate(self, runner: Runner) -> Iterator[bool]:
         """Calibrate to each scenario's market, and yield in turn whether the fit converged."""
@@ -154,14 +114,26 @@ class Cases:
         yield from runner.run((task(i, size) for i in range(done, len(self), size)), seconds)
 
     def _quote_move(self, i: int) -> Floats:
-        moves, row, _ = self._find(i)
+        moves, row = self._find(i)
         return 0.0 if moves.quotes is None else moves.quotes[row]
 
-    def _find(self, i: int) -> tuple[Moves, int, tuple[FloatArray, FloatArray] | None]:
+    def _find(self, i: int) -> tuple[Moves, int]:
         part = bisect_right(self._starts, i) - 1
-        row, curves = i - self._starts[part], self._curves[part]
-        logs = curves.logs(row)
-        return self._parts[part], row, None if logs is None else (curves.times, logs)
+        return self._parts[part], i - self._starts[part]
+
+    def _curve(self, i: int) -> Curve | None:
+        """Return the scenario's curve, or None if no rate moves."""
+        moves, row = self._find(i)
+        parallel = 0.0 if moves.parallel is None else moves.parallel[row]
+        twist = None if moves.twist is None else moves.twist[row]
+        rates = np.empty(0) if moves.rates is None else moves.rates[row]
+        if not (parallel or twist or rates.any()):
+            return None
+        assert self._model.curve is not None
+        times = rates if moves.times is None else moves.times
+        return Curve._wrap(
+            _core.moved_curve(self._model.curve._native, parallel, twist, times, rates)
+        )
 
     def _check_volatility(self, moves: Moves, first: int) -> None:
         if moves.volatility is not None:
@@ -177,7 +149,7 @@ class Cases:
             raise InputError(
                 "recalibrate", ": moves of the quotes need it, and the result of calibrate as model"
             )
-        vol, black = self._fit._problem.vol, self._fit._problem.black
+        vol, black = self._fit._columns["market_vol"], self._fit._columns["vol_type"]
         if moves.quotes.ndim == 1 and black.min() != black.max():
             raise InputError(
                 "quotes", ": one move cannot suit both normal and Black vols; give one for each"
@@ -200,12 +172,12 @@ class Cases:
 
         The error names the worst scenario, so that one change of the shift mends them all.
         """
-        shift = self._model.shift if self._fit is None else self._fit._problem.settings.shift[1]
+        shift = self._model.shift if self._fit is None else self._fit._problem.shift[1]
         faults = []
         for i in range(len(self)):
-            if (points := self._find(i)[2]) is not None:
-                times, logs = (np.concatenate(([0.0], a)) for a in points)
-                forwards = (logs[:-1] - logs[1:]) / (times[1:] - times[:-1])
+            if (curve := self._curve(i)) is not None:
+                times = np.append(0.0, curve.times)
+                forwards = np.asarray(curve.forward(times[:-1]))
                 j = forwards.argmin()
                 if forwards[j] + shift < 1e-10:
                     faults.append((forwards[j], i, times[j], times[j + 1]))
@@ -227,11 +199,11 @@ def _recalibrate(
 ) -> Iterator[_Refit]:
     """Fit each case and move of the quotes from today's fit, so that none depends on another."""
     for case, change in markets:
-        if case.points is None and not np.any(change):
+        if case.curve is None and not np.any(change):
             yield None, fit.converged
             continue
         with _blamed(case.position, case.label):
-            moved = fit._recalibrate(case.curve(fit.model), fit._problem.vol + change, threads)
+            moved = fit._recalibrate(case.curve, change, threads)
         model = moved.model
         yield (model.mean_reversion, model.volatility, model.shift), moved.converged
 

@@ -65,11 +65,9 @@ class Risk:
         """Per unit of each quote's own vol, with the model recalibrated, along the last axis."""
         if isinstance(self._source, Model):
             raise InputError("model", ": for quote_vega, give risk the result of calibrate")
-        slopes = self._source._sensitivity()
-        vega = np.reshape(self.vega, (*self.delta.shape[:-1], len(slopes.volatility)))
-        others = np.stack([self.mean_reversion, self._shift], axis=-1)
-        rows = np.vstack([slopes.volatility, slopes.mean_reversion, slopes.shift])
-        return _through(np.concatenate([vega, others], axis=-1), rows)
+        stepped = isinstance(self._source.model.volatility, Steps)
+        vega = np.asarray(self.vega) if stepped else np.expand_dims(self.vega, -1)
+        return self._source._sensitivity.quote_vega(self.mean_reversion, vega, self._shift)
 
     def __repr__(self) -> str:
         count = np.size(self.price)
@@ -78,11 +76,6 @@ class Risk:
             f"price {np.sum(self.price):.6g}, dv01 {np.sum(self.dv01):.6g}, "
             f"vega {np.sum(self.vega):.6g}>"
         )
-
-
-def _through(slopes: FloatArray, jacobian: FloatArray) -> FloatArray:
-    """The chain rule. Unlike a matrix product, it rounds a trade alike in any book."""
-    return np.asarray(np.einsum("...i,ij->...j", slopes, jacobian))
 
 
 def model_of(source: Model | Calibration) -> Model:

@@ -111,6 +111,8 @@ def revalue(
             converged[i] = success
             progress("Calibrating", i + 1, len(cases))
 
+    pillars = len((cases[0].curve or model.curve).times)
+
     def tasks() -> Iterator[Task[_Outcome]]:
         for first, chunk in chunks(trades, _CHUNK):
             base = prices[first : first + chunk.size]
@@ -119,7 +121,7 @@ def revalue(
             count = min(
                 runner.task_seconds() / (seconds[first // _CHUNK] + _FIT_SECONDS),
                 len(cases) * len(seconds) / (4 * runner.slots()),
-                2**20 / (by_trade * chunk.size + len(cases[0].curve(model).times)),
+                2**20 / (by_trade * chunk.size + pillars),
             )
             for rows in np.array_split(range(len(cases)), -(-len(cases) // max(int(count), 1))):
                 some = [cases[i] for i in rows.tolist()]

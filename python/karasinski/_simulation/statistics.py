@@ -28,7 +28,9 @@ class MartingaleTest:
     @property
     def z_score(self) -> FloatArray:
         """The mean's error in standard errors, which count as at least 1e-7 of the price."""
-        return _core.z_scores(self.expected, self.mean, self.standard_error)
+        return _core.z_scores(self.expected, self.mean, self.standard_error).reshape(
+            self.mean.shape
+        )
 
 
 @dataclass(frozen=True, eq=False)

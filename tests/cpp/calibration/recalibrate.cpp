@@ -9,7 +9,8 @@ TEST_CASE("A trade's vega to each quote is what calibrating again gives") {
     }
     const bk::Calibration fit = bk::calibrate(sample_curve(), quotes);
     const Book book{bk::Swap{3}, bk::Swaption{3, 4, 0.04}};
-    const Numbers vegas = bk::quote_vega(bk::risk_table(book, fit.model), fit);
+    const bk::QuoteSensitivity slopes = bk::quote_sensitivity(fit);
+    const Numbers vegas = bk::quote_vega(bk::risk_table(book, fit.model), slopes);
     REQUIRE(vegas.size() == 6);
     const auto at = [&](double move) {
         Numbers moved = vols;
@@ -27,5 +28,5 @@ TEST_CASE("A trade's vega to each quote is what calibrating again gives") {
     CHECK_REFUSED("fit", "result of calibrate", bk::recalibrate({fit.model}, sample_curve()));
     CHECK_REFUSED(
         "table", "model of this fit",
-        bk::quote_vega(bk::risk_table(book[0], sample_model(bk::Steps({1}, {0.2, 0.3}))), fit));
+        bk::quote_vega(bk::risk_table(book[0], sample_model(bk::Steps({1}, {0.2, 0.3}))), slopes));
 }

@@ -229,10 +229,12 @@ def test_sensitivities_match_bumping(options):
     vols = VOLS * [[1.0], [1.2], [0.8]] + 0.06 * offset
     quotes = bk.SwaptionQuotes(EXPIRY, TENOR, vols, vol_type="normal", strike_offset=offset)
     fit = bk.calibrate(CURVE, quotes, **options)
-    slopes = np.vstack(fit._sensitivity())
+    # Each row stands for a trade whose price is one of the parameters.
+    unit = np.eye(len(parameters(fit.model)))
+    slopes = fit._sensitivity.quote_vega(unit[:, 0], unit[:, 1:-1], unit[:, -1])
     for i in 0, 5, 16:
         bump = 5e-5 * np.eye(len(quotes))[i]
-        up, down = (fit._recalibrate(vols=quotes.vol + x).model for x in (bump, -bump))
+        up, down = (fit._recalibrate(change=x).model for x in (bump, -bump))
         bumped = (parameters(up) - parameters(down)) / 1e-4
         assert (np.abs(slopes[:, i] - bumped) <= 0.005 * np.abs(slopes).max(axis=1)).all()
 

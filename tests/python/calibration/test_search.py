@@ -88,9 +88,8 @@ def check_fit_at_the_horizon(fit):
 
 
 def bumped_vega(fit, trade, quote, step=2e-5):
-    vols = fit.table["market_vol"]
-    bump = step * np.eye(len(vols))[quote]
-    up, down = (bk.price(trade, fit._recalibrate(vols=vols + x).model) for x in (bump, -bump))
+    bump = step * np.eye(len(fit.residuals))[quote]
+    up, down = (bk.price(trade, fit._recalibrate(change=x).model) for x in (bump, -bump))
     return (up - down) / (2 * step)
 
 

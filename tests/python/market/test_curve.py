@@ -72,9 +72,9 @@ def test_par_jacobian_matches_differences(frequency):
 
     expected = np.transpose([(zeros(h) - zeros(-h)) / 2e-6 for h in 1e-6 * np.eye(6)])
     curve = bk.Curve.from_par_rates(TIMES, RATES, frequency=frequency)
-    assert_allclose(curve._par_jacobian(), expected, rtol=0, atol=1e-8)
+    assert_allclose(bk._core.par_delta(np.eye(6), curve._native), expected, rtol=0, atol=1e-8)
     with pytest.raises(bk.InputError, match="from_par_rates"):
-        bk.Curve.flat(0.03)._par_jacobian()
+        bk._core.par_delta(np.eye(1), bk.Curve.flat(0.03)._native)
 
 
 @pytest.mark.parametrize("build", [bk.Curve.from_zero_rates, bk.Curve.from_par_rates])

@@ -71,6 +71,6 @@ def test_contracts_know_nothing_of_the_lattice():
 
 
 def test_the_bindings_do_not_run_the_engines_themselves():
-    inner = r"\b(Job|RiskRun|Simulator|OasPricer|value_each|for_each_thread)\b"
+    inner = r"\b(Job|RiskRun|Simulator|OasPricer|OptimumSlopes|value_each|for_each_thread)\b"
     bindings = sources(ROOT / "cpp" / "bindings", "*.[ch]pp")
     assert [name for name, text in bindings.items() if re.search(inner, text)] == []

@@ -1,6 +1,7 @@
 // Fits the model to a curve and to quotes of options.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <utility>
 #include <vector>
@@ -52,16 +53,22 @@ QuoteSensitivity quote_sensitivity(const Calibration& fit) {
 }
 
 /// The derivative of each trade's price in each quote's vol, with the model calibrated again, at
-/// `[trade * quotes + quote]`. `table` is the `risk_table` under the fit's model.
+/// `[trade * quotes + quote]`. `table` is the `risk_table` under the fit's model, and `slopes` are
+/// the fit's `quote_sensitivity`.
 template <class Array, class V = detail::simd::Native>
-auto quote_vega(const RiskTable<Array>& table, const Calibration& fit) {
-    const QuoteSensitivity slopes = quote_sensitivity<V>(fit);
-    if (table.steps != slopes.volatility.size()) {
+auto quote_vega(const RiskTable<Array>& table, const QuoteSensitivity& slopes) {
+    const std::size_t count = table.shift.size();
+    if (table.steps != slopes.volatility.size() || table.mean_reversion.size() != count ||
+        table.vega.size() != count * table.steps) {
         throw InputError("table", ": must be the risk under the model of this fit");
     }
     const std::size_t quotes = slopes.shift.size();
-    detail::ArrayOn<V> out(table.shift.size() * quotes);
-    for (std::size_t i = 0; i < table.shift.size(); ++i) {
+    const auto is_whole = [&](const std::vector<double>& row) { return row.size() == quotes; };
+    if (!is_whole(slopes.mean_reversion) || !std::ranges::all_of(slopes.volatility, is_whole)) {
+        throw InputError("slopes", ": must be as quote_sensitivity returned them");
+    }
+    detail::ArrayOn<V> out(count * quotes);
+    for (std::size_t i = 0; i < count; ++i) {
         double* row = out.data() + i * quotes;
         for (std::size_t q = 0; q < quotes; ++q) {
             row[q] = table.mean_reversion[i] * slopes.mean_reversion[q] +

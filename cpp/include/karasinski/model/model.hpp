@@ -8,7 +8,6 @@
 #include <optional>
 #include <string_view>
 #include <utility>
-#include <variant>
 
 #include "karasinski/detail/exec/platform.hpp"
 #include "karasinski/detail/lattice/fit.hpp"
@@ -74,11 +73,11 @@ inline void check_parameters(const Process& process, double shift) {
 
 inline void check(const Specification& specification) {
     check_parameters(specification.process, specification.shift);
-    if (const auto* curve = std::get_if<Curve>(&specification.curve_or_drift)) {
-        check_forwards(*curve, specification.shift);
+    if (specification.curve) {
+        check_forwards(*specification.curve, specification.shift);
         return;
     }
-    const auto& drift = std::get<Drift>(specification.curve_or_drift);
+    const Drift& drift = specification.drift;
     check_start("r0", drift.r0, specification.shift);
     for (std::size_t i = 0; i < drift.a.values().size(); ++i) {
         require(std::abs(drift.a.values()[i]) <= 200, "drift", drift.a.values()[i],
@@ -113,15 +112,18 @@ public:
     /// The model whose a(t) reprices `curve`. Every forward rate must be above -`shift`.
     template <class V = detail::simd::Native>
     static Model fit(Curve curve, double mean_reversion, Steps volatility, double shift = 0) {
-        return make<V>({{mean_reversion, std::move(volatility)}, shift, std::move(curve)});
+        return make<V>({{mean_reversion, std::move(volatility)},
+                        shift,
+                        std::make_shared<Curve>(std::move(curve))});
     }
 
     /// The model that starts at `r0`, with a given a(t).
     template <class V = detail::simd::Native>
     static Model from_drift(double r0, double mean_reversion, Steps volatility, Steps drift,
                             double shift = 0) {
-        return make<V>(
-            {{mean_reversion, std::move(volatility)}, shift, detail::Drift{r0, std::move(drift)}});
+        return make<V>({.process = {mean_reversion, std::move(volatility)},
+                        .shift = shift,
+                        .drift = {r0, std::move(drift)}});
     }
 
     /// The model that starts at `r0`, with a(t) = b ln(`long_run_rate` + `shift`).
@@ -138,14 +140,11 @@ public:
     [[nodiscard]] double shift() const { return dynamics().shift; }
 
     /// The curve that the model was fitted to, or null.
-    [[nodiscard]] const Curve* curve() const {
-        return std::get_if<Curve>(&internals_->specification.curve_or_drift);
-    }
+    [[nodiscard]] const Curve* curve() const { return internals_->specification.curve.get(); }
 
     /// Today's short rate.
     [[nodiscard]] double r0() const {
-        const auto* drift = std::get_if<detail::Drift>(&internals_->specification.curve_or_drift);
-        return drift != nullptr ? drift->r0 : curve()->forward(0);
+        return curve() != nullptr ? curve()->forward(0) : internals_->specification.drift.r0;
     }
 
     /// The last time that can be priced, in years: 100, or less where the model degenerates.

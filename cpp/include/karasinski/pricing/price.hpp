@@ -11,7 +11,7 @@ namespace karasinski {
 
 struct Valuation {
     double price = 0;
-    /// Zero but for Monte Carlo.
+    /// This is zero except for Monte Carlo.
     double standard_error = 0;
     Method method = Method::curve;
 };

@@ -15,7 +15,8 @@ struct Simulation {
     std::uint64_t seed = 1;
     /// Makes each odd path the mirror image of the one before it.
     bool antithetic = false;
-    /// The index of the first. Runs of consecutive indices join up to one larger run, bit for bit.
+    /// The index of the first path. Runs of consecutive indices join up to one larger run, bit for
+    /// bit.
     std::uint64_t first_path = 0;
 };
 

@@ -118,7 +118,7 @@ def _panel(
     rows = rows[np.argsort(along.values[rows], kind="stable")]
     title = ", ".join(f"{key.name} {key.show(key.values[rows[0]])}" for key in keys)
     chart = Chart(title or "caps", along.name + " (years)" * (along.show is label), _PANEL)
-    quoted = fit._problem.vol[rows]
+    quoted = fit.table["market_vol"][rows]
     market, model = vol_unit(fit)[0] * np.array([quoted, quoted + fit.residuals[rows]])
     chart.dots(along.values[rows], market, ORANGE, "market")
     return chart.line(along.values[rows], model, BLUE, "model")

@@ -30,12 +30,12 @@ enum class QuoteKind : std::uint8_t { swaption, cap, floor, cds_option };
 struct QuoteTerms {
     Quotation quotation;
     double vol = 0;
-    /// Per unit of notional. It is turned into `vol` when the option is lowered.
+    /// A price per unit of notional, which is turned into `vol` when the option is lowered.
     std::optional<double> price{};
     double weight = 1;
     /// Added to the option's strike.
     double strike_offset = 0;
-    /// For reports. A cap's tenor runs from its first fixing.
+    /// These two are only for reports. A cap's tenor runs from its first fixing.
     QuoteKind kind = QuoteKind::swaption;
     double tenor = 0;
 };
@@ -46,12 +46,15 @@ struct Quotes {
     std::vector<QuoteTerms> terms;
 };
 
-/// A model to lower trades on, which reads nothing of it but its discount factors.
+/// A model without volatility to lower the options on. Lowering them reads only its discount
+/// factors.
 inline Dynamics reference_on(const Curve& curve, const PricingKernels& kernels) {
-    return kernels.fit.solve({{}, std::max(0.0, 0.01 - std::ranges::min(curve.forwards())), curve});
+    return kernels.fit.solve({{},
+                              std::max(0.0, 0.01 - std::ranges::min(curve.forwards())),
+                              std::make_shared<Curve>(curve)});
 }
 
-/// Immutable, so any thread may use it.
+/// The quotes' options as claims on the curve. It is immutable, so any thread may use it.
 class QuotedOptions {
 public:
     QuotedOptions(Curve curve, Quotes quotes, Engine engine, PricingKernels kernels)
@@ -104,11 +107,12 @@ public:
 
     /// The model, built as far as `horizon`.
     [[nodiscard]] Model model(const Parameters& at, double horizon = max_horizon) const {
-        return Internals::make({at.process, at.shift, curve_, horizon}, kernels_.fit);
+        return Internals::make({at.process, at.shift, std::make_shared<Curve>(curve_), horizon},
+                               kernels_.fit);
     }
 
-    /// The volatilities that `implied_vols` gives. Claims that `values` has on the grid stay there,
-    /// and it gets each claim's method and value.
+    /// The volatilities that `implied_vol` would give. `values` receives each claim's method and
+    /// value. A claim that it already has on the grid stays there, which keeps a later call smooth.
     std::vector<double> vols(const Model& model, const Engine& engine, std::vector<Valued>& values,
                              Pulse& pulse) const {
         const Dynamics& dynamics = dynamics_of(model);

@@ -6,11 +6,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
-#include <vector>
 
 #include "karasinski/detail/calibration/guess.hpp"
 #include "karasinski/detail/calibration/guide.hpp"
@@ -89,7 +90,7 @@ private:
     /// If the point gives the quotes no vols, the engine says why.
     Linearisation begin_at(const Vector& point) {
         check(Specification{space_->parameters(point).process, point[Space::shift],
-                            problem_->options.curve()});
+                            std::make_shared<Curve>(problem_->options.curve())});
         auto found = guide_->begin(point);
         if (!found) {
             static_cast<void>(by_engine({point, {}, {}}));

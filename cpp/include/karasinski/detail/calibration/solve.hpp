@@ -27,8 +27,8 @@ inline const Solution& solution_of(const Calibration& fit) {
     return *fit.detail_solution;
 }
 
-/// The nearest fit, also of a bootstrap that fails. Given the fit of a `neighbour` market, it stays
-/// in the same valley.
+/// Finds the best fit, even for a bootstrap that cannot match every quote. Given the model of a
+/// `neighbour` market, it only searches near that, and does not jump to another local optimum.
 inline Calibration fit(std::shared_ptr<const Problem> problem, const Execution& execution,
                        const std::optional<Model>& neighbour = {}) {
     const std::optional<Model>& start = neighbour ? neighbour : problem->settings.start;

@@ -69,7 +69,8 @@ public:
         }
     }
 
-    /// Each right's flows are its swap less the next one's.
+    /// Exercising a right gives its own flows and those of all later rights. So each right gets the
+    /// flows of its swap that the next date's swap does not have.
     void add_rights(ModelView reference, Claims& claims) const {
         const Entry none{no_end, no_end, fixed_.size(), no_end};
         for (std::size_t i = 0; i < entries_.size(); ++i) {
@@ -93,7 +94,8 @@ public:
 
 private:
     static constexpr double no_end = 2 * max_horizon;
-    /// Two legs' dates this close are one date of the contract, under two roll conventions.
+    /// The two legs may roll one date of the contract to different business days. Dates that are
+    /// within this many years of each other are taken to be such a pair.
     static constexpr double roll = 7.5 / 365;
 
     struct Entry {

@@ -14,12 +14,13 @@
 
 namespace karasinski::detail {
 
-/// What turns a bond's value into a quote, which is per unit of the principal outstanding.
+/// What is needed to turn a bond's value into its quote, which is as of the settlement and per unit
+/// of the principal outstanding.
 struct Settlement {
     double time = 0;
-    /// In the units of the price.
+    /// The principal outstanding, in the units of the price.
     double principal = 1;
-    /// Per unit of principal.
+    /// The accrued interest, per unit of principal.
     double accrued = 0;
 };
 
@@ -183,7 +184,8 @@ inline void lower(const FixedBond& bond, ModelView reference, Claims& claims) {
     claims.close();
 }
 
-/// The strike is what multiplies -1 at the expiry, so the implied volatility is the clean price's.
+/// The accrued interest is a flow of its own, apart from the strike, so that the implied volatility
+/// is that of the clean price.
 inline void lower(const BondOption& option, ModelView reference, Claims& claims) {
     const Coupons coupons = Coupons::of(option);
     reference.require_within_horizon("maturity", coupons.maturity);

@@ -58,10 +58,10 @@ inline void require_swap_rate(const Instrument& trade) {
     }
 }
 
-/// Any thread may read a book.
+/// Trades of any kind, by position. Any thread may read a book.
 class Book : public Interface {
 public:
-    /// A book without an index is one trade that its errors need not number.
+    /// Errors carry the position of the trade, unless `indexed` is false because there is only one.
     explicit Book(std::size_t size, bool indexed = true) : size_(size), indexed_(indexed) {}
 
     [[nodiscard]] std::size_t size() const { return size_; }
@@ -74,7 +74,7 @@ public:
         throw InputError("book", ": must hold instruments");
     }
 
-    /// As `visit`, with the claims and any error numbered.
+    /// Does what `visit` does, and marks the claims and any error with the trade's position.
     void add(std::size_t i, const Dynamics* reference, Claims& claims) const {
         claims.begin_trade(i);
         about(i, [&] { visit(i, reference, claims); });
@@ -85,7 +85,7 @@ public:
         add(i, nullptr, none);
     }
 
-    /// Runs `f`, and places a refusal at trade `i`.
+    /// Runs `f`, and gives any `InputError` from it the position of trade `i`.
     template <class F>
     void about(std::size_t i, F&& f) const {
         try {
@@ -129,7 +129,8 @@ private:
     Getter trade_;
 };
 
-/// The shared terms are checked here, since a book from Python has them checked once for all.
+/// A book from Python has its shared terms checked once for all its trades, so `check` leaves them
+/// out. For trades from C++ they are checked here.
 template <class Trade>
 void check_legs(const Trade& trade) {
     if constexpr (requires { trade.legs; }) {

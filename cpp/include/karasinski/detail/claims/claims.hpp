@@ -1,4 +1,9 @@
-// What every instrument lowers to: cash flows, and rights to exercise into cash flows.
+// Claims are what every instrument is lowered to, and all that the engines know of a trade.
+//
+// A claim is a list of cash flows, perhaps with rights to exercise into them. A swap is one claim
+// of fixed flows, because a floating payment is worth the same as two fixed ones. A swaption is one
+// European claim, a cap has one for each period, and a Bermudan is one claim with a right on each
+// date. A trade's value is the sum of its claims' values times their weights.
 #pragma once
 
 #include <algorithm>
@@ -56,18 +61,19 @@ struct Floating {
 };
 
 enum class Kind : std::uint8_t {
-    fixed,     ///< The flows themselves, ascending, from an origin of zero.
-    european,  ///< The right to take the flows, ascending, at the origin.
-    early,     ///< Rights in ascending order, with an origin of zero.
-    bond,      ///< One flow, valued at the origin, where y is the `strike`.
+    fixed,     ///< Flows that are certain to be paid. The origin is zero.
+    european,  ///< The right to take all the flows, which is exercised at the origin.
+    early,     ///< Rights on several dates, added in order of time. The origin is zero.
+    bond,      ///< One flow, valued at the origin given that the state y is then the `strike`.
 };
 
-/// Its value counts `weight` times towards its trade's.
+/// One claim. Its value counts `weight` times towards its trade's, and the offsets of its flows
+/// count from its `origin`, which is in years from today.
 struct Claim {
     Kind kind = Kind::fixed;
     double origin = 0;
     double strike = 0;
-    /// +1 or -1: multiplies the flows.
+    /// This is +1 or -1, and multiplies the flows. It turns a payer's claim into a receiver's.
     double sign = 1;
     double weight = 1;
     std::size_t trade = 0;
@@ -92,12 +98,13 @@ public:
         return {rights_.data() + claim.first_right, claim.right_count};
     }
 
-    /// The floating payments of claim `i`, if the claims follow paths.
+    /// The floating payments of claim `i`. They are only kept if `follow_paths` was called.
     [[nodiscard]] std::span<const Floating> floating(std::size_t i) const {
         return i < floating_.size() ? floating_[i] : std::span<const Floating>();
     }
 
-    /// Claims that are valued at later dates on paths also keep their floating payments.
+    /// On a simulated path, a floating rate that has been set is no longer worth its two fixed
+    /// flows. After this call, the claims therefore keep their floating payments too.
     void follow_paths() { follows_paths_ = true; }
     [[nodiscard]] bool follows_paths() const { return follows_paths_; }
 
@@ -118,7 +125,7 @@ public:
         floating_.clear();
     }
 
-    /// The trade that new claims belong to.
+    /// Makes the claims that are opened from now on belong to this trade.
     void begin_trade(std::size_t trade) { trade_ = trade; }
 
     void open(Kind kind, double origin, double weight, double sign = 1) {
@@ -173,7 +180,7 @@ public:
         }
     }
 
-    /// As `add_flow`, for one that is known to come after the others.
+    /// This is a quicker `add_flow`, for a flow that is known to come after the others.
     KARASINSKI_INLINE Flow& append(const Flow& flow) {
         if (flows_.size() == flows_.capacity()) [[unlikely]] {
             flows_.reserve(2 * flows_.size() + 32);

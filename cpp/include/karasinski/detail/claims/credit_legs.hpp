@@ -53,7 +53,7 @@ void for_each_credit_flow(const Schedule& schedule, const Curve& discount,
     double low = begin;
     double high = end_of_piece(low);
     std::array<CreditFlow, nodes.size()> piece{};
-    // Over a stretch in which nothing jumps.
+    // This integrates over a stretch in which neither the forward rate nor the period changes.
     const auto integrate = [&](double from, double to, double accrual_start) {
         const double forward = discount.forward(from);
         const double log_discount = discount.log_discount(from);

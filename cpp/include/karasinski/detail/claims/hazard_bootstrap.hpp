@@ -20,7 +20,7 @@ public:
     HazardBootstrap(const Curve& discount, double recovery, double frequency)
         : discount_(&discount), loss_(1 - recovery), frequency_(frequency) {}
 
-    /// Returns ln Q(`tenor`).
+    /// Matches one more quote, and returns the log of the probability of surviving to its tenor.
     double add(double tenor, double spread) {
         const double before = hazards_.empty() ? least : hazards_.back();
         times_.push_back(tenor);
@@ -46,7 +46,7 @@ private:
                                         times_.begin() - 1);
     }
 
-    /// Of the last tenor, if `hazard` holds since the one before.
+    /// The par spread of the last tenor, if `hazard` holds since the tenor before it.
     double par_spread(double hazard) {
         hazards_.back() = hazard;
         const auto stretch_at = [&](double t) {

@@ -33,7 +33,7 @@ inline void require_amount(std::string_view argument, double amount,
             index);
 }
 
-/// A strike, a coupon or a spread.
+/// Checks a strike, a coupon or a spread.
 inline void require_contract_rate(std::string_view argument, double rate) {
     require(std::abs(rate) < 1, argument, rate,
             "must be a decimal between -1 and 1, not percent: write 4% as 0.04");
@@ -89,8 +89,9 @@ struct Schedule {
     double frequency;
 };
 
-/// Calls `f(period)` in order, with times counted from `origin`: for `dated` if there are any, else
-/// for the regular ones. Those do not depend on the origin if they start there, to the last bit.
+/// Calls `f(period)` in order, with times counted from `origin`. The periods are `dated` if there
+/// are any, and otherwise the regular ones of `schedule`. Regular periods that start at the origin
+/// have the same bits wherever that is, which lets engines see that two trades have the same flows.
 template <class F>
 void for_each_period(const Schedule& schedule, const Legs& legs, const std::vector<Period>& dated,
                      double origin, F&& f) {

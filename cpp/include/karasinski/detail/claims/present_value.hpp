@@ -9,7 +9,7 @@
 
 namespace karasinski::detail {
 
-/// The present values of the flows' two parts.
+/// The present values of the flows' fixed amounts, and of their amounts per unit of strike.
 inline Flow present_value(ModelView model, double origin, std::span<const Flow> flows) {
     Flow sum;
     for (const Flow& flow : flows) {

@@ -1,4 +1,9 @@
-// A bond's call and put schedules, as rights on a mesh of dates.
+// Turns a bond's call and put schedules into rights on a mesh of dates.
+//
+// A window, in which the bond can be redeemed at any moment, is replaced by many dates. The error
+// of that is only regular enough to extrapolate away if a date falls wherever the value of
+// exercising jumps. Those dates are called marks. The stretches between marks are then cut into
+// equal parts.
 #pragma once
 
 #include <algorithm>
@@ -19,10 +24,9 @@ struct Offer {
     double price = 1;
 };
 
-/// The issuer's, and the holder's.
+/// The issuer's offers come first, and then the holder's.
 using Offers = std::array<std::vector<Offer>, 2>;
 
-/// Marks are the single dates, and cut the windows into stretches in which nothing jumps.
 class RedemptionMesh {
 public:
     RedemptionMesh(const Coupons& coupons, Offers offers, double notice, ModelView reference)
@@ -80,7 +84,7 @@ private:
         bool reported = false;
         double report_date = time;
         Prices on{closed, closed};
-        /// Until the next mark.
+        /// `on` has the prices at the mark itself, and this has those from there to the next mark.
         Prices after{closed, closed};
     };
 
@@ -130,8 +134,8 @@ private:
         }
     }
 
-    /// No cut comes or goes as a window's ends move, but at those ends. So the price is continuous
-    /// in them.
+    /// The cuts depend on the coupon periods and not on the windows. So when the end of a window
+    /// moves, no other cut does, and the price changes continuously.
     void cut_periods(ModelView reference) {
         for (const Period& period : periods_) {
             const double length = period.end - period.start;
@@ -164,7 +168,8 @@ private:
         }
     }
 
-    /// Of overlapping rights, a party would only use its best.
+    /// Where a party's rights overlap it would only use the best, so that is the price that is
+    /// kept.
     void mark_prices(const Offer& offer, std::size_t party) {
         const auto improve = [&](double& price) {
             if (price == closed || (party == 0 ? offer.price < price : offer.price > price)) {
@@ -180,7 +185,9 @@ private:
         }
     }
 
-    /// The last right gives up the coupons until this date, and this redemption.
+    /// Adds the rights on one date. Exercising a right gives the flows of all later rights too. So
+    /// the right before this one first gets the coupons until this date and this redemption, with
+    /// their signs reversed.
     void add_date(double time, double report_date, const Prices& prices, Cursor& cursor,
                   Claims& claims) const {
         for (;

@@ -11,7 +11,7 @@
 
 namespace karasinski::detail {
 
-/// The two legs of a swap, as seen from `origin`.
+/// The periods of a swap's two legs, with times counted from `origin`.
 struct SwapLegs {
     Schedule schedule;
     const Legs* legs;
@@ -38,9 +38,9 @@ struct SwapLegs {
     }
 };
 
-/// A floating payment is worth the notional at the period's start, less the same at its end. The
-/// basis scales the first, and a payment delay both, by their values on the `reference` curve.
-/// `growth` is what 1 has already compounded to.
+/// A floating payment is worth the notional at the period's start, less the same at its end. A
+/// basis to a projection curve scales the first amount, and a delay in payment scales both. Those
+/// factors are read off the `reference` curve. `growth` is what 1 has already compounded to.
 inline void add_floating_flows(const Period& period, const Legs& legs, double origin,
                                ModelView reference, Claims& claims, double growth = 1) {
     const double start = origin + period.start;

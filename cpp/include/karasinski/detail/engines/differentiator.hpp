@@ -1,4 +1,5 @@
-// Where derivatives go, and the adjoint code of one number type as other code sees it.
+// The interface to the adjoint kernels, as pricer.hpp is to the pricing ones, and the arrays that
+// they write derivatives to.
 //
 // Every derivative is with the curve refitted, and with the claims as they were lowered.
 #pragma once
@@ -18,12 +19,14 @@ namespace karasinski::detail {
 
 /// One trade's derivatives. Kernels add to them.
 struct Gradient {
-    /// With respect to the forward rate up to each pillar. The last continues beyond its pillar.
+    /// The derivative in the forward rate up to each pillar. The last rate continues beyond its
+    /// pillar.
     std::span<double> forwards;
-    /// With respect to each step.
+    /// The derivative in each step of the volatility.
     std::span<double> volatility;
     double& mean_reversion;
-    /// Σ time × value, over the flows that are paid. With the forwards' it gives the shift's.
+    /// Σ time × value, over the flows that are paid. Adding the derivatives in all the forward
+    /// rates to it gives the derivative in the shift.
     double& timed_value;
 };
 
@@ -70,12 +73,13 @@ inline void add_certain(const Dynamics& dynamics, const std::vector<double>& pil
     }
 }
 
-/// A fitted model, with the shared fit differentiated once for all trades.
+/// What the adjoints need to know of a fitted model. All trades and threads share it.
 struct Linearised {
     const Dynamics* base;
     const std::vector<double>* pillars;
-    /// Refitted at a slightly lower volatility, and at a slightly higher mean reversion. Only the
-    /// expansion needs them.
+    /// The model refitted at a slightly lower volatility, and at a slightly higher mean reversion.
+    /// Only the refined expansion needs them, to see how the fitted level moves with the
+    /// parameters.
     const Dynamics* calmer = nullptr;
     const Dynamics* tighter = nullptr;
 };

@@ -1,4 +1,8 @@
-// The pricing code of one number type, as code that does not know the type sees it.
+// The interface to the pricing kernels.
+//
+// Kernels are templates on the number type, and the Python extension chooses that type at run time.
+// So all other code reaches them through the virtual functions and the table of pointers here, and
+// is compiled only once.
 #pragma once
 
 #include <memory>
@@ -13,7 +17,7 @@
 
 namespace karasinski::detail {
 
-/// Holds one thread's kernels and their memory. The dynamics must outlive it.
+/// Holds one thread's kernels and their working memory. The dynamics must outlive it.
 class Pricer : public Interface {
 public:
     /// Values each claim by the method that `out` holds for it, from a `Router` or an earlier call.

@@ -1,4 +1,4 @@
-// Which method values a claim under each engine.
+// Decides which method values each claim, given the engine that the caller chose.
 #pragma once
 
 #include <algorithm>
@@ -22,12 +22,12 @@ namespace karasinski::detail {
 /// A claim's value, before its weight.
 struct Valued {
     double value = 0;
-    /// Zero but for Monte Carlo.
+    /// This is zero except for Monte Carlo.
     double standard_error = 0;
     Method method = Method::curve;
 };
 
-/// What European options are given to first.
+/// The method that an engine tries first on a European option.
 inline Method method_of(const Engine& engine) {
     // In the order of `Engine`'s alternatives.
     constexpr std::array<Method, std::variant_size_v<Engine>> methods{
@@ -57,8 +57,8 @@ public:
                       });
     }
 
-    /// For a model that is `base` on a slightly different curve. Claims then keep the methods that
-    /// they had there, so that the two models' prices differ smoothly.
+    /// Gamma is a difference of prices, so it must not pick up a change of method. This gives the
+    /// router for a model that is `base` on a slightly moved curve: claims keep their methods.
     [[nodiscard]] Router following(const Dynamics& base) const {
         Router other = *this;
         other.base_ = &base;
@@ -122,7 +122,7 @@ inline Method reported(Method a, Method b) {
     return a == Method::grid || b == Method::grid ? Method::grid : std::max(a, b);
 }
 
-/// The positions of claims, by their method and kind.
+/// A queue of claims' positions for each method and kind, so that each kernel runs on many at once.
 class Queues {
 public:
     std::vector<std::uint32_t> curve;
@@ -149,7 +149,7 @@ private:
     std::array<std::array<std::vector<std::uint32_t>, 4>, 5> others_;
 };
 
-/// The kernel, built when it is first needed.
+/// Returns the kernel, and builds it first if need be. Most calls use only one or two of them.
 template <class Kernel, class... From>
 Kernel& ensure(std::optional<Kernel>& kernel, From&&... from) {
     return kernel ? *kernel : kernel.emplace(std::forward<From>(from)...);

@@ -16,7 +16,7 @@
 
 namespace karasinski::detail {
 
-/// In bytes: the machine's memory, or its container's limit.
+/// The bytes of memory in the machine, or its container's limit if that is less.
 inline double memory_limit() {
     auto limit = static_cast<double>(std::numeric_limits<std::size_t>::max());
 #ifdef _SC_PHYS_PAGES

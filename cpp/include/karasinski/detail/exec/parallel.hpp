@@ -1,4 +1,5 @@
-// Shares a range of work between threads. None outlives the call, so a process may fork at will.
+// Shares a range of work between threads. No thread outlives the call, so a process may fork at
+// will.
 #pragma once
 
 #include <algorithm>
@@ -24,14 +25,15 @@
 namespace karasinski::detail {
 
 struct Execution {
-    /// At most this many; 0 for one on each processor that the process may use.
+    /// The most threads to use, or 0 for one on each processor that the process may use.
     int threads = 0;
     /// Called on the calling thread now and then. It may throw to interrupt the work.
     std::function<void()> poll{};
 };
 
 inline void require_threads(int threads) {
-    require(threads >= 0 && threads <= 1024, "threads", threads, "must be from 1 to 1024");
+    require(threads >= 0 && threads <= 1024, "threads", threads,
+            "must be from 1 to 1024, or 0 for one on each processor");
 }
 
 inline std::size_t processors() {

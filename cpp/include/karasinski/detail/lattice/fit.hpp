@@ -12,9 +12,9 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <utility>
-#include <variant>
 #include <vector>
 
 #include "karasinski/detail/lattice/dynamics.hpp"
@@ -35,18 +35,20 @@ struct Drift {
 struct Specification {
     Process process;
     double shift = 0;
-    std::variant<Curve, Drift> curve_or_drift;
+    /// The curve to fit. Without one, the model follows `drift`.
+    std::shared_ptr<const Curve> curve{};
     /// The dynamics are built this far. They do not otherwise depend on it.
     double horizon = max_horizon;
     double refinement = 1;
+    Drift drift{0, 0.0};
 };
 
 template <class V>
 class Solver {
 public:
     explicit Solver(const Specification& specification)
-        : specification_(specification), curve_(std::get_if<Curve>(&specification.curve_or_drift)),
-          drift_(std::get_if<Drift>(&specification.curve_or_drift)),
+        : specification_(specification), curve_(specification.curve.get()),
+          drift_(specification.curve ? nullptr : &specification.drift),
           b_(specification.process.mean_reversion), lattice_(out_) {
         out_.process = specification.process;
         out_.shift = specification.shift;

@@ -29,7 +29,7 @@ inline std::string show(double value, int digits = 6) {
                      index);
 }
 
-/// Write `holds` so that NaN fails it.
+/// Refuses the argument unless `holds`. Write that as a condition that NaN fails, such as `x >= 0`.
 inline void require(bool holds, std::string_view argument, double value, std::string_view rule,
                     std::optional<std::size_t> index = {}) {
     if (!holds) [[unlikely]] {

@@ -42,8 +42,8 @@ public:
         return settlement_of(job_->book->trade(own_.trade));
     }
 
-    /// Below this, late flows grow so large that a call no longer cancels them to the grid's
-    /// accuracy.
+    /// A negative OAS makes late flows grow. Below this one they are so large that the value of a
+    /// call no longer cancels them to the grid's accuracy.
     [[nodiscard]] double lowest_oas() const { return -4 / std::max(maturity_, 4.0); }
     static constexpr double highest_oas = 1;
 
@@ -56,7 +56,7 @@ public:
     }
 
     struct Quote {
-        /// At settlement, per unit of principal.
+        /// The dirty price at settlement, per unit of principal.
         double dirty = 0;
         /// Its derivative with respect to the OAS, if that was asked for.
         double slope = 0;
@@ -91,7 +91,8 @@ public:
         return quote(at, oas, false).dirty - (clean ? at.accrued : 0);
     }
 
-    /// By date. Weighted claims share their dates, and their probabilities combine as prices do.
+    /// The probabilities of exercise by date. A window is several claims with the same reporting
+    /// dates, and their probabilities are extrapolated with the same weights as their prices.
     std::vector<Exercise> exercises(double oas) {
         check_oas(oas);
         std::vector<Exercise> dates;
@@ -110,8 +111,8 @@ public:
                 total_weight += claims_[c].weight;
             }
         }
-        // Cumulative probabilities are the accurate ones, so an overshoot is taken from later
-        // dates.
+        // The extrapolation is accurate for cumulative probabilities, but can make one date's
+        // negative. That date is then shown as zero, and the difference is taken from later dates.
         Exercise raw;
         Exercise shown;
         for (Exercise& date : dates) {

@@ -11,9 +11,9 @@
 
 namespace karasinski::detail {
 
-/// The log of a bond's dirty price and its slope, at a sequence of values of the OAS. A replay for
-/// the slope costs as much as the price, so after a short step a parabola through the last points
-/// gives it.
+/// The log of a bond's dirty price and its slope, at a sequence of values of the OAS.
+/// The exact slope costs as much as the price, so after a short step it is estimated instead, from
+/// a parabola through the last points.
 class LogPrice {
 public:
     LogPrice(OasPricer& pricer, const Settlement& settlement)

@@ -1,4 +1,5 @@
-// European claims as Black's and the normal formula see them, and the volatility of a time value.
+// Turns the time values of European claims into Black or normal volatilities. A time value is an
+// option's price less its intrinsic value, and is the same for a payer and a receiver.
 #pragma once
 
 #include <algorithm>
@@ -60,13 +61,13 @@ struct Formula {
     }
 };
 
-/// A European claim as the formulas see it.
+/// The few numbers of a European claim that the formulas need.
 struct Quotable {
     double forward;
     double strike;
     double expiry;
     double annuity;
-    /// Per unit of annuity.
+    /// This is per unit of annuity.
     Scaled time_value{};
 
     Quotable(const Dynamics& dynamics, const Claims& claims, const Claim& claim)
@@ -79,7 +80,8 @@ struct Quotable {
         annuity = -value.per_strike;
     }
 
-    /// The side that is out of the money has the same time value, and no cancellation.
+    /// The side that is out of the money. It is the better one to price, because its price is all
+    /// time value, so that no digits are lost in subtracting the intrinsic value.
     [[nodiscard]] Side outside() const { return strike >= forward ? Side::payer : Side::receiver; }
 
     [[nodiscard]] double intrinsic(double sign) const {
@@ -134,7 +136,8 @@ struct Quotation {
     }
 
 private:
-    /// The volatility that puts the strike as many deviations out as the time value suggests.
+    /// A first guess: the volatility that puts the strike as many deviations from the money as the
+    /// time value suggests.
     [[nodiscard]] double rough_vol(const Quotable& q) const {
         const double distance = std::abs(q.forward - q.strike);
         const double normal = q.time_value.in_range() && q.time_value.value() > 0

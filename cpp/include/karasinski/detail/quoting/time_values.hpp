@@ -1,14 +1,16 @@
-// The time values of European claims, also where they are too small for an engine to resolve.
+// The time values of European claims, also far from the money, where they are too small for an
+// engine to resolve. There the model's smile is continued from where the engine is still accurate.
 //
-// Rates stay above minus the shift, so a claim's underlying stays on one side of an edge: its value
-// at those rates. The distance from the edge is nearly lognormal. Its Black deviation s is
-// therefore a slow function of x, the absolute logarithm of the strike's distance over the
-// forward's.
+// Rates stay above minus the shift, so a claim's underlying stays on one side of an edge, which is
+// its value at those rates. Its distance from the edge is nearly lognormal. So take x, the absolute
+// logarithm of the strike's distance over the forward's. The Black deviation s of the distance then
+// changes only slowly with x, which makes it a good thing to continue.
 //
-// A strike's depth is x/s - s/2, in deviations. Down to a method's reach its own price stands.
-// Further out, ln s continues along the line through two anchors, at the reach and one deviation
-// inside it. The line flattens as ln s nears a change of one, so time values keep falling. Over the
-// first half deviation the price's s blends into the line's, which keeps the slope continuous.
+// A strike's depth is how many deviations it is from the money, x/s - s/2. Each method has a reach,
+// which is the greatest depth at which its own price is used. Further out, ln s follows the line
+// through two points of the smile, called anchors: one at the reach, and one a deviation inside it.
+// The line flattens before ln s has changed by one, so that time values keep falling. Over the
+// first half deviation the engine's s blends into the line's, so that the slope is continuous.
 #pragma once
 
 #include <algorithm>
@@ -26,8 +28,8 @@
 
 namespace karasinski::detail {
 
-/// The par rate when every rate is minus the shift, if the underlying cannot pass it. Discount
-/// factors fall with time, so it cannot if the flows' running total keeps its sign.
+/// The edge is the par rate when every rate is minus the shift. It only bounds the underlying if
+/// the running total of the flows keeps its sign, and otherwise there is none.
 inline std::optional<double> edge_of(double shift, std::span<const Flow> flows) {
     const auto factor_of = [shift](const Flow& flow) {
         return shift == 0 ? 1 : std::exp(shift * flow.offset);
@@ -74,7 +76,7 @@ inline void turn_outside(Claims& claims, const Router& router, std::span<const Q
     }
 }
 
-/// One thread's, for one model. The dynamics and the pricer must outlive it.
+/// Each thread has its own. The dynamics and the pricer must outlive it.
 class TimeValues {
 public:
     TimeValues(const Dynamics& dynamics, Pricer& pricer) : dynamics_(&dynamics), pricer_(&pricer) {}
@@ -101,7 +103,8 @@ public:
                 far_.push_back(i);
             }
         }
-        // Neighbours then share their anchors, and the grid its sweep.
+        // Options on one underlying go together, so that they share their anchors and the grid's
+        // sweep.
         sort_claims(far_, [&](std::uint32_t i) {
             return std::tuple(claims.maturity(claims[i]), -claims[i].origin, claims[i].flow_count,
                               options[i].outside());
@@ -130,7 +133,7 @@ public:
         }
 
         [[nodiscard]] double depth() const { return s > 0 ? x / s - s / 2 : no_limit; }
-        /// Where that depth would be if the smile were flat.
+        /// The x that would have this depth if the smile were flat.
         [[nodiscard]] double x_at(double depth) const { return s * (depth + s / 2); }
     };
 
@@ -180,7 +183,7 @@ private:
         wing_of_ = {};
     }
 
-    /// The time value at another strike on the same side.
+    /// The engine's time value for the same option at another strike.
     double priced(const Quotable& q, double strike, Method method) {
         probe_.set_strikes(0, strike);
         probe_.set_sign(0, sign(q.outside()));
@@ -198,6 +201,7 @@ private:
     /// The point of the smile at `depth`, by the secant method outward from `last`. If the engine's
     /// prices are too noisy to find it, the deepest point short of it serves.
     Anchor find(const Quotable& q, double depth, Anchor last, Method method) {
+        constexpr double widest = 30;
         Anchor inside = last;
         const auto secant = [&](double x) {
             const Anchor next = anchor_at(q, x, method);
@@ -206,9 +210,8 @@ private:
             const bool done = std::abs(miss) < 1e-7;
             inside = miss > 0 || done ? next : inside;
             last = next.s > 0 ? next : last;
-            return Trial{miss, step, done};
+            return x + step < widest || done ? Trial{miss, step, done} : Trial{miss};
         };
-        constexpr double widest = 30;
         const double guess = last.x_at(depth);
         find_root(last.x, widest, last.x < guess && guess < widest ? guess : (last.x + widest) / 2,
                   secant, 30);

@@ -1,4 +1,5 @@
-// The Greeks of a book. Each trade keeps the engine that priced it in the base case.
+// The Greeks of a book. First derivatives come from the engines' adjoints, and gamma from repricing
+// on two moved curves, with each claim keeping the method that priced it in the base case.
 #pragma once
 
 #include <algorithm>
@@ -14,8 +15,8 @@
 
 namespace karasinski::detail {
 
-/// Where the results go. In the end the gradients' `forwards` hold the derivatives in the pillars'
-/// zero rates, and their `timed_value` the derivative in the shift.
+/// Where the results go. To save memory the gradients are converted in place: in the end their
+/// `forwards` hold the derivatives in the pillars' zero rates, and `timed_value` that in the shift.
 struct Greeks {
     std::span<double> price;
     std::span<double> dv01;
@@ -125,8 +126,8 @@ private:
         }
     }
 
-    /// A pillar's zero rate raises the forward before it, and lowers the one after. Returns the
-    /// sum.
+    /// Turns derivatives in the forward rates into those in the zero rates, and returns their sum.
+    /// A pillar's zero rate raises the forward before it, and lowers the one after.
     [[nodiscard]] double to_zero_rates(std::span<double> row) const {
         const std::vector<double>& times = *linearised_.pillars;
         double sum = 0;

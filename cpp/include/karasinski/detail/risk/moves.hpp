@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -24,8 +25,8 @@ Curve shifted(const Curve& curve, std::vector<double> pillars, const Change& cha
 /// What defines a fitted model, with `bump` added to every continuous zero rate.
 inline Specification bumped(const Model& model, double bump) {
     Specification specification = Internals::of(model).specification;
-    specification.curve_or_drift =
-        shifted(*model.curve(), model.curve()->times(), [bump](double) { return bump; });
+    specification.curve = std::make_shared<Curve>(
+        shifted(*model.curve(), model.curve()->times(), [bump](double) { return bump; }));
     return specification;
 }
 
