@@ -110,8 +110,6 @@ public:
         std::swap(to, *current);
     }
 
-    void apply(Field& field, Window target) { apply(field, field, target); }
-
 private:
     static constexpr int stencil_reach = 8;
     static constexpr int stencil_size = 2 * stencil_reach + 1;
@@ -162,9 +160,7 @@ private:
             sum += tap;
         }
         const V scale(1 / simd::sum(sum));
-        for (int k = 0; k < count; k += simd::width<V>) {
-            simd::store(&taps_[k], simd::load<V>(&taps_[k]) * scale);
-        }
+        transform<V>(taps_.data(), count, [scale](V tap) { return tap * scale; }, taps_.data());
     }
 
     /// The window at a coarser `octave` from which `target` can be interpolated.
@@ -190,11 +186,11 @@ private:
     void refine(Field& in, Field& out, Window window) {
         constexpr int lead = midpoint_size / 2 - 1;
         const int pairs = window.size() / 2;
-        const int padded = Window::round_down(pairs + simd::max_width - 1);
+        const auto count = static_cast<int>(padded(pairs));
         const int low = window.first / 2 - lead;
-        const double* source = in.cover<V>(low, low + padded + midpoint_size);
-        odd_.resize(std::max(odd_.size(), static_cast<std::size_t>(padded)));
-        correlate<V>(source, midpoint_taps.data(), midpoint_size, odd_.data(), padded);
+        const double* source = in.cover<V>(low, low + count + midpoint_size);
+        odd_.resize(std::max(odd_.size(), static_cast<std::size_t>(count)));
+        correlate<V>(source, midpoint_taps.data(), midpoint_size, odd_.data(), count);
         out.reset(window, in.content());
         const double scale = in.content() == Content::masses ? 0.5 : 1;
         double* to = out.data();

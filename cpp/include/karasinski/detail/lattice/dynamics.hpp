@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -56,6 +57,15 @@ struct Cell {
         return variance +
                (volatility * volatility - 2 * b * variance) * unit_variance(b, t - start);
     }
+
+    /// The first cell from this one on that does not end before `t`.
+    [[nodiscard]] const Cell& reaching(double t) const {
+        const Cell* cell = this;
+        while (t > cell->end) {
+            ++cell;
+        }
+        return *cell;
+    }
 };
 
 struct Dynamics {
@@ -66,7 +76,7 @@ struct Dynamics {
     /// A negative mean reversion pulls paths apart, so values change over a short distance in y:
     /// no shorter than what later noise blurs, or than what grows to one by a late date.
     double blur = std::numeric_limits<double>::infinity();
-    double seed = 0;
+    double critical_gap = 0;
     /// The last time that can be priced, and why it is no later.
     double horizon = 0;
     std::string horizon_reason;
@@ -120,10 +130,11 @@ struct Dynamics {
         return shift == 0 ? 1 : std::exp(shift * t);
     }
 
-    void require_within_horizon(const char* argument, double t) const {
+    void require_within_horizon(const char* argument, double t,
+                                std::optional<std::size_t> index = {}) const {
         if (!(t <= horizon)) [[unlikely]] {
             refuse(argument, t,
-                   "this model ends at " + show(horizon, 4) + " years, " + horizon_reason);
+                   "this model ends at " + show(horizon, 4) + " years, " + horizon_reason, index);
         }
     }
 };
@@ -134,7 +145,7 @@ template <class V, class Read>
 KARASINSKI_INLINE auto read_cells(const Dynamics& dynamics, V time, Read read) {
     constexpr std::size_t count = std::tuple_size_v<decltype(read(Cell()))>;
     std::array<V, count> out;
-    const auto take = [&](simd::Mask<V> which, const Cell& cell) {
+    const auto take = [&](auto which, const Cell& cell) {
         const auto values = read(cell);
         KARASINSKI_UNROLL
         for (std::size_t i = 0; i < count; ++i) {

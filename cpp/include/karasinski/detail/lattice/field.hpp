@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "karasinski/detail/math/simd.hpp"
+#include "karasinski/detail/math/matrix.hpp"
 
 namespace karasinski::detail {
 
@@ -19,13 +19,11 @@ struct Window {
 
     [[nodiscard]] int size() const { return last - first; }
 
-    /// To a multiple of `simd::max_width`.
-    static int round_down(int node) {
-        return static_cast<int>(static_cast<unsigned>(node) & ~(unsigned{simd::max_width} - 1));
-    }
-
     /// The least window that holds the nodes `low` to `high`.
     static Window around(int octave, int low, int high) {
+        const auto round_down = [](int node) {
+            return static_cast<int>(static_cast<unsigned>(node) & ~(unsigned{simd::max_width} - 1));
+        };
         return {octave, round_down(low), round_down(high + simd::max_width)};
     }
 };
@@ -113,11 +111,7 @@ private:
 /// Σ a b, over fields on one window.
 template <class V>
 double dot(const Field& a, const Field& b) {
-    V total(0.0);
-    for (int j = 0; j < a.size(); j += simd::width<V>) {
-        total = simd::fma(simd::load<V>(a.data() + j), simd::load<V>(b.data() + j), total);
-    }
-    return simd::sum(total);
+    return dot<V>(a.data(), b.data(), a.span().size());
 }
 
 template <class V>
@@ -132,22 +126,23 @@ double total(const Field& field) {
 /// `field = f(field, others...)` node by node, over fields on one window.
 template <class V, class F, class... Fields>
 KARASINSKI_INLINE void update(Field& field, F f, const Fields&... others) {
-    [&](double* to, int size, auto... from) {
-        for (int j = 0; j < size; j += simd::width<V>) {
-            simd::store(to + j, V(f(simd::load<V>(to + j), simd::load<V>(from + j)...)));
-        }
-    }(field.data(), field.size(), others.data()...);
+    transform<V>(field.data(), field.span().size(), f, field.data(), others.data()...);
 }
 
 /// `field += factor other`, over fields on one window.
 template <class V>
 void add_scaled(Field& field, double factor, const Field& other) {
-    update<V>(field, [factor](V x, V y) { return simd::fma(V(factor), y, x); }, other);
+    add_scaled<V>(field.data(), factor, other.data(), field.span().size());
 }
 
 template <class V>
 void add(Field& field, double constant) {
     update<V>(field, [constant](V x) { return x + V(constant); });
+}
+
+template <class V>
+void multiply(Field& field, double factor) {
+    update<V>(field, [factor](V x) { return x * V(factor); });
 }
 
 }  // namespace karasinski::detail

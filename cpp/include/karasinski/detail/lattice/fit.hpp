@@ -44,10 +44,10 @@ struct Specification {
 };
 
 template <class V>
-class Solver {
+class Fitter {
 public:
-    explicit Solver(const Specification& specification)
-        : specification_(specification), curve_(specification.curve.get()),
+    explicit Fitter(const Specification& specification)
+        : curve_(specification.curve.get()),
           drift_(specification.curve ? nullptr : &specification.drift),
           b_(specification.process.mean_reversion), lattice_(out_) {
         out_.process = specification.process;
@@ -57,7 +57,7 @@ public:
         out_.horizon_reason = "the latest date that any model reaches";
         if (b_ < 0) {
             out_.blur = std::ranges::min(out_.process.volatility.values()) / std::sqrt(-2 * b_);
-            out_.seed = std::exp(65 * b_);
+            out_.critical_gap = std::exp(65 * b_);
         }
         log_level_ = drift_ != nullptr ? std::log(drift_->r0 + out_.shift) : 0;
     }
@@ -299,7 +299,6 @@ private:
         }
     }
 
-    const Specification& specification_;
     const Curve* curve_;
     const Drift* drift_;
     double b_;
@@ -325,7 +324,7 @@ struct FitKernel {
 
     template <class V>
     static FitKernel on() {
-        return {[](const Specification& specification) { return Solver<V>(specification).run(); }};
+        return {[](const Specification& specification) { return Fitter<V>(specification).run(); }};
     }
 };
 

@@ -18,7 +18,7 @@
 namespace karasinski::detail {
 
 /// The root in (-1/2, 1/2) of the polynomial through g[-2], ..., g[3] at -5/2, ..., 5/2.
-inline double root_in_cell(const double* g) {
+inline double root_between_nodes(const double* g) {
     static constexpr auto basis = lagrange_basis(centred_nodes<6>());
     std::array<double, 6> c{};
     for (std::size_t p = 0; p < c.size(); ++p) {
@@ -45,19 +45,19 @@ std::array<double, indicator_size> step_correction(double x) {
     static constexpr auto table = [] {
         const auto basis = lagrange_basis(centred_nodes<n>());
         std::array<std::array<double, n>, n + 1> rows{};
-        double from_later_cells = 0;
+        double from_later_gaps = 0;
         for (std::size_t i = 0; i < n; ++i) {
             double half_power = 1;
-            double whole_cell = 0;
-            rows[0][i] = from_later_cells - (i >= n / 2 ? 1 : 0);
+            double whole_gap = 0;
+            rows[0][i] = from_later_gaps - (i >= n / 2 ? 1 : 0);
             for (std::size_t p = 0; p < n; ++p) {
                 const double coefficient = basis[p][i] / static_cast<double>(p + 1);
                 half_power /= 2;
                 rows[p + 1][i] = -coefficient;
                 rows[0][i] += coefficient * half_power;
-                whole_cell += p % 2 == 0 ? 2 * coefficient * half_power : 0;
+                whole_gap += p % 2 == 0 ? 2 * coefficient * half_power : 0;
             }
-            from_later_cells += whole_cell;
+            from_later_gaps += whole_gap;
         }
         return rows;
     }();
@@ -91,7 +91,7 @@ void indicator(Field& g, Field& weights) {
             if ((value[j] > 0) == (value[j + 1] > 0) || std::abs(value[j] - value[j + 1]) < 1e-14) {
                 continue;
             }
-            const auto correction = step_correction<V>(root_in_cell(value + j));
+            const auto correction = step_correction<V>(root_between_nodes(value + j));
             const double direction = value[j] > 0 ? -1 : 1;
             const int low = j + 1 - indicator_size / 2;
             for (int i = std::max(low, 0); i < std::min(low + indicator_size, size); ++i) {

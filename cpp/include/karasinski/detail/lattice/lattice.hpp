@@ -107,7 +107,7 @@ public:
     /// The distance in y within which values may change where the mean reversion is negative.
     [[nodiscard]] double sharpness(double decay) const {
         return std::max(dynamics_->blur / resolution::nodes_per_deviation,
-                        dynamics_->seed * decay * resolution::max_spacing);
+                        dynamics_->critical_gap * decay * resolution::max_spacing);
     }
 
     /// The grid at `time`, with a spacing of at most `finest` if that is within reason.
@@ -169,13 +169,9 @@ public:
                                      : size <= resolution::step[1] ? 1
                                                                    : 2];
         const double corrector = rule.corrector() * first.volatility * first.volatility * h * h;
-        const Cell* cell = &first;
         for (int i = 0; i < rule.size; ++i) {
             const double time = start + h * rule.nodes[i];
-            while (time > cell->end) {
-                ++cell;
-            }
-            Point& point = points.emplace_back(at(*cell, time, finest));
+            Point& point = points.emplace_back(at(first.reaching(time), time, finest));
             point.weight = h * rule.weights[i];
             point.corrector = corrector;
         }

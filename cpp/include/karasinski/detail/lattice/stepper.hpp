@@ -27,8 +27,8 @@ KARASINSKI_INLINE void for_each_exponential(const Point& point, double log_scale
     const int size = point.window.size();
     for (int start = 0; start < size; start += run) {
         const V node = simd::iota<V>() + V(static_cast<double>(point.window.first + start));
-        V value = simd::exp_in_range(
-            simd::min(simd::max(simd::fma(node, spacing, V(log_scale)), V(-300.0)), V(200.0)));
+        V value =
+            simd::exp_in_range(simd::clamp(simd::fma(node, spacing, V(log_scale)), -300, 200));
         for (int j = start; j < std::min(size, start + run); j += w) {
             f(j, value);
             value *= growth;
@@ -82,7 +82,15 @@ public:
         diffusion_.apply(from, to, target_);
     }
 
-    void move(Field& field) { move(field, field); }
+    /// Moves the `fields` that are not empty between two points.
+    void move(std::span<Field> fields, const Point& from, const Point& to) {
+        aim(from, to);
+        for (Field& field : fields) {
+            if (field.size() > 0) {
+                move(field, field);
+            }
+        }
+    }
 
     /// The discount factors of `point`, valid until the next call.
     const Field& discount_factors(const Point& point) {
@@ -105,17 +113,18 @@ public:
             factors);
     }
 
+    void discount(std::span<Field> fields, const Point& point) {
+        const Field& factors = discount_factors(point);
+        for (Field& field : fields) {
+            discount(field, factors);
+        }
+    }
+
     /// Moves `fields` from `at` to `to`, and discounts there.
     void step(std::span<Field> fields, Point& at, const Point& to) {
-        aim(at, to);
-        for (Field& field : fields) {
-            move(field);
-        }
+        move(fields, at, to);
         if (to.weight > 0) {
-            const Field& factors = discount_factors(to);
-            for (Field& field : fields) {
-                discount(field, factors);
-            }
+            discount(fields, to);
         }
         at = to;
     }
@@ -137,10 +146,7 @@ public:
         normalise(density);
     }
 
-    static void normalise(Field& density) {
-        const V scale(1 / total<V>(density));
-        update<V>(density, [scale](V x) { return x * scale; });
-    }
+    static void normalise(Field& density) { multiply<V>(density, 1 / total<V>(density)); }
 
 private:
     Diffusion<V> diffusion_;

@@ -60,19 +60,6 @@ struct Reduced {
     }
 };
 
-/// e^x for |x| ≤ `exp_limit`, as 2^k times a Taylor polynomial for e^r.
-/// The relative error is 3e-16 at degree 12, 1e-11 at degree 9 and 3e-10 at degree 8.
-template <int Degree = 12, class V>
-KARASINSKI_INLINE V exp_in_range(V x) {
-    if constexpr (std::same_as<V, double>) {
-        return std::exp(x);
-    } else {
-        static constexpr auto taylor = inverse_factorials<Degree + 1>(0);
-        const Reduced<Degree, V> reduced(x);
-        return from_bits(to_bits(polynomial(taylor, reduced.r)) + reduced.exponent);
-    }
-}
-
 /// `exp_in_range` of N numbers, in place. Their polynomials advance in step, since one alone keeps
 /// the processor waiting for each multiply-add.
 template <int Degree, std::size_t N, class V>
@@ -103,6 +90,13 @@ KARASINSKI_INLINE void exp_together(V* x) {
             x[i] = from_bits(to_bits(total[i]) + reduced[i].exponent);
         }
     }
+}
+
+/// The same, for one number.
+template <int Degree = 12, class V>
+KARASINSKI_INLINE V exp_in_range(V x) {
+    exp_together<Degree, 1>(&x);
+    return x;
 }
 
 /// The same, for any count.
@@ -137,7 +131,7 @@ KARASINSKI_INLINE std::array<V, 2> exp_pair(V x) {
 
 template <int Degree = 12, class V>
 KARASINSKI_INLINE V exp(V x) {
-    return exp_in_range<Degree>(min(max(x, V(-exp_limit)), V(exp_limit)));
+    return exp_in_range<Degree>(clamp(x, -exp_limit, exp_limit));
 }
 
 /// ln x for a positive normal x, as k ln 2 + 2 artanh((m - 1)/(m + 1)) with m near 1.
@@ -186,8 +180,11 @@ KARASINSKI_INLINE V gaussian(V z) {
 /// Φ(-z), with relative accuracy in the tail.
 template <class V>
 V gaussian_tail(V z) {
-    const Lanes<V> x = lanes(z);
-    return generate<V>([&](int i) { return 0.5 * std::erfc(x[i] * (std::numbers::sqrt2 / 2)); });
+    Lanes<V> values = lanes(z);
+    for (double& x : values) {
+        x = 0.5 * std::erfc(x * (std::numbers::sqrt2 / 2));
+    }
+    return load<V>(values.data());
 }
 
 }  // namespace karasinski::detail::simd

@@ -4,9 +4,9 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
-#include <numbers>
 
 #include "karasinski/detail/math/elementary.hpp"
+#include "karasinski/detail/math/matrix.hpp"
 
 namespace karasinski::detail {
 
@@ -18,9 +18,7 @@ struct alignas(64) Row : std::array<double, row_size> {};
 /// `out = f(rows...)`, path by path. `out` may be one of the rows.
 template <class V, class F, class... Rows>
 KARASINSKI_INLINE void assign(Row& out, F f, const Rows&... rows) {
-    for (std::size_t i = 0; i < row_size; i += simd::width<V>) {
-        simd::store(&out[i], V(f(simd::load<V>(&rows[i])...)));
-    }
+    transform<V>(out.data(), row_size, f, rows.data()...);
 }
 
 /// `out = finish(p(argument(x)), x)` for each x of `in`, where p has the coefficients `c`.
@@ -62,20 +60,12 @@ void exponentiate(const Row& in, Row& out, const double* needed = nullptr) {
         assign<V>(out, [](V x) { return simd::exp(x); }, in);
     } else {
         static constexpr auto taylor = simd::inverse_factorials<12>(0);
-        const V magic(0x1.8p52);
-        const auto clamp = [](V x) {
-            return simd::min(simd::max(x, V(-simd::exp_limit)), V(simd::exp_limit));
+        const auto reduce = [](V x) {
+            return simd::Reduced<11, V>(simd::clamp(x, -simd::exp_limit, simd::exp_limit));
         };
-        const auto halvings = [=](V x) { return simd::fma(x, V(std::numbers::log2e), magic); };
         assign_polynomial<V>(
-            out, taylor, in, needed,
-            [=](V x) {
-                return simd::fma(halvings(clamp(x)) - magic, V(-std::numbers::ln2), clamp(x));
-            },
-            [=](V p, V x) {
-                return simd::from_bits(simd::to_bits(p) +
-                                       (simd::to_bits(halvings(clamp(x))) << 52));
-            });
+            out, taylor, in, needed, [=](V x) { return reduce(x).r; },
+            [=](V p, V x) { return simd::from_bits(simd::to_bits(p) + reduce(x).exponent); });
     }
 }
 

@@ -47,9 +47,6 @@ inline constexpr int width = static_cast<int>(sizeof(V) / sizeof(double));
 template <>
 inline constexpr int width<double> = 1;
 
-template <class V>
-using Mask = decltype(V() < V());
-
 /// The lanes of a `V`, in memory.
 template <class V>
 using Lanes = std::array<double, width<V>>;
@@ -85,9 +82,6 @@ KARASINSKI_INLINE double sum(double x) { return x; }
 KARASINSKI_INLINE double first(double x) { return x; }
 KARASINSKI_INLINE std::uint64_t to_bits(double x) { return std::bit_cast<std::uint64_t>(x); }
 KARASINSKI_INLINE double from_bits(std::uint64_t bits) { return std::bit_cast<double>(bits); }
-KARASINSKI_INLINE double sin(double x) { return std::sin(x); }
-KARASINSKI_INLINE double cos(double x) { return std::cos(x); }
-KARASINSKI_INLINE double atan(double x) { return std::atan(x); }
 KARASINSKI_INLINE std::uint64_t rotl(std::uint64_t bits, int by) { return std::rotl(bits, by); }
 /// `table[index]`, for a whole number held as a double.
 KARASINSKI_INLINE double gather(const double* table, double index) {
@@ -109,15 +103,12 @@ using Batch = xsimd::batch<double, Arch>;
     }
 KARASINSKI_FORWARD(abs)
 KARASINSKI_FORWARD(any)
-KARASINSKI_FORWARD(atan)
-KARASINSKI_FORWARD(cos)
 KARASINSKI_FORWARD(floor)
 KARASINSKI_FORWARD(fma)
 KARASINSKI_FORWARD(max)
 KARASINSKI_FORWARD(min)
 KARASINSKI_FORWARD(rotl)
 KARASINSKI_FORWARD(select)
-KARASINSKI_FORWARD(sin)
 KARASINSKI_FORWARD(sqrt)
 #undef KARASINSKI_FORWARD
 
@@ -175,14 +166,9 @@ KARASINSKI_INLINE Lanes<V> lanes(V x) {
     return out;
 }
 
-/// The value whose lane `i` is `f(i)`.
-template <class V, class F>
-KARASINSKI_INLINE V generate(F&& f) {
-    Lanes<V> out;
-    for (int i = 0; i < width<V>; ++i) {
-        out[i] = f(i);
-    }
-    return load<V>(out.data());
+template <class V>
+KARASINSKI_INLINE V clamp(V x, double low, double high) {
+    return min(max(x, V(low)), V(high));
 }
 
 /// 0, 1, 2, ... across the lanes.

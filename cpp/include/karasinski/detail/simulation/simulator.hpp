@@ -40,7 +40,7 @@ public:
             require_time("times", times[i], i);
             require(i == 0 || times[i] > times[i - 1], "times", times[i],
                     "must be later than the time before; sort the times and drop repeats", i);
-            at_index(i, [&] { dynamics.require_within_horizon("times", times[i]); });
+            dynamics.require_within_horizon("times", times[i], i);
             mesh_.add_date(times[i]);
         }
     }
@@ -97,7 +97,7 @@ public:
                     }
                 }
             });
-            for_each_states<V>([&](std::size_t first, States<V>& states, Pulse& /*pulse*/) {
+            for_each_states<V>([&](std::size_t first, PathStates<V>& states, Pulse& /*pulse*/) {
                 Row row;
                 for (std::size_t i = 0; i < logs.size(); ++i) {
                     const double tenor = tenors[(begin + i) / dates];
@@ -136,7 +136,7 @@ public:
             for_each_index(parts.size(), execution_, [&](std::size_t i, Pulse& pulse) {
                 parts[i] = ClaimValues<V>({dynamics_, &mesh_, times_}, claims, i, pulse);
             });
-            for_each_states<V>([&](std::size_t first, States<V>& states, Pulse& pulse) {
+            for_each_states<V>([&](std::size_t first, PathStates<V>& states, Pulse& pulse) {
                 std::vector<Row> totals(dates);
                 for (std::size_t d = 0; d < dates; ++d) {
                     std::copy_n(out + d * simulation_.paths + first, count_from(first),
@@ -157,22 +157,11 @@ private:
     /// How many functions of y are held at once. Each takes a few kilobytes.
     static constexpr std::size_t most_functions = 16'384;
 
-    template <class F>
-    static void at_index(std::size_t i, const F& f) {
-        try {
-            f();
-        } catch (const InputError& error) {
-            throw error.at(i);
-        }
-    }
-
     void check_tenors(std::span<const double> tenors) const {
         for (std::size_t i = 0; i < tenors.size(); ++i) {
             require(tenors[i] >= 1e-4 && tenors[i] <= max_horizon, "tenors", tenors[i],
                     "must be from 0.0001 to 100 years; the limit at 0 is the short rate", i);
-            at_index(i, [&] {
-                dynamics_->require_within_horizon("times[-1] + tenors", times_.back() + tenors[i]);
-            });
+            dynamics_->require_within_horizon("times[-1] + tenors", times_.back() + tenors[i], i);
         }
     }
 
@@ -219,7 +208,7 @@ private:
             std::vector<Row> nodes(moves.size() + 1);
             while (member.next()) {
                 const std::size_t first = member.first * row_size;
-                States<V> states{normals_from<V>(first), nodes};
+                PathStates<V> states{normals_from<V>(first), nodes};
                 for (std::size_t k = 0; k < moves.size(); ++k) {
                     advance<V>(nodes[k], moves[k], states.normals.at(mesh_stream, k), nodes[k + 1]);
                 }

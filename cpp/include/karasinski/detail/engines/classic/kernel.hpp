@@ -69,8 +69,7 @@ public:
     V options(const Block<V>& block, Pulse& pulse) {
         const Rule& rule = rules_->states.rule;
         const V expiry = block.origin();
-        const V deviation = V(dynamics_->process.volatility(0)) *
-                            simd::sqrt(unit_variance(V(dynamics_->process.mean_reversion), expiry));
+        const V deviation = bridges_.deviation(expiry);
         centre_ = V(0.0);
         states_.clear();
         for (const double z : rule.nodes) {
@@ -148,7 +147,7 @@ private:
             for (std::size_t q = 0; q < panel; ++q) {
                 const V log = simd::fma(loadings[q], centre_,
                                         level.c[q] + shape[e.half_variance() + p * panel + q]);
-                level.c[q] = simd::min(simd::max(log, V(-400.0)), V(400.0));
+                level.c[q] = simd::clamp(log, -400, 400);
             }
             simd::exp_together<exp_degree, panel>(level.c.data());
             for (std::size_t q = 0; q < panel; ++q) {

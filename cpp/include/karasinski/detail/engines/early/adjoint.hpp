@@ -48,7 +48,7 @@ public:
                 value = sweep_.value(program_, program_.points[program_.steps[i].point]);
             }
         });
-        exposures_.clear();
+        level_risks_.clear();
         sweep_.forward(program_, Masses::prices, [&](std::size_t i, std::span<const Field> masses) {
             if (i < stretches_.back().first_step) {
                 sweep_last_stretch_again(i + 1, pulse);
@@ -77,10 +77,10 @@ private:
     };
 
     /// The derivative with respect to ln r̄ at a discounting point.
-    struct Exposure {
+    struct LevelRisk {
         /// On the usual lattice, which is fine enough for the hedge.
         Point point;
-        double slope;
+        double derivative;
     };
 
     /// Sums against the masses, of the value times r, of that times y, and of ½ ∂²value/∂y².
@@ -163,7 +163,7 @@ private:
             Point usual = lattice_.at(point->time);
             usual.weight = point->weight;
             usual.corrector = point->corrector;
-            exposures_.push_back({usual, sum.rate});
+            level_risks_.push_back({usual, sum.rate});
             add_discount(*point, sum.tilt, out);
             add_move(*point, point[1].time, point->time, sum.curvature, out);
         } else {
@@ -233,22 +233,20 @@ private:
     void hedge(const Gradient& out, Pulse& pulse) {
         Point at = program_.points.back();
         start_today(at, prices_);
-        for (const Exposure& exposure : exposures_) {
+        for (const LevelRisk& risk : level_risks_) {
             now_and_then(pulse);
-            stepper_.aim(at, exposure.point);
-            stepper_.move(prices_);
-            at = exposure.point;
+            stepper_.move({&prices_, 1}, at, risk.point);
+            at = risk.point;
             keep(prices_);
             const Field& factors = stepper_.discount_factors(at);
             keep(factors);
             Stepper<V>::discount(prices_, factors);
         }
         values_.fill(at.window, Content::values, 0);
-        for (std::size_t k = exposures_.size(); k-- > 0;) {
+        for (std::size_t k = level_risks_.size(); k-- > 0;) {
             now_and_then(pulse);
-            const Point& point = exposures_[k].point;
-            stepper_.aim(at, point);
-            stepper_.move(values_);
+            const Point& point = level_risks_[k].point;
+            stepper_.move({&values_, 1}, at, point);
             at = point;
             recall(point.window, Content::values, factors_);
             recall(point.window, Content::masses, prices_);
@@ -259,12 +257,12 @@ private:
                 prices_, slopes_, factors_);
             // A step so short that this underflows adds nothing.
             const double each = total<V>(scratch_);
-            const double missing = exposures_[k].slope - dot<V>(scratch_, values_);
+            const double missing = level_risks_[k].derivative - dot<V>(scratch_, values_);
             Stepper<V>::discount(values_, factors_, each < -1e-250 ? missing / each : 0);
             Probe sum;
             probe(point, prices_, values_, sum);
             add_discount(point, -sum.tilt, out);
-            add_move(point, k > 0 ? exposures_[k - 1].point.time : 0, point.time, -sum.curvature,
+            add_move(point, k > 0 ? level_risks_[k - 1].point.time : 0, point.time, -sum.curvature,
                      out);
             out.forwards[piece_at(*model_.pillars, point.time)] -=
                 weight_ * point.weight * dot<V>(prices_, values_);
@@ -285,7 +283,7 @@ private:
     /// A stack of fields.
     std::vector<double> kept_;
     /// Earliest first.
-    std::vector<Exposure> exposures_;
+    std::vector<LevelRisk> level_risks_;
     Field values_;
     Field scratch_;
     Field slopes_;

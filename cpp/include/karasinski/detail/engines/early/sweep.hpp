@@ -62,10 +62,10 @@ public:
                 field.fill(point.window, Content::values, 0);
                 break;
             case Op::move:
-                move(program.points[step.point - 1], point);
+                stepper_.move(fields_, program.points[step.point - 1], point);
                 break;
             case Op::discount:
-                discount(point);
+                stepper_.discount(fields_, point);
                 break;
             case Op::pay:
                 add<V>(field, step.paid(dynamics_->shift - oas));
@@ -91,8 +91,8 @@ public:
         } else {
             start_today(first, state_prices_);
         }
-        const V scale(dynamics_->discount(first.time) / dynamics_->shift_factor(first.time));
-        update<V>(state_prices_, [scale](V x) { return x * scale; });
+        multiply<V>(state_prices_,
+                    dynamics_->discount(first.time) / dynamics_->shift_factor(first.time));
         const double value = dot<V>(fields_[Program::option], state_prices_);
         // Rights that are all one party's cannot harm it, whatever the rounding.
         return program.sole_chooser * value < 0 ? 0 : value;
@@ -117,11 +117,11 @@ public:
                 close(field);
                 break;
             case Op::move:
-                move(point, program.points[step.point - 1]);
+                stepper_.move(fields_, point, program.points[step.point - 1]);
                 break;
             case Op::discount:
                 if (masses == Masses::prices) {
-                    discount(point);
+                    stepper_.discount(fields_, point);
                 }
                 break;
             case Op::pay:
@@ -169,22 +169,6 @@ private:
             Stepper<V>::normalise(option);
         }
         fields_[Program::underlying].fill(point.window, Content::masses, 0);
-    }
-
-    void move(const Point& from, const Point& to) {
-        stepper_.aim(from, to);
-        for (Field& field : fields_) {
-            if (field.size() > 0) {
-                stepper_.move(field);
-            }
-        }
-    }
-
-    void discount(const Point& point) {
-        const Field& factors = stepper_.discount_factors(point);
-        for (Field& field : fields_) {
-            Stepper<V>::discount(field, factors);
-        }
     }
 
     void decide(const Point& point, const SweepStep& step, Field& gains) {

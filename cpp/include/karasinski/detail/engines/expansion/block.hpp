@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -22,8 +21,7 @@ public:
     /// Up to `simd::width<V>` claims. Spare lanes repeat the last.
     Block(const Claims& claims, std::span<const std::uint32_t> which)
         : flows_(claims.flows(claims[which[0]]).data() - claims[which[0]].first_flow) {
-        std::array<simd::Lanes<V>, 6> lanes;
-        for (std::size_t lane = 0; lane < lanes[0].size(); ++lane) {
+        for (std::size_t lane = 0; lane < origin_.size(); ++lane) {
             const Claim& claim = claims[which[std::min(lane, which.size() - 1)]];
             const auto flows = claims.flows(claim);
             double immediate = 0;
@@ -32,25 +30,19 @@ public:
                 immediate += flows[first].at(claim.strike);
             }
             count_ = std::max(count_, flows.size() - first);
-            lanes[0][lane] = claim.origin;
-            lanes[1][lane] = claim.strike;
-            lanes[2][lane] = claim.sign;
-            lanes[3][lane] = claim.sign * immediate;
-            lanes[4][lane] = static_cast<double>(claim.first_flow + first);
-            lanes[5][lane] = static_cast<double>(claim.first_flow + flows.size() - 1);
+            origin_[lane] = claim.origin;
+            strike_[lane] = claim.strike;
+            sign_[lane] = claim.sign;
+            immediate_[lane] = claim.sign * immediate;
+            first_[lane] = static_cast<double>(claim.first_flow + first);
+            last_[lane] = static_cast<double>(claim.first_flow + flows.size() - 1);
         }
-        origin_ = simd::load<V>(lanes[0].data());
-        strike_ = simd::load<V>(lanes[1].data());
-        sign_ = simd::load<V>(lanes[2].data());
-        immediate_ = simd::load<V>(lanes[3].data());
-        first_ = simd::load<V>(lanes[4].data());
-        last_ = simd::load<V>(lanes[5].data());
     }
 
-    [[nodiscard]] V origin() const { return origin_; }
-    [[nodiscard]] V strike() const { return strike_; }
+    [[nodiscard]] V origin() const { return simd::load<V>(origin_.data()); }
+    [[nodiscard]] V strike() const { return simd::load<V>(strike_.data()); }
     /// What is paid at the origin itself.
-    [[nodiscard]] V immediate() const { return immediate_; }
+    [[nodiscard]] V immediate() const { return simd::load<V>(immediate_.data()); }
     /// The most later flows in any lane.
     [[nodiscard]] std::size_t count() const { return count_; }
 
@@ -60,13 +52,13 @@ public:
     };
 
     [[nodiscard]] KARASINSKI_INLINE Payment payment(std::size_t k) const {
-        const V index = first_ + V(static_cast<double>(k));
-        const V at =
-            simd::min(index, last_) * V(static_cast<double>(sizeof(Flow)) / sizeof(double));
+        const V index = simd::load<V>(first_.data()) + V(static_cast<double>(k));
+        const V last = simd::load<V>(last_.data());
+        const V at = simd::min(index, last) * V(static_cast<double>(sizeof(Flow)) / sizeof(double));
         const V amount =
-            simd::gather(&flows_->amount, at) + strike_ * simd::gather(&flows_->per_strike, at);
+            simd::gather(&flows_->amount, at) + strike() * simd::gather(&flows_->per_strike, at);
         return {simd::max(simd::gather(&flows_->offset, at), V(least_offset)),
-                simd::select(index > last_, V(0.0), sign_ * amount)};
+                simd::select(index > last, V(0.0), simd::load<V>(sign_.data()) * amount)};
     }
 
 private:
@@ -75,12 +67,12 @@ private:
 
     const Flow* flows_;
     std::size_t count_ = 0;
-    V origin_;
-    V strike_;
-    V sign_;
-    V immediate_;
-    V first_;
-    V last_;
+    simd::Lanes<V> origin_;
+    simd::Lanes<V> strike_;
+    simd::Lanes<V> sign_;
+    simd::Lanes<V> immediate_;
+    simd::Lanes<V> first_;
+    simd::Lanes<V> last_;
 };
 
 /// Calls `f(part)` for runs of `which` that fill the lanes with claims of like length and origin.

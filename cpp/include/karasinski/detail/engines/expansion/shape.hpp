@@ -51,6 +51,11 @@ public:
     Shapes(const Expansion& expansion, const Process& process)
         : expansion_(&expansion), b_(process.mean_reversion), sigma_(process.volatility(0)) {}
 
+    /// The deviation of y at `expiry`.
+    [[nodiscard]] V deviation(V expiry) const {
+        return V(sigma_) * simd::sqrt(unit_variance(V(b_), expiry));
+    }
+
     /// The bridge over [0, expiry].
     const Shape<V>& bridge(V expiry) {
         const Expansion& e = *expansion_;
@@ -115,7 +120,7 @@ private:
         for (std::size_t k = 0; k < e.integrated; ++k) {
             for (std::size_t q = 0; q < count; ++q) {
                 // Beyond this the growth vanishes at every node.
-                const V u = simd::min(simd::max(shape[e.mode(k) + q], V(-30.0)), V(30.0));
+                const V u = simd::clamp(shape[e.mode(k) + q], -30, 30);
                 const V middle = simd::exp_in_range<exp_degree>(V(-0.5) * u * u);
                 out[nodes / 2 * count + q] = middle;
                 for (std::size_t j = 0; j < nodes / 2; ++j) {

@@ -20,16 +20,19 @@ public:
     /// The value at `start`, where y is `state`, of 1 paid `length` years later.
     double price(double start, double length, double state) {
         if (start != start_) {
-            const Cell& cell = dynamics_->cell(start);
-            reach_ = Lattice::conditional_reach *
-                     std::sqrt(
-                         std::max(cell.variance_at(dynamics_->process.mean_reversion, start), 0.0));
+            reach_ =
+                Lattice::conditional_reach * std::sqrt(std::max(dynamics_->variance(start), 0.0));
         }
         // The lattice's centre depends on the state alone, so the price does too.
         const double centre =
             reach_ > 1e-12 ? 2 * reach_ * std::round(state / (2 * reach_)) : state;
         if (start != start_ || length != length_ || centre != centre_) {
-            sweep(start, length, centre);
+            start_ = start;
+            length_ = length;
+            centre_ = centre;
+            const Lattice lattice(*dynamics_, start, centre);
+            point_ = lattice.at(start);
+            rollback_.log_bond(lattice, point_, start + length, logs_);
         }
         const double position = reach_ > 1e-12 ? (state - centre) / point_.spacing : 0;
         const double node = std::floor(position);
@@ -46,19 +49,6 @@ public:
 
 private:
     static constexpr int stencil = 10;
-
-    void sweep(double start, double length, double centre) {
-        start_ = start;
-        length_ = length;
-        centre_ = centre;
-        const Lattice lattice(*dynamics_, start, centre);
-        rollback_.restart(start + length);
-        rollback_.pay(0, 1);
-        rollback_.back_to(lattice, start);
-        point_ = lattice.at(start);
-        rollback_.read(point_, logs_);
-        update<V>(logs_[0], [](V x) { return simd::log(simd::max(x, V(1e-100))); });
-    }
 
     const Dynamics* dynamics_;
     Rollback<V, 1> rollback_;

@@ -14,19 +14,13 @@
 #include <vector>
 
 #include "karasinski/detail/claims/present_value.hpp"
+#include "karasinski/detail/claims/sort.hpp"
 #include "karasinski/detail/engines/grid/rollback.hpp"
 #include "karasinski/detail/engines/router.hpp"
 #include "karasinski/detail/exec/pulse.hpp"
 #include "karasinski/detail/lattice/indicator.hpp"
 
 namespace karasinski::detail {
-
-/// The order in which European claims share the most work.
-inline auto sharing_key(const Claims& claims, const Claim& claim) {
-    const Flow& last = claims.flows(claim).back();
-    return std::tuple(claim.origin + last.offset, last.amount, last.per_strike, -claim.origin,
-                      claim.flow_count);
-}
 
 template <class V>
 class EuropeanGrid {
@@ -36,15 +30,20 @@ public:
     /// Values the claims of `which`, after putting them in the order that shares the most work.
     void value(const Claims& claims, std::vector<std::uint32_t>& which, std::span<Valued> out,
                Pulse& pulse) {
-        sort_claims(which, [&](std::uint32_t i) { return sharing_key(claims, claims[i]); });
+        sort_claims(which, [&](std::uint32_t i) {
+            const Claim& claim = claims[i];
+            const Flow& last = claims.flows(claim).back();
+            return std::tuple(claim.origin + last.offset, last.amount, last.per_strike,
+                              -claim.origin, claim.flow_count);
+        });
         for (const std::uint32_t i : which) {
             pulse();
             out[i].value = price(claims, claims[i]);
         }
     }
 
-    /// The expiry must be after today.
-    double price(const Claims& claims, const Claim& claim) {
+    /// The value at the expiry of the claim's flows, up to a positive factor, on `expiry_point()`.
+    const Field& exercise_value(const Claims& claims, const Claim& claim) {
         prepare(claim.origin, claims.flows(claim));
         const V sign(claim.sign);
         const V strike(claim.strike);
@@ -52,15 +51,19 @@ public:
         update<V>(
             payoff_, [=](V, V amount, V unit) { return sign * simd::fma(strike, unit, amount); },
             parts_[0], parts_[1]);
+        return payoff_;
+    }
+
+    [[nodiscard]] const Point& expiry_point() const { return point_; }
+
+private:
+    double price(const Claims& claims, const Claim& claim) {
+        exercise_value(claims, claim);
         indicator<V>(payoff_, exercised_);
         update<V>(payoff_, [](V value, V weight) { return value * weight; }, exercised_);
         return std::max(
             {scale_ * dot<V>(payoff_, density_), claim.sign * forward_.at(claim.strike), 0.0});
     }
-
-    /// The value at the expiry of the claim's flows, up to a positive factor, on `expiry_point()`.
-    [[nodiscard]] const std::array<Field, 2>& parts() const { return parts_; }
-    [[nodiscard]] const Point& expiry_point() const { return point_; }
 
     void prepare(double expiry, std::span<const Flow> flows) {
         if (expiry == point_.time && std::ranges::equal(flows, prepared_)) {
@@ -84,7 +87,6 @@ public:
         match_curve(parts_[1], forward_.per_strike, undiscounted.per_strike);
     }
 
-private:
     /// Removes a part's tiny error on the curve, which makes put-call parity exact. The error comes
     /// from discounting, so each node takes its share of that.
     void match_curve(Field& part, double present_value, double undiscounted) {

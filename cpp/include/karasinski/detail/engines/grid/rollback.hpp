@@ -32,21 +32,17 @@ public:
             const Point& point = points_[i];
             // A constant is the same wherever it is added between two discounting points.
             if (flat_) {
-                at_ = point;
-                const Field& factors = stepper_.discount_factors(point);
-                for (std::size_t c = 0; c < Columns; ++c) {
-                    fields_[c].fill(point.window, Content::values, pending_[c]);
-                    Stepper<V>::discount(fields_[c], factors);
+                for (Field& field : fields_) {
+                    field.fill(point.window, Content::values, 0);
                 }
             } else {
-                stepper_.aim(at_, point);
-                at_ = point;
-                const Field& factors = stepper_.discount_factors(point);
-                for (std::size_t c = 0; c < Columns; ++c) {
-                    stepper_.move(fields_[c]);
-                    Stepper<V>::discount(fields_[c], factors, pending_[c]);
-                }
+                stepper_.move(fields_, at_, point);
             }
+            const Field& factors = stepper_.discount_factors(point);
+            for (std::size_t c = 0; c < Columns; ++c) {
+                Stepper<V>::discount(fields_[c], factors, pending_[c]);
+            }
+            at_ = point;
             pending_.fill(0);
             flat_ = false;
         }
@@ -66,6 +62,16 @@ public:
                 add<V>(out[c], pending_[c]);
             }
         }
+    }
+
+    /// Restarts, and sets `out` to ln B at `point` for the zero bond that pays 1 at `maturity`.
+    void log_bond(const Lattice& lattice, const Point& point, double maturity,
+                  std::array<Field, 1>& out) {
+        restart(maturity);
+        pay(0, 1);
+        back_to(lattice, point.time);
+        read(point, out);
+        update<V>(out[0], [](V x) { return simd::log(simd::max(x, V(1e-100))); });
     }
 
 private:

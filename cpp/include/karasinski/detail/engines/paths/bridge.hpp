@@ -19,7 +19,7 @@ namespace karasinski::detail {
 
 /// A block of paths from today: y at each node of a mesh.
 template <class V>
-struct States {
+struct PathStates {
     Normals<V> normals;
     std::span<const Row> nodes;
 };
@@ -56,7 +56,7 @@ public:
     }
 
     template <class V>
-    void read(States<V>& states, Row& out) const {
+    void read(PathStates<V>& states, Row& out) const {
         out = states.nodes[node_];
         if (halvings_.empty()) {
             return;

@@ -59,7 +59,7 @@ public:
     }
 
     /// Adds the values on each date d to `totals[d]`.
-    void add_to(const Mesh& mesh, States<V>& states, std::span<Row> totals) const {
+    void add_to(const Mesh& mesh, PathStates<V>& states, std::span<Row> totals) const {
         const V weight(weight_);
         Row held = exercise_.read(states);
         assign<V>(held, [=](V gain) { return simd::select(gain > V(0.0), weight, V(0.0)); }, held);

@@ -88,7 +88,7 @@ public:
             const Point point = lattice_.at(dates[d], spacing);
             stepper_.aim(at, point);
             stepper_.move(option, other_);
-            scale(other_, dynamics_->shift_factor(claim_.origin - dates[d]));
+            multiply<V>(other_, dynamics_->shift_factor(claim_.origin - dates[d]));
             out[d] = function(other_, point, tolerance_);
         }
     }
@@ -106,10 +106,6 @@ private:
                                   tolerance);
     }
 
-    static void scale(Field& field, double factor) {
-        update<V>(field, [factor](V x) { return x * V(factor); });
-    }
-
     /// The spacing that resolves what is left at `time` of the payoff's kink.
     [[nodiscard]] double finest(double time) const {
         const Process& process = dynamics_->process;
@@ -119,12 +115,8 @@ private:
     }
 
     void sweep_bond(const Point& point, double maturity) {
-        rollback_.restart(maturity);
-        rollback_.pay(0, 1);
-        rollback_.back_to(lattice_, point.time);
-        rollback_.read(point, values_);
-        const V shifted(dynamics_->shift * (maturity - point.time));
-        update<V>(values_[0], [=](V x) { return simd::log(simd::max(x, V(1e-100))) + shifted; });
+        rollback_.log_bond(lattice_, point, maturity, values_);
+        add<V>(values_[0], dynamics_->shift * (maturity - point.time));
     }
 
     /// Takes in the flows after `cutoff`, and reads their value at `point`.
@@ -137,7 +129,7 @@ private:
         }
         rollback_.back_to(lattice_, point.time);
         rollback_.read(point, values_);
-        scale(values_[0], claim_.sign / dynamics_->shift_factor(point.time));
+        multiply<V>(values_[0], claim_.sign / dynamics_->shift_factor(point.time));
     }
 
     const Dynamics* dynamics_;

@@ -34,7 +34,7 @@ struct Observation {
     Interpolant function;
 
     template <class V>
-    Row read(States<V>& states) const {
+    Row read(PathStates<V>& states) const {
         Row y;
         Row out;
         state.read(states, y);
@@ -85,7 +85,8 @@ public:
     }
 
     /// Adds `held` times the values on each date d to `totals[d]`.
-    void add_to(const Mesh& mesh, States<V>& states, const Row& held, std::span<Row> totals) const {
+    void add_to(const Mesh& mesh, PathStates<V>& states, const Row& held,
+                std::span<Row> totals) const {
         Row growth;
         if (stops_.empty()) {
             growth = log_growth_.read(states);
@@ -129,8 +130,7 @@ private:
 
     /// x becomes exp(`sign` x). The bound keeps sums and squares finite where a rate has exploded.
     static void bounded_exp(Row& row, double sign) {
-        assign<V>(
-            row, [=](V x) { return simd::min(simd::max(V(sign) * x, V(-230.0)), V(230.0)); }, row);
+        assign<V>(row, [=](V x) { return simd::clamp(V(sign) * x, -230, 230); }, row);
         exponentiate<V>(row, row);
     }
 
@@ -156,7 +156,8 @@ private:
     }
 
     /// While it compounds, the opening flow is worth what it has grown to.
-    void compound(States<V>& states, const Row& held, std::span<Row> totals, Row& growth) const {
+    void compound(PathStates<V>& states, const Row& held, std::span<Row> totals,
+                  Row& growth) const {
         Row units;
         assign<V>(units, [this](V x) { return x * V(opening_); }, held);
         Walk<V> walk;

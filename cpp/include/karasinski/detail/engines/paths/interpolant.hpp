@@ -14,6 +14,7 @@
 
 #include "karasinski/detail/lattice/field.hpp"
 #include "karasinski/detail/math/elementary.hpp"
+#include "karasinski/detail/math/matrix.hpp"
 #include "karasinski/detail/math/row.hpp"
 
 namespace karasinski::detail {
@@ -70,9 +71,9 @@ private:
         /// The extrema of the last polynomial.
         Vector nodes{};
         /// `[j][n]`: what the value at node j adds to the coefficient of T_n.
-        std::array<Vector, order> analysis{};
+        Matrix analysis{order, order};
         /// `[n][p]`: the coefficient of x^p in T_n.
-        std::array<Vector, order> powers{};
+        Matrix powers{order, order};
 
         Chebyshev() {
             constexpr double last = order - 1;
@@ -94,29 +95,14 @@ private:
         }
     };
 
-    /// Σ `weights[i] rows[i]` over the first `count`.
-    template <class V>
-    static Vector combine(const Vector& weights, const std::array<Vector, order>& rows,
-                          std::size_t count) {
-        Vector out;
-        for (std::size_t n = 0; n < order; n += simd::width<V>) {
-            V sum(0.0);
-            for (std::size_t i = 0; i < count; ++i) {
-                sum = simd::fma(V(weights[i]), simd::load<V>(&rows[i][n]), sum);
-            }
-            simd::store(&out[n], sum);
-        }
-        return out;
-    }
-
     template <class V>
     void fit(double reach, double tolerance) {
         static const Chebyshev chebyshev;
         Vector values;
-        for (std::size_t j = 0; j < order; j += simd::width<V>) {
-            simd::store(&values[j], local(simd::load<V>(&chebyshev.nodes[j]) * V(reach)));
-        }
-        const Vector series = combine<V>(values, chebyshev.analysis, order);
+        transform<V>(
+            values.data(), order, [&](V x) { return local(x * V(reach)); }, chebyshev.nodes.data());
+        Vector series;
+        combine<V>(values.data(), order, chebyshev.analysis, series.data());
         std::size_t terms = order;
         for (double dropped = 0; terms > 1; --terms) {
             dropped += std::abs(series[terms - 1]);
@@ -126,7 +112,7 @@ private:
         }
         // Only a run of small coefficients shows that the series has converged.
         terms_ = terms + 4 <= order ? terms : 0;
-        powers_ = combine<V>(series, chebyshev.powers, terms_);
+        combine<V>(series.data(), terms_, chebyshev.powers, powers_.data());
     }
 
     /// Lagrange's formula on the nearest samples. The function continues flat past them.
@@ -141,9 +127,8 @@ private:
             return c;
         }();
         constexpr double lead = stencil / 2.0 - 1;
-        const V position =
-            simd::min(simd::max(simd::fma(y, V(per_spacing_), V(-first_ - lead)), V(0.0)),
-                      V(static_cast<double>(samples_.size() - stencil)));
+        const V position = simd::clamp(simd::fma(y, V(per_spacing_), V(-first_ - lead)), 0,
+                                       static_cast<double>(samples_.size() - stencil));
         const V low = simd::floor(position);
         const V x = position - low + V(lead);
         V sum(0.0);

@@ -68,25 +68,16 @@ public:
     }
 
 private:
-    /// The cell that reaches the present time from before, in a step that started in `first`.
-    [[nodiscard]] const Cell& reached(const Cell& first) const {
-        const Cell* cell = &first;
-        while (time_ > cell->end) {
-            ++cell;
-        }
-        return *cell;
-    }
-
     /// `corrector` is κ times the step's length squared.
     [[nodiscard]] NodeWeight weight(const Cell& first, double years, double corrector) const {
-        const double level = simd::exp(reached(first).log_level(time_));
+        const double level = simd::exp(first.reaching(time_).log_level(time_));
         return {years * level,
                 years * corrector * first.volatility * first.volatility * level * level};
     }
 
     /// The slope of ln E[r + shift] at the present time.
     [[nodiscard]] double growth(const Cell& first) const {
-        const Cell& cell = reached(first);
+        const Cell& cell = first.reaching(time_);
         const double t = time_ - cell.start;
         return cell.c[1] + t * (2 * cell.c[2] + 3 * t * cell.c[3]) +
                cell.volatility * cell.volatility / 2 -

@@ -64,7 +64,7 @@ public:
             mesh.add_date(claim.origin + flow.offset);
         }
         const bool option = claim.kind == Kind::european;
-        const Interpolant gain = option ? exercise_value(claim, flows) : Interpolant(1);
+        const Interpolant gain = option ? exercise_value(claims, claim) : Interpolant(1);
         SampleMean sample;
         for (std::size_t first = 0; first < settings.paths; first += row_size) {
             pulse();
@@ -108,13 +108,8 @@ private:
     static constexpr StepLimits limits{0, 0.3};
 
     /// A function of y at the expiry that is positive where the option is exercised.
-    Interpolant exercise_value(const Claim& claim, std::span<const Flow> flows) {
-        grid_.prepare(claim.origin, flows);
-        Field gain = grid_.parts()[0];
-        update<V>(
-            gain,
-            [&](V amount, V unit) { return V(claim.sign) * (amount + V(claim.strike) * unit); },
-            grid_.parts()[1]);
+    Interpolant exercise_value(const Claims& claims, const Claim& claim) {
+        const Field& gain = grid_.exercise_value(claims, claim);
         const double spacing = grid_.expiry_point().spacing;
         return Interpolant::of<V>(gain, spacing, spacing, 0);
     }

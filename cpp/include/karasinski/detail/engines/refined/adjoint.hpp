@@ -38,13 +38,12 @@ public:
         std::fill_n(forwards_.begin(), reached_, V(0.0));
         reached_ = 0;
         for (Neighbour& neighbour : neighbours_) {
-            neighbour.deviation = Kernel<V>::deviation_at(neighbour.dynamics->process, expiry);
+            neighbour.deviation = neighbour.bridges.deviation(expiry);
             neighbour.change = V(0.0);
         }
         const auto payoff = payoff_weights();
         for (std::size_t g = 0; g < states; ++g) {
             underlying_[g] = payoff[g] * r.beta[g];
-            weighted_[g] = r.beta[g] * V(rules_->fit.rule.weights[g]);
             beta_[g] = payoff[g] * r.underlying[g];
         }
         timed_value_ = expiry * price;
@@ -129,7 +128,7 @@ private:
         std::array<V, states> exponent;
         for (std::size_t g = 0; g < states; ++g) {
             const V matched = V(1.0) - payment.stretch * bond.exponent[g];
-            const V both = simd::fma(underlying_[g], payment.amount, weighted_[g] * value);
+            const V both = simd::fma(underlying_[g], payment.amount, r.weighted[g] * value);
             exponent[g] = -both * bond.factor[g] * (matched + payment.stretch);
             beta_[g] = simd::fma(V(rules_->fit.rule.weights[g]) * value, bond.factor[g] * matched,
                                  beta_[g]);
@@ -162,7 +161,7 @@ private:
             density[q] = adjoint_.weight[q] + matching +
                          dispersion(variance) * later / simd::max(loading, V(1e-30));
         }
-        spread_over(expiry, payment.offset, density, first_piece);
+        add_to_forwards(expiry, payment.offset, density, first_piece);
     }
 
     void reverse_bridge(V expiry) {
@@ -174,7 +173,7 @@ private:
         const V share = scaled / r.discount;
         std::array<V, states> exponent;
         for (std::size_t g = 0; g < states; ++g) {
-            exponent[g] = share * weighted_[g] - beta_[g] * r.beta[g];
+            exponent[g] = share * r.weighted[g] - beta_[g] * r.beta[g];
         }
         const Expansion& e = rules_->bridge;
         const Shape<V>& shape = kernel_.bridges().bridge(expiry);
@@ -190,14 +189,14 @@ private:
             const V covariance = shape[Expansion::loading() + q] * r.deviation * r.deviation;
             density[q] = adjoint_.weight[q] + before_ - scaled + dispersion(covariance) * carried_;
         }
-        spread_over(V(0.0), expiry, density, 0);
+        add_to_forwards(V(0.0), expiry, density, 0);
     }
 
     static V dispersion(V variance) { return variance * simd::fma(variance, V(0.5), V(1.0)); }
 
     /// Adds a derivative in the forward rate that is the polynomial through `density` at the time
     /// nodes of an interval, and zero outside it.
-    void spread_over(V start, V length, const AtNodes<V>& density, std::size_t piece) {
+    void add_to_forwards(V start, V length, const AtNodes<V>& density, std::size_t piece) {
         AtNodes<V> integral;
         for (std::size_t p = 0; p < time_nodes; ++p) {
             integral[p] = V(0.0);
@@ -209,9 +208,7 @@ private:
         V sum(0.0);
         for (V x(0.0); simd::any(x < V(1.0)); ++piece) {
             const bool last = piece + 1 == pillars_->size();
-            x = last ? V(1.0)
-                     : simd::min(simd::max((V((*pillars_)[piece]) - start) * inverse, V(0.0)),
-                                 V(1.0));
+            x = last ? V(1.0) : simd::clamp((V((*pillars_)[piece]) - start) * inverse, 0, 1);
             const V next = length * x * simd::polynomial(integral, x);
             forwards_[piece] += next - sum;
             sum = next;
@@ -227,7 +224,6 @@ private:
     /// The price's derivatives in the underlying and in β̂; and β̂ times the Hermite weights.
     std::array<V, states> underlying_;
     std::array<V, states> beta_;
-    std::array<V, states> weighted_;
     /// What the bonds add to the derivative in each forward before the expiry: by being matched,
     /// and per unit of δc at the expiry.
     V before_;

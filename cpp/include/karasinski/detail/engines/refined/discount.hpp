@@ -90,7 +90,7 @@ struct Integral {
             second = simd::fma(terms[q], modes[q], second);
             third = simd::fma(terms[q], modes[time_nodes + q], third);
         }
-        total = simd::min(simd::max(total, V(0.0)), V(200.0));
+        total = simd::clamp(total, 0, 200);
     }
 
     /// 1 + v/2, where `squares` is the variance per I² that the modes' squares add.
@@ -169,7 +169,7 @@ void evaluate(const Rules& rules, const Expansion& e, const Shape<V>& shape, V d
         for (std::size_t i = 1; i < anchors; ++i) {
             log = simd::fma(V(rules.from_anchors[g][i]), out.anchor_log[i], log);
         }
-        out.exponent[g] = simd::min(simd::max(log, V(-100.0)), V(5.0));
+        out.exponent[g] = simd::clamp(log, -100, 5);
     }
     simd::exp_together<exp_degree, states>(out.exponent.data());
     for (std::size_t g = 0; g < states; ++g) {

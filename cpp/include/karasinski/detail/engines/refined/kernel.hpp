@@ -36,9 +36,9 @@ struct Record {
     Discount<V> bridge;
     /// P(0, T), and its ratio to what the expansion gave.
     V discount;
-    V scale;
     /// β̂: the discount to the expiry, in each state.
     std::array<V, states> beta;
+    std::array<V, states> weighted;
     /// Only the latest, unless all were asked for.
     std::vector<Payment<V>> payments;
     /// The flows' value at the expiry, that times β̂, and its Hermite coefficients.
@@ -61,7 +61,7 @@ public:
     V price(const Block<V>& block, bool keep_payments = false) {
         Record<V>& r = record_;
         const V expiry = block.origin();
-        r.deviation = deviation_at(dynamics_->process, expiry);
+        r.deviation = bridges_.deviation(expiry);
         discount_to_expiry(expiry);
         r.underlying.fill(block.immediate());
         r.payments.resize(std::max(r.payments.size(), keep_payments ? block.count() : 1));
@@ -95,7 +95,7 @@ public:
         LevelSampler<V, time_nodes>(*dynamics_, block.origin()).sample(offset, bond.level);
         for (std::size_t q = 0; q < time_nodes; ++q) {
             const V c = simd::fma(shape[Expansion::loading() + q], block.strike(), bond.level.c[q]);
-            bond.level.c[q] = simd::min(simd::max(c, V(-300.0)), V(300.0));
+            bond.level.c[q] = simd::clamp(c, -300, 300);
         }
         evaluate<bond_nodes>(*rules_, rules_->bond, shape, V(0.0), bond);
         return block.immediate() +
@@ -103,11 +103,6 @@ public:
     }
 
     static constexpr int root_iterations = 3;
-
-    static V deviation_at(const Process& process, V expiry) {
-        return V(process.volatility(0)) *
-               simd::sqrt(unit_variance(V(process.mean_reversion), expiry));
-    }
 
 private:
     void discount_to_expiry(V expiry) {
@@ -121,10 +116,10 @@ private:
             mean = simd::fma(V(rules_->fit.rule.weights[g]), r.bridge.factor[g], mean);
         }
         r.discount = simd::exp(log_discount_at(*dynamics_, expiry));
-        r.scale = r.discount / mean;
+        const V scale = r.discount / mean;
         for (std::size_t g = 0; g < states; ++g) {
-            r.beta[g] = r.scale * r.bridge.factor[g];
-            weighted_[g] = r.beta[g] * V(rules_->fit.rule.weights[g]);
+            r.beta[g] = scale * r.bridge.factor[g];
+            r.weighted[g] = r.beta[g] * V(rules_->fit.rule.weights[g]);
         }
     }
 
@@ -135,7 +130,7 @@ private:
         V value(0.0);
         V leverage(0.0);
         for (std::size_t g = 0; g < states; ++g) {
-            const V term = weighted_[g] * bond.factor[g];
+            const V term = record_.weighted[g] * bond.factor[g];
             value += term;
             leverage = simd::fma(term, bond.exponent[g], leverage);
         }
@@ -157,7 +152,6 @@ private:
     Shapes<V> bonds_;
     Shapes<V> bridges_;
     Record<V> record_;
-    std::array<V, states> weighted_;
 };
 
 }  // namespace karasinski::detail::refined
