@@ -1,4 +1,6 @@
-// Brownian motion on a uniform grid, over any variance, and the change between nested grids.
+// The innermost loop of the grid. Relative to the nodes y is a Brownian motion (see lattice.hpp),
+// so a move in time convolves a field with a Gaussian, whose weights are called "taps". Where the
+// two times differ in octave, the convolution is done at the coarser spacing.
 #pragma once
 
 #include <algorithm>
@@ -18,8 +20,7 @@ namespace karasinski::detail {
 template <class V>
 void correlate(const double* in, const double* taps, int count, double* out, int size) {
     constexpr int w = simd::width<V>;
-    // Taps that are a whole number of vectors apart can share their loads, which are the
-    // bottleneck.
+    // Loads are the bottleneck, and taps that are a whole number of vectors apart can share them.
     constexpr int shared = std::min(4, 16 / w);
     const auto block = [&]<int Rows>(int j) {
         std::array<V, Rows> sums;
@@ -92,7 +93,7 @@ public:
         }
     }
 
-    /// `to` becomes `from` after the transition, on `target`. They may be one field.
+    /// Sets `to` to `from` after the transition, on the window `target`. They may be one field.
     void apply(Field& from, Field& to, Window target) {
         Field* current = &from;
         const auto advance = [&](auto&& step) {
@@ -114,14 +115,15 @@ private:
     static constexpr int stencil_reach = 8;
     static constexpr int stencil_size = 2 * stencil_reach + 1;
     static constexpr int padded_stencil = 24;
-    /// Below this the sampled Gaussian aliases: its variance is off by 8π²ν² exp(-2π²ν).
+    /// The nodes cannot sample a narrower Gaussian: a variance ν would be off by 8π²ν² exp(-2π²ν).
     static constexpr double narrow_variance = 1.45;
     static constexpr double gaussian_reach = 6.2;
     static constexpr int midpoint_size = 16;
     static constexpr auto midpoint_taps =
         lagrange_weights(lagrange_basis(centred_nodes<midpoint_size>()), 0);
 
-    /// The Gaussian's expectation of the local interpolant, which is a polynomial in the variance.
+    /// For a narrow Gaussian, the taps give its expectation of the polynomial through the nearest
+    /// nodes. Each tap is then a polynomial in the variance.
     void match_moments(double variance) {
         static constexpr auto table = [] {
             const auto basis = lagrange_basis(centred_nodes<stencil_size>());
@@ -200,8 +202,8 @@ private:
         }
     }
 
-    /// Doubles the spacing. As the transpose of `refine` it keeps every sum against a smooth
-    /// function, even of a field with a kink.
+    /// Doubles the spacing. This is the transpose of `refine`, so it keeps the field's sum against
+    /// any smooth function, even if the field has a kink.
     void coarsen(Field& in, Field& out) {
         constexpr int lead = midpoint_size / 2;
         const Window window = source_of(in.window(), in.window().octave + 1);

@@ -1,4 +1,6 @@
-// What engines know of a model: r(t) + shift = r̄(t) exp(y(t)), tabulated on a mesh of cells.
+// What the engines know of a fitted model, in which r(t) + shift = r̄(t) exp(y(t)). The level r̄
+// has no closed form, so fit.hpp tabulates it. Time is cut into "cells": short intervals that end
+// at every pillar of the curve and every knot of the volatility, so that nothing jumps inside one.
 #pragma once
 
 #include <algorithm>
@@ -20,14 +22,14 @@
 
 namespace karasinski::detail {
 
-/// No date may be later, in years.
+/// The latest date that any model reaches, in years.
 inline constexpr double max_horizon = 100;
 /// No date may be later than the time at which the variance of ln(r + shift) passes this.
 inline constexpr double max_variance = 100;
-/// Nor than that at which minus the logarithm of the discount factor at r + shift passes this.
+/// No date may be later than the time at which -ln of the discount factor at r + shift passes this.
 inline constexpr double max_discounting = 40;
 
-/// A stretch of time in which nothing jumps. Polynomials are in the time since `start`.
+/// Its polynomials are in the time since `start`, with the constant first.
 struct Cell {
     double start = 0;
     double end = 0;
@@ -37,16 +39,17 @@ struct Cell {
     std::array<double, 4> c{};
     /// ln P(0, t), without the shift.
     std::array<double, 5> log_discount{};
-    /// The position in `Dynamics::jump_times` of the first jump after `start`.
+    /// The position in `Dynamics::jump_times` of the first jump after `start`. It is a double so
+    /// that it can be read into vector lanes.
     double next_jump = 0;
-    /// The next pillar or knot: where a time step must end.
+    /// The next pillar or knot. A time step may cross the end of a cell, but not this.
     double next_break = 0;
     double volatility = 0;
     /// The variance of y(start).
     double variance = 0;
-    /// The fastest rate of change that a time step must resolve, per year.
+    /// The fastest rate of change per year in the cell. The higher it is, the shorter the steps.
     double stiffness = 0;
-    /// How many deviations below zero y can be on paths that discounting has spared.
+    /// How many deviations below zero the grid must reach, since discounting favours low paths.
     double depth = 0;
 
     [[nodiscard]] double log_level(double t) const {
@@ -73,8 +76,9 @@ struct Dynamics {
     double shift = 0;
     /// Divides every step of the lattice, in space and time. Convergence is measured by raising it.
     double refinement = 1;
-    /// A negative mean reversion pulls paths apart, so values change over a short distance in y:
-    /// no shorter than what later noise blurs, or than what grows to one by a late date.
+    /// A negative mean reversion pulls paths apart, so values change over a short distance in y.
+    /// That distance is at least `blur`, over which later noise smooths them. It is also at least
+    /// the gap that grows to one by year 65, and `critical_gap` is that gap today.
     double blur = std::numeric_limits<double>::infinity();
     double critical_gap = 0;
     /// The last time that can be priced, and why it is no later.
@@ -82,11 +86,12 @@ struct Dynamics {
     std::string horizon_reason;
 
     std::vector<Cell> cells;
-    /// Where `Cell::base` jumps and by how much, ending with one that is never reached.
+    /// When `Cell::base` jumps, and by how much. The last jump is at infinity, to end searches.
     std::vector<double> jump_times;
     std::vector<double> jump_sizes;
 
-    /// The law of y at each cell's start, under that date's forward measure.
+    /// The distribution of y at each cell's start, under that date's forward measure. It saves
+    /// sweeping back to today. Its masses start at `offset` in `masses`.
     struct Density {
         Window window;
         std::size_t offset = 0;
@@ -99,7 +104,7 @@ struct Dynamics {
     std::array<Lazy<Opaque>, simd::max_width + 1> tables;
 
     static constexpr double buckets_per_year = 16;
-    /// The cell that holds the start of each bucket.
+    /// For `locate`, time is cut into equal buckets. This holds the cell at each bucket's start.
     std::vector<std::uint32_t> buckets;
 
     /// The position of the cell that holds `t`, for 0 ≤ t ≤ `horizon`.
@@ -139,8 +144,8 @@ struct Dynamics {
     }
 };
 
-/// `read(cell)`, an array of numbers, from the cell that holds each lane's time. It is quickest if
-/// all are in the first lane's cell or the next.
+/// Returns `read(cell)`, an array of numbers, for the cell that holds each lane's time. It is
+/// quickest if every time is in the first lane's cell or the next.
 template <class V, class Read>
 KARASINSKI_INLINE auto read_cells(const Dynamics& dynamics, V time, Read read) {
     constexpr std::size_t count = std::tuple_size_v<decltype(read(Cell()))>;

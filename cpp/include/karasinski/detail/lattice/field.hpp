@@ -1,4 +1,7 @@
-// A function sampled on a stretch of a uniform grid.
+// The grid's basic data. A "field" is a function of y, sampled at evenly spaced nodes. Its "window"
+// says which nodes those are. A field holds either "values", such as a claim's price at each node,
+// or "masses", which are the probability or the state price that each node carries. A price is the
+// sum of values times masses. lattice.hpp decides where the nodes lie.
 #pragma once
 
 #include <algorithm>
@@ -10,8 +13,9 @@
 
 namespace karasinski::detail {
 
-/// The nodes `first` to `last - 1` of the grid whose spacing is proportional to 2^octave.
-/// Both ends are multiples of `simd::max_width`, so loops over a window have no remainder.
+/// The nodes `first` to `last - 1`, at a spacing that is proportional to 2^octave. So the next
+/// "octave" has every second node. Both ends are multiples of `simd::max_width`, so that loops over
+/// a window have no remainder.
 struct Window {
     int octave = 0;
     int first = 0;
@@ -28,7 +32,7 @@ struct Window {
     }
 };
 
-/// What a field holds decides how it continues past its window, and how it changes grid.
+/// What a field holds decides how it continues past its window, and how it changes octave.
 enum class Content {
     values,  ///< Samples of a function, which continues flat.
     masses,  ///< The weight at each node, with none outside.
@@ -67,7 +71,8 @@ public:
 
     void assign(const Field& other) { assign(other.window_, other.content_, other.data()); }
 
-    /// The value at node `low`, followed by those to node `high`, continued past the window.
+    /// Returns the values at the nodes `low` to `high`. Those that lie outside the window are first
+    /// written into a margin around it, as `Content` says.
     template <class V>
     const double* cover(int low, int high) {
         const int before = window_.first - low;

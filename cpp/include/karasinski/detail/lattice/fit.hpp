@@ -1,10 +1,10 @@
-// Builds a model's dynamics, cell by cell, by carrying the law of y forward.
-//
-// With ⟨·⟩ the expectation under the forward measure at t, and m = ⟨e^y⟩,
+// Fits a model: builds its `Dynamics` cell by cell, by carrying the distribution of y forward on
+// the grid. With ⟨·⟩ the expectation under the forward measure at t, and m = ⟨e^y⟩,
 //
 //     f(0, t) + shift = r̄ m,      (ln m)' = σ²/2 - b ⟨y e^y⟩/m - r̄ (⟨e^2y⟩/m - m).
 //
-// Given the curve these fix r̄ and its slope at both ends of a cell. Given r̄ they fix the curve.
+// Given the curve, these fix the level r̄ and its slope at both ends of a cell. Given a drift
+// instead, r̄ is known and they fix the curve.
 #pragma once
 
 #include <algorithm>
@@ -25,7 +25,7 @@
 
 namespace karasinski::detail {
 
-/// d ln(r + shift) = (a(t) - b ln(r + shift)) dt + σ dW from r0.
+/// Defines a model without a curve: d ln(r + shift) = (a(t) - b ln(r + shift)) dt + σ dW from r0.
 struct Drift {
     double r0;
     Steps a;
@@ -77,7 +77,7 @@ public:
     }
 
 private:
-    /// Of the law of y: its total, and ⟨e^y⟩, ⟨y e^y⟩/m and ⟨e^2y⟩/m - m.
+    /// The distribution's total mass, m = ⟨e^y⟩, the tilt ⟨y e^y⟩/m and the excess ⟨e^2y⟩/m - m.
     struct Moments {
         double mass = 1;
         double m = 1;
@@ -120,8 +120,8 @@ private:
         cell.next_jump = static_cast<double>(out_.jump_times.size());
         cell.stiffness = stiffness(cell);
         const double length = cell.next_break - time_;
-        // A curve that is tabulated, not given, needs shorter cells. The last piece has no end to
-        // aim for, so its cells are of a few fixed lengths.
+        // With a drift the curve is tabulated too, which needs shorter cells. After the last pillar
+        // or knot there is no end to aim for, so the cells take one of a few fixed lengths.
         const double longest =
             (curve_ != nullptr ? 1 : 0.6) * resolution::cell / (cell.stiffness * out_.refinement);
         const double count = std::ceil(length / longest);
@@ -144,8 +144,7 @@ private:
     }
 
     [[nodiscard]] double stiffness(const Cell& cell) const {
-        // After the volatility has stepped down, discounting still works on the variance that it
-        // left.
+        // After the volatility steps down, discounting still acts on the variance that it left.
         const double sigma =
             std::max(cell.volatility, std::min(highest_volatility_, std::sqrt(cell.variance) / 2));
         const double log_level = cell.log_base + cell.c[0];
@@ -156,7 +155,7 @@ private:
                std::max(std::abs(cell.c[1]), 2 * std::exp(log_level) * moments_.excess);
     }
 
-    /// Carries the law of y across `cell` into `trial_`.
+    /// Carries the distribution of y across `cell` into `trial_`, and returns its moments there.
     Moments cross(const Cell& cell) {
         trial_.assign(density_);
         end_ = start_;
@@ -178,8 +177,8 @@ private:
                 simd::sum(sums[3]) / first - first / mass};
     }
 
-    /// c is the cubic with the right value and slope at both ends. The far end depends on c only
-    /// through discounting within the cell, so iteration contracts fast.
+    /// Makes c the cubic that has the right value and slope at both ends of the cell. Those at the
+    /// far end depend on c, but only through discounting within the cell, so a few passes suffice.
     void fit_to_curve(Cell& cell) {
         const double h = cell.end - cell.start;
         // Where nothing jumps, the last cubic continues so well that one pass is often enough.
@@ -219,7 +218,7 @@ private:
             forward * (slope + log_m_slope(cell, moments_, std::exp(log_level_)));
         const bool brief = h < 1e-5;
         if (!brief) {
-            // Through the Gauss nodes, so that the error has no mean.
+            // c interpolates ln r̄ at the Gauss-Legendre nodes, so that its error has no mean.
             static constexpr std::array<double, 4> nodes{0.06943184420297371, 0.33000947820757187,
                                                          0.66999052179242813, 0.93056815579702629};
             static constexpr auto basis = lagrange_basis(nodes);
@@ -318,7 +317,7 @@ private:
     double log_discount_ = 0;
 };
 
-/// The fit, as code that does not know the number type calls it.
+/// The fit for one number type, for callers that choose the type at run time.
 struct FitKernel {
     Dynamics (*solve)(const Specification&);
 

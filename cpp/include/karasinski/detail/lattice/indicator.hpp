@@ -1,8 +1,8 @@
-// The indicator of {g > 0} on a grid, to high order.
+// An exercise boundary falls between nodes, so taking max(g, 0) node by node would cost the grid
+// its high order. This header finds weights w that indicate the set {g > 0} without that loss.
 //
-// For a smooth f, ∫ f dx over {g > 0} is Σ f_j w_j, where w_j integrates node j's cardinal function
-// over that set. So w is 0 or 1 but near a root of g, and g w stands in for max(g, 0) in every sum
-// against a smooth function, wherever the root falls between the nodes.
+// w_j is the integral over that set of the interpolant that is 1 at node j and 0 at the others. It
+// is 0 or 1 except near a root, and g w can replace max(g, 0) in any sum against a smooth function.
 #pragma once
 
 #include <algorithm>
@@ -38,7 +38,8 @@ inline double root_between_nodes(const double* g) {
 
 inline constexpr int indicator_size = 24;
 
-/// What the weights of the nodes around a step up at `x` add to the plain 0 and 1.
+/// For an indicator that steps up at `x`, returns what the nodes around it add to their plain
+/// weights of 0 and 1. `x` is in spacings from the middle of those nodes.
 template <class V>
 std::array<double, indicator_size> step_correction(double x) {
     constexpr std::size_t n = indicator_size;

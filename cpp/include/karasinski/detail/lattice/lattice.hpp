@@ -1,13 +1,14 @@
-// Where the grid's nodes lie, in time and in y.
+// Where the grid's nodes lie, in time and in y. A "point" is the grid at one time: a row of nodes
+// in y, with what is needed to discount there. A "sweep" carries fields (see field.hpp) through a
+// list of points. This header plans those lists, and stepper.hpp takes the fields along them.
 //
-// Space. Nodes follow the mean of y, at y = j 2^octave exp(-b t), so that between them the process
-// is a plain Brownian motion. The octave changes to keep the spacing a fraction of y's deviation,
-// however short the step.
+// Space. Node j is at y = j 2^octave exp(-b t). The nodes thus follow the mean of y, and relative
+// to them y is a Brownian motion. The octave keeps the spacing a fraction of y's deviation.
 //
 // Time. A step of length h discounts at its Gauss-Legendre nodes, and moves by exact transitions
-// between them. The rule misses a variance 2κσ²r²h³ of the integral of r, which comes from the kink
-// of the covariance on its diagonal. Discounting at r (1 + κσ²h²r) restores it, and the scheme is
-// of fourth order (Laskar and Robutel's SABA methods with their corrector).
+// between them. The covariance of r has a kink on its diagonal, so the rule overstates the variance
+// of ∫ r dt by 2κσ²r²h³. Discounting at r (1 + κσ²h²r) cancels that, and makes the scheme of fourth
+// order (Laskar and Robutel's SABA methods with their corrector).
 #pragma once
 
 #include <algorithm>
@@ -26,12 +27,12 @@ namespace karasinski::detail {
 /// measure against a lattice twice as fine.
 namespace resolution {
 
-/// The spacing is within a factor of two below the lesser of these bounds.
+/// The spacing is from a half to the whole of the lesser of the bounds that these two set.
 inline constexpr double nodes_per_deviation = 2.5;
 inline constexpr double max_spacing = 0.3;
 /// How many deviations the grid reaches to each side, at least.
 inline constexpr double reach = 6.7;
-/// The longest steps with one, two and three nodes, and the longest cell, times the stiffness.
+/// The longest steps with one, two and three nodes, and the longest cell, times `Cell::stiffness`.
 inline constexpr std::array<double, 3> step{0.01, 0.45, 0.9};
 inline constexpr double cell = 0.45;
 /// Steps resolve discounting at rates up to this.
@@ -57,22 +58,22 @@ struct StepRule {
     }
 };
 
-/// The grid at one time.
 struct Point {
     double time = 0;
     Window window;
-    /// Node j is at y = j `spacing`, past the lattice's centre.
+    /// Node j is at y = j `spacing`, measured from the lattice's centre.
     double spacing = 0;
-    /// The variance of y, in squared spacings. Zero only today.
+    /// The variance of y, in units of the spacing squared. It is zero only today.
     double node_variance = 0;
     /// ln(r + shift) at node 0.
     double log_rate = 0;
-    /// The time over which this point discounts, if it does; and κσ²h².
+    /// The years that this point discounts for, which are zero if it does not; and κσ²h².
     double weight = 0;
     double corrector = 0;
 };
 
-/// σ √(2r): how fast paths must have risen to be at the rate r and not yet discounted away.
+/// Discounting's part in the stiffness. A path that has reached the rate r without being discounted
+/// away must have risen at about the speed σ √(2r).
 inline double discounting_stiffness(double volatility, double log_rate) {
     return volatility * std::sqrt(2 * std::min(simd::exp(log_rate), resolution::max_rate));
 }
@@ -88,7 +89,7 @@ public:
 
     static constexpr double conditional_reach = 5;
 
-    /// The same lattice, `margin` deviations wider, and with steps that resolve only `stiffness`.
+    /// The same lattice, `margin` deviations wider, and with `stiffness` in place of the cells'.
     [[nodiscard]] Lattice relaxed(double stiffness, double margin) const {
         Lattice other = *this;
         other.stiffness_ = stiffness;
@@ -96,21 +97,22 @@ public:
         return other;
     }
 
-    /// The lattice that carries a function of y forward, as a mean over the paths that end there.
-    /// Seen backward in time, y / (exp(bt) var y) is a Brownian motion, so its nodes follow that.
+    /// The lattice for carrying a function of y forward, as its mean over the paths that end at
+    /// each node. Backward in time y / (exp(bt) var y) is a Brownian motion, so nodes follow that.
     [[nodiscard]] Lattice reversed() const {
         Lattice other = *this;
         other.reversed_ = true;
         return other;
     }
 
-    /// The distance in y within which values may change where the mean reversion is negative.
+    /// The widest spacing that a negative mean reversion allows (see `Dynamics::blur`), at the time
+    /// when exp(-bt) is `decay`.
     [[nodiscard]] double sharpness(double decay) const {
         return std::max(dynamics_->blur / resolution::nodes_per_deviation,
                         dynamics_->critical_gap * decay * resolution::max_spacing);
     }
 
-    /// The grid at `time`, with a spacing of at most `finest` if that is within reason.
+    /// The point at `time`. Its spacing is at most `finest`, down to a 32nd of the usual spacing.
     [[nodiscard]] Point at(const Cell& cell, double time, double finest = no_limit) const {
         const double b = dynamics_->process.mean_reversion;
         const double variance = cell.variance_at(b, time);
@@ -155,7 +157,7 @@ public:
         }
     }
 
-    /// Appends one step that starts in `first`.
+    /// Appends the points of one time step, which starts in the cell `first`.
     void plan_step(const Cell& first, double start, double end, double stiffness,
                    std::vector<Point>& points, double finest = no_limit) const {
         static constexpr std::array<StepRule, 3> rules{{

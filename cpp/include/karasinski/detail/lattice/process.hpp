@@ -1,4 +1,5 @@
-// The centred Ornstein-Uhlenbeck process dy = -b y dt + σ(t) dW from y(0) = 0.
+// The model's random part is the Ornstein-Uhlenbeck process dy = -b y dt + σ(t) dW from y(0) = 0,
+// where b is the mean reversion. This header has its means and variances, in closed form.
 #pragma once
 
 #include <cmath>
@@ -9,7 +10,7 @@
 
 namespace karasinski::detail {
 
-/// V(t), the variance after a time t at unit volatility. Smooth through b = 0.
+/// The variance that y gains in a time t at unit volatility. It is smooth through b = 0.
 template <class V>
 KARASINSKI_INLINE V unit_variance(V b, V t) {
     return t * simd::exprel(V(-2.0) * b * t);
@@ -35,7 +36,7 @@ struct Process {
         return sum;
     }
 
-    /// Calls `f(index, from, to, variance of y(to))` for each step's part of the time up to `end`.
+    /// Calls `f(index, from, to, variance of y(to))` for each step of the volatility up to `end`.
     template <class F>
     void for_each_variance(double end, const F& f) const {
         double sum = 0;

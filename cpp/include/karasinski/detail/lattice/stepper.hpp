@@ -1,4 +1,5 @@
-// Takes fields from one point of a lattice to the next: values backward, masses forward.
+// Takes fields from one point of a lattice to the next, by diffusing and then discounting them.
+// Every sweep is built from these two operations: values go back in time, and masses go forward.
 #pragma once
 
 #include <algorithm>
@@ -16,11 +17,11 @@
 
 namespace karasinski::detail {
 
-/// Calls `f(j, scale e^y)` for each vector of nodes, where j counts from the window's first.
+/// Calls `f(j, exp(log_scale + y))` for each vector of nodes. j counts from the window's first.
 template <class V, class F>
 KARASINSKI_INLINE void for_each_exponential(const Point& point, double log_scale, F&& f) {
     constexpr int w = simd::width<V>;
-    // Each value is the last one's times a constant, restarted before rounding errors add up.
+    // Multiplying is cheaper than exp, which is only taken afresh before rounding errors add up.
     constexpr int run = 32 * w;
     const V spacing(point.spacing);
     const V growth = simd::exp_in_range(spacing * V(static_cast<double>(w)));
@@ -43,7 +44,7 @@ void discount_slopes(const Point& point, Field& out) {
     const V linear(-point.weight);
     const V quadratic(-2 * point.weight * point.corrector);
     for_each_exponential<V>(point, point.log_rate, [&](int j, V rate) {
-        // Beyond this the factor is zero, to rounding.
+        // Beyond this bound the discount factor is zero, to rounding.
         simd::store(out.data() + j,
                     simd::max(rate * simd::fma(rate, quadratic, linear), V(-100.0)));
     });
@@ -56,7 +57,7 @@ public:
     void aim(const Point& from, const Point& to) {
         const Point& early = from.time <= to.time ? from : to;
         const Point& late = from.time <= to.time ? to : from;
-        // Today's single node belongs to every octave.
+        // Today all the mass is at node 0, which is the same in every octave.
         const int early_octave = early.node_variance > 0 ? early.window.octave : late.window.octave;
         octave_ = std::max(early_octave, late.window.octave);
         const auto node_variance = [&](const Point& point, int octave) {
@@ -75,6 +76,7 @@ public:
         from_today_ = from.node_variance == 0;
     }
 
+    /// Makes the transition that `aim` prepared.
     void move(Field& from, Field& to) {
         if (from_today_) {
             from.reset({octave_, from.window().first, from.window().last}, from.content());
@@ -129,7 +131,7 @@ public:
         at = to;
     }
 
-    /// Sets `density` to the law of y at `point`, under that date's forward measure.
+    /// Sets `density` to the distribution of y at `point`, under that date's forward measure.
     void density_at(const Dynamics& dynamics, const Point& point, Field& density) {
         const std::size_t index = dynamics.locate(point.time);
         const Cell& cell = dynamics.cells[index];

@@ -1,4 +1,6 @@
-// exp, log and their relatives on any number type. The scalar path uses the C library's.
+// exp, log and their relatives for every number type of simd.hpp. Kernels spend much of their time
+// in these, so the vector versions are inline polynomials, whose degree a caller can lower to trade
+// accuracy for speed. For a plain `double`, exp and log are the C library's.
 #pragma once
 
 #include <algorithm>
@@ -40,7 +42,8 @@ constexpr std::array<double, N> inverse_factorials(int first, int stride = 1) {
 /// Arguments of `exp` are clamped to ± this, so that it never gives zero or infinity.
 inline constexpr double exp_limit = 700;
 
-/// x = k ln 2 + r, with a whole k and |r| ≤ ln(2)/2. `exponent` is k, where a double keeps its own.
+/// Splits x into k ln 2 + r, with a whole k and |r| ≤ ln(2)/2, so that e^x = 2^k e^r. `exponent`
+/// holds k in a double's exponent bits, so adding it to a double's bits multiplies that by 2^k.
 template <int Degree, class V>
 struct Reduced {
     V r;
@@ -60,8 +63,9 @@ struct Reduced {
     }
 };
 
-/// `exp_in_range` of N numbers, in place. Their polynomials advance in step, since one alone keeps
-/// the processor waiting for each multiply-add.
+/// Replaces each of N numbers x by e^x, for |x| ≤ `exp_limit`. One Taylor polynomial would keep the
+/// processor waiting for each multiply-add, so the N polynomials advance together. The relative
+/// error is 3e-16 at degree 12, 1e-11 at degree 9 and 3e-10 at degree 8.
 template <int Degree, std::size_t N, class V>
 KARASINSKI_INLINE void exp_together(V* x) {
     if constexpr (std::same_as<V, double>) {
@@ -92,14 +96,14 @@ KARASINSKI_INLINE void exp_together(V* x) {
     }
 }
 
-/// The same, for one number.
+/// e^x for one number, where |x| ≤ `exp_limit`.
 template <int Degree = 12, class V>
 KARASINSKI_INLINE V exp_in_range(V x) {
     exp_together<Degree, 1>(&x);
     return x;
 }
 
-/// The same, for any count.
+/// `exp_together` for a count that is only known at run time.
 template <int Degree, class V>
 void exp_each(V* x, std::size_t count) {
     constexpr std::size_t group = 5;

@@ -1,7 +1,8 @@
-// The positive part of a function of a standard normal Z, from its values at Gauss-Hermite nodes.
+// The expansions price an option as E[max(f(Z), 0)] for a standard normal Z, knowing f only at
+// Gauss-Hermite nodes. This header fits a polynomial to f, and integrates it from its roots.
 //
-// The Lagrange fit is kept as f = Σ a_n He_n. Since He_n φ = -(He_{n-1} φ)', the paper's operators
-// only move coefficients: 𝔥(f) = a_0 and ℌ(f) = Σ a_n He_{n-1}, and
+// The fit is kept as a Hermite series, f = Σ a_n He_n. Since He_n φ = -(He_{n-1} φ)', the two
+// operators of Daniluk and Muchorski's paper are 𝔥(f) = a_0 and ℌ(f) = Σ a_n He_{n-1}, and
 //
 //     E[f(Z); Z > z] = 𝔥(f) Φ(-z) + ℌ(f)(z) φ(z).
 #pragma once
@@ -20,7 +21,7 @@ namespace karasinski::detail {
 /// A Gauss-Hermite rule, and the matrix that takes values at its nodes to coefficients.
 struct HermiteFit {
     Rule rule;
-    /// `[n * size + i]` is w_i He_n(h_i)/n!.
+    /// Item `n * size + i` is w_i He_n(h_i)/n!, for the node h_i and its weight w_i.
     std::vector<double> matrix;
 
     explicit HermiteFit(int size)
@@ -76,7 +77,7 @@ KARASINSKI_INLINE HermiteValue<V> hermite_at(std::span<const V, N> a, V z) {
     return out;
 }
 
-/// Calls `visit(z, direction)` for each root that the values bracket, from the lowest. The
+/// Calls `visit(z, direction)` for each root z of f that lies between two nodes, lowest first. The
 /// direction is +1 where f rises, -1 where it falls, and 0 in lanes that have no more roots.
 template <class V, std::size_t N, class F>
 KARASINSKI_INLINE void for_each_root(const Rule& rule, std::span<const V, N> values,

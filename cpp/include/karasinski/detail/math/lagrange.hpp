@@ -1,4 +1,4 @@
-// The Lagrange basis on any nodes.
+// Polynomial interpolation on fixed nodes. It is constexpr, so that callers' tables cost no time.
 #pragma once
 
 #include <array>
@@ -6,7 +6,7 @@
 
 namespace karasinski::detail {
 
-/// `[p][i]` is the coefficient of x^p in the polynomial that is 1 at node i and 0 at the others.
+/// Item `[p][i]` is the coefficient of x^p in the polynomial that is 1 at node i and 0 at the rest.
 template <std::size_t N>
 constexpr std::array<std::array<double, N>, N> lagrange_basis(const std::array<double, N>& nodes) {
     std::array<std::array<double, N>, N> basis{};

@@ -1,7 +1,8 @@
-// The tail of the standard normal, with the density factored out so that nothing underflows.
+// The tail of the standard normal, for Black's and Bachelier's formulas far from the money. The
+// density is factored out, so that nothing underflows.
 //
-// M_n(z) = ∫ u^n exp(-z u - u²/2) du over u > 0. M_0 = Φ(-z) / φ(z) is Mills' ratio, and
-// M_1 = 1 - z M_0. The coefficients come from tools/fit_normal_tail.py.
+// M_n(z) = ∫ u^n exp(-z u - u²/2) du over u > 0. M_0 = Φ(-z) / φ(z) is Mills' ratio, and M_1 = 1 -
+// z M_0. The coefficients come from tools/fit_normal_tail.py.
 #pragma once
 
 #include <array>
@@ -17,7 +18,7 @@ inline constexpr double reach = 39.0;
 
 inline double density(double z) { return peak * std::exp(-0.5 * z * z); }
 
-/// A polynomial, constant first. Its even and odd halves run in parallel.
+/// Evaluates a polynomial, constant first. For speed, its even and odd terms are summed apart.
 template <std::size_t N>
 double evaluate(const std::array<double, N>& coefficients, double x) {
     const double square = x * x;
@@ -35,8 +36,8 @@ struct Moments {
     double first;  ///< M_1
 };
 
-/// For z from 0 to 1,000. The fit is of M_1 / M_0, from which both follow without cancellation;
-/// its relative error is 1e-16.
+/// Returns M_0 and M_1 for z from 0 to 1,000. Both follow without cancellation from M_1 / M_0, so
+/// that ratio is what the rational function fits, to a relative error of 1e-16.
 inline Moments moments(double z) {
     static constexpr std::array top{
         0.7978845608028654,    1.1440770764328578,    0.8285810916049475,    0.39106449808416216,
@@ -60,7 +61,8 @@ inline Moments moments(double z) {
     return {q * scale, p * scale};
 }
 
-/// The a, up to 60, at which ln(1 + a / (φ(a) M_1(a))) = u, to a relative error of 1e-7.
+/// Returns the a, up to 60, at which ln(1 + a / (φ(a) M_1(a))) = u, to a relative error of 1e-7. It
+/// is the first guess in the search for an implied volatility.
 inline double guess_distance(double u) {
     static constexpr std::array top{0.7978846253761336,   0.3949752973989887,   0.27742914483702613,
                                     0.18906051094047915,  0.07290483993648987,  0.0281830329369248,

@@ -1,4 +1,4 @@
-// Gauss-Legendre and Gauss-Hermite rules of any size.
+// Gauss-Legendre and Gauss-Hermite rules of any size, for the expansions and the spectral solver.
 #pragma once
 
 #include <cmath>
@@ -17,11 +17,9 @@ struct Rule {
     [[nodiscard]] int size() const { return static_cast<int>(nodes.size()); }
 };
 
-/// The Gauss rule of a symmetric measure whose orthonormal polynomials obey
-/// x p_k = c(k+1) p_{k+1} + c(k) p_{k-1}, and whose nodes lie within ±`bound`.
-///
-/// The sign changes along p_0(x), ..., p_n(x) count the nodes above x, so bisection cannot miss
-/// one.
+/// The Gauss rule of a symmetric measure whose orthonormal polynomials obey x p_k = c(k+1) p_{k+1}
+/// + c(k) p_{k-1}, and whose nodes lie within ±`bound`. The sign changes along p_0(x), ..., p_n(x)
+/// count the nodes above x, so bisection cannot miss a node.
 template <class Coupling>
 Rule symmetric_gauss_rule(int n, double bound, Coupling c) {
     struct Sequence {

@@ -1,8 +1,8 @@
-// Normal deviates that are a pure function of a seed and a position.
+// Normal deviates for simulated paths. A path must not depend on the threads or on the other paths,
+// so the generator has no state: a deviate is a function of the seed, the path and a position.
 //
-// The bits are Threefry-2x64 with 20 rounds (Salmon, Moraes, Dror and Shaw, "Parallel random
-// numbers: as easy as 1, 2, 3", 2011). It only adds, rotates and xors, as every instruction set
-// can.
+// The bits come from Threefry-2x64 with 20 rounds (Salmon, Moraes, Dror and Shaw, "Parallel random
+// numbers: as easy as 1, 2, 3", 2011). It only adds, rotates and xors, as all vector units can.
 #pragma once
 
 #include <array>
@@ -35,15 +35,15 @@ KARASINSKI_INLINE std::array<Bits, 2> threefry(Bits x, Bits y, std::uint64_t key
     return {x, y};
 }
 
-/// Box and Muller's method makes two independent normals of 64 bits, to within 1e-9. The top 40
-/// give the radius, which so reaches 7.5.
+/// Box and Muller's method turns 64 bits into two independent normals, to within 1e-9, as a radius
+/// times a direction. The top 40 bits give the radius, which can therefore reach 7.5.
 template <class V, class Bits>
 KARASINSKI_INLINE V normal_radius(Bits bits) {
     const V uniform = simd::from_bits(simd::to_bits(V(1.0)) | (bits >> 24 << 12)) - V(1 - 0x1p-41);
     return simd::sqrt(V(-2.0) * simd::log<6>(uniform));
 }
 
-/// The next 23 bits give an angle within ±π/2, and the last the sign of its cosine.
+/// The next 23 bits give an angle within ±π/2, and the last bit gives the sign of its cosine.
 template <class V, class Bits>
 KARASINSKI_INLINE std::array<V, 2> normal_direction(Bits bits) {
     static constexpr auto even = simd::inverse_factorials<8>(0, 2);
@@ -55,7 +55,7 @@ KARASINSKI_INLINE std::array<V, 2> normal_direction(Bits bits) {
             angle * simd::polynomial(odd, square)};
 }
 
-/// The deviates of a block of paths.
+/// The deviates of `row_size` consecutive paths. A "stream" is an independent sequence of them.
 template <class V>
 class Normals {
 public:
@@ -68,8 +68,8 @@ public:
         }
     }
 
-    /// The paths' deviates at `position` of `stream`, valid until the next call. Four neighbouring
-    /// positions cost as much as one.
+    /// Returns each path's deviate at `position` of `stream`, valid until the next call. One draw
+    /// serves four consecutive positions, so it is cheapest to ask for them in order.
     const Row& at(std::uint64_t stream, std::uint64_t position) {
         if (const std::array group{stream, position / 4}; group != held_) {
             held_ = group;
@@ -82,7 +82,7 @@ private:
     void draw(std::uint64_t stream, std::uint64_t group) {
         using Bits = decltype(simd::to_bits(V()));
         const std::uint64_t seed = seed_;
-        // Short loops overlap their iterations better than one long one.
+        // The work is split into short loops, whose iterations the processor overlaps better.
         for (std::size_t i = 0; i < row_size; i += simd::width<V>) {
             const auto words =
                 threefry(simd::to_bits(simd::load<V>(&counters_[i])), Bits(group), seed, stream);
@@ -104,7 +104,7 @@ private:
     }
 
     std::array<Row, 4> rows_;
-    /// Holds the bits of whole numbers.
+    /// Each path's index, or its pair's, as an integer that is stored in a double's bits.
     Row counters_;
     Row signs_;
     std::uint64_t seed_;

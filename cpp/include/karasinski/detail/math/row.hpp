@@ -1,4 +1,5 @@
-// One number for each path of a block.
+// Paths are simulated in blocks, so that each operation is one tight vector loop. A `Row` holds one
+// number for each path of a block, and the functions here work on whole rows.
 #pragma once
 
 #include <array>
@@ -10,7 +11,7 @@
 
 namespace karasinski::detail {
 
-/// Small enough that a step's rows stay in the first cache.
+/// The paths in a block. They are few enough for a time step's rows to stay in the first cache.
 inline constexpr std::size_t row_size = 256;
 
 struct alignas(64) Row : std::array<double, row_size> {};
@@ -21,9 +22,9 @@ KARASINSKI_INLINE void assign(Row& out, F f, const Rows&... rows) {
     transform<V>(out.data(), row_size, f, rows.data()...);
 }
 
-/// `out = finish(p(argument(x)), x)` for each x of `in`, where p has the coefficients `c`.
-/// Horner's rule is one long chain, so several run side by side to hide its latency. They leave
-/// the memory idle, so a row's worth of it that is `needed` next, if any, is fetched meanwhile.
+/// Sets `out = finish(p(argument(x)), x)` for each x of `in`, where p has the coefficients `c`.
+/// Each step of Horner's rule waits for the last, so several polynomials run side by side. The
+/// memory is idle meanwhile, so the row at `needed`, if that is not null, is prefetched.
 template <class V, class Coefficients, class Argument, class Finish>
 KARASINSKI_INLINE void assign_polynomial(Row& out, const Coefficients& c, const Row& in,
                                          const double* needed, Argument argument, Finish finish) {

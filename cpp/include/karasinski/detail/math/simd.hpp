@@ -1,6 +1,6 @@
-// The number types that kernels are written for: `double`, and xsimd's batches of it.
-//
-// This is the only header that knows xsimd. Without it the library runs on the scalar path.
+// Kernels are written once, as templates on a number type `V`, which is `double` or one of xsimd's
+// vectors of doubles. Each double in a vector is a "lane". This header gives both kinds of type the
+// same functions. It is the only one that knows xsimd, and without xsimd only `double` is used.
 #pragma once
 
 #include <array>
@@ -27,7 +27,7 @@
 #endif
 #endif
 
-// In a debug or sanitized build these would only make compiling slow.
+// Forced inlining and unrolling would only slow the compiler in a debug or sanitized build.
 #if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__) &&                \
     !defined(__SANITIZE_THREAD__)
 #define KARASINSKI_INLINE [[gnu::always_inline]] inline
@@ -60,7 +60,7 @@ KARASINSKI_INLINE V load(const double* from) {
     }
 }
 
-/// Starts to bring a line of memory into the second cache.
+/// Asks the processor to fetch this address into its second cache, without waiting for it.
 KARASINSKI_INLINE void prefetch([[maybe_unused]] const double* address) {
 #if defined(__GNUC__)
     __builtin_prefetch(address, 0, 2);
@@ -93,8 +93,8 @@ KARASINSKI_INLINE double gather(const double* table, double index) {
 template <class Arch>
 using Batch = xsimd::batch<double, Arch>;
 
-// Argument-dependent lookup does not apply to qualified calls, and a using-declaration would bring
-// xsimd's scalar overloads too.
+// Each of xsimd's functions is forwarded, because a qualified call such as `simd::abs` would not
+// find it otherwise, and a using-declaration would bring in xsimd's scalar overloads too.
 #define KARASINSKI_FORWARD(name)                                                                   \
     template <class First, class... Rest>                                                          \
         requires std::is_class_v<First>                                                            \

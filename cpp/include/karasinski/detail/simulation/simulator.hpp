@@ -1,7 +1,8 @@
-// Shares blocks of paths between threads.
+// Does the work of simulation/simulate.hpp: checks the arguments, and shares blocks of paths
+// between threads. The paths themselves, and values along them, come from engines/paths/.
 //
 // Results are stored date by date, so that a block's values lie side by side. Nothing is kept from
-// one call to the next: drawing the paths again costs less than reading them from memory.
+// one call to the next, because drawing the paths again costs less than reading them from memory.
 #pragma once
 
 #include <algorithm>
@@ -18,7 +19,7 @@
 
 namespace karasinski::detail {
 
-/// Checked on construction. The model and the times must outlive it.
+/// The constructor checks its arguments. The model and the times must outlive the simulator.
 class Simulator {
 public:
     Simulator(const Dynamics& dynamics, std::span<const double> times, const Simulation& simulation,
@@ -45,8 +46,8 @@ public:
         }
     }
 
-    /// The size of a result with `layers` numbers for each path and date, if it fits in memory
-    /// beside `held` more.
+    /// The size of a result that has `layers` numbers for each path and date. It refuses one that
+    /// would not fit in memory together with `held` more layers.
     [[nodiscard]] std::size_t size(std::size_t layers, std::size_t held) const {
         const auto paths = static_cast<double>(simulation_.paths);
         require_memory("paths", paths,
@@ -56,7 +57,7 @@ public:
         return layers * times_.size() * simulation_.paths;
     }
 
-    /// Fills both, as [date][path].
+    /// Fills `short_rates[date][path]` and `deflators[date][path]`.
     template <class V>
     void rates(double* short_rates, double* deflators) const {
         for_each_index(blocks(), execution_, [&](std::size_t block, Pulse& /*pulse*/) {
@@ -185,7 +186,7 @@ private:
         return std::min(row_size, simulation_.paths - first);
     }
 
-    /// Where `put` will write, if that is a whole row.
+    /// Where `put` will write, so that it can be prefetched; or null if that is not a whole row.
     [[nodiscard]] const double* place(const double* out, std::size_t position,
                                       std::size_t first) const {
         return count_from(first) == row_size ? out + position * simulation_.paths + first : nullptr;

@@ -1,8 +1,9 @@
-// Daniluk and Muchorski's five approximations, with the corrections listed in docs/method.md.
+// The engine `classic`: the five approximations of Daniluk and Muchorski's paper, with the
+// corrections that docs/method.md lists. expansion/shape.hpp defines state, bridge and shape.
 //
-// A discount factor is E exp(-I), with I = ∫ r̄ G F dt a function of the first modes
-// (Approximations 1 and 2 for bonds, 3 and 4 for the bridge). A swaption integrates the Lagrange
-// fit of the discounted payoff from its root (Approximation 5).
+// A discount factor is E exp(-I), where I = ∫ r dt is taken as a function of the first modes of y.
+// That is Approximations 1 and 2 for bonds, and 3 and 4 for the bridge. An option fits a polynomial
+// to its discounted payoff at a few states, and integrates it from its root (Approximation 5).
 #pragma once
 
 #include <array>
@@ -19,9 +20,9 @@
 
 namespace karasinski::detail {
 
-/// The rules of one choice of k, m, n and modes. They do not depend on the model.
+/// The quadrature rules for one choice of `Classic`'s settings. They do not depend on the model.
 struct ClassicRules {
-    /// Each mode adds a panel of so many Legendre nodes, since each oscillates faster.
+    /// Later modes oscillate faster, so each adds a panel of this many Gauss-Legendre nodes.
     static constexpr std::size_t panel = 8;
 
     explicit ClassicRules(const Classic& settings)
@@ -171,7 +172,8 @@ private:
         }
     }
 
-    /// `Count` is the number of time nodes, or zero where only `e` knows it.
+    /// Returns the mean of exp(-I) over the last mode, where `terms` are I's terms without that
+    /// mode. `Count` is the number of time nodes, or zero if that is only known at run time.
     template <std::size_t Count>
     KARASINSKI_INLINE static V over_last_mode(const Expansion& e, const Shape<V>& shape,
                                               const V* terms) {
@@ -185,7 +187,7 @@ private:
                 halves[0] = simd::fma(terms[q], growth[q], halves[0]);
                 halves[1] = simd::fma(terms[q + 1], growth[q + 1], halves[1]);
             }
-            // A very jagged curve has negative weights, which must not make a negative integral.
+            // A very jagged curve gives negative weights, but the integral must not be negative.
             factors[j] = simd::max(simd::min(-halves[0] - halves[1], V(0.0)), V(-200.0));
         }
         simd::exp_each<exp_degree>(factors.data(), nodes);
@@ -196,6 +198,7 @@ private:
         return mean;
     }
 
+    /// The same over mode k and all later ones. `room` has space for one set of terms for each.
     static V over_modes(const Expansion& e, const Shape<V>& shape, std::size_t k, const V* terms,
                         V* room) {
         if (k + 1 == e.modes) {
@@ -213,9 +216,9 @@ private:
         return mean;
     }
 
-    /// The fit cannot be trusted past its nodes. There the time value is that of a root at the last
-    /// node, falling off as a normal option's does. The root is placed by continuing the payoff
-    /// along the exponential through its last three values.
+    /// The time value where no two nodes bracket a root. The fit cannot be trusted past its nodes,
+    /// so this takes the time value of a root at the last node, and lets it fall off as a normal
+    /// option's does. The true root is placed on the exponential through the last three values.
     V time_value_beyond_nodes() const {
         const std::vector<double>& nodes = rules_->states.rule.nodes;
         const std::span<const V> coefficients(coefficients_);
@@ -262,7 +265,7 @@ private:
     const ClassicRules* rules_;
     Shapes<V> bonds_;
     Shapes<V> bridges_;
-    /// y at the origin is the centre plus each state. They come in pairs of opposite sign.
+    /// y at the origin is `centre_` plus each of `states_`, which are symmetric about zero.
     V centre_;
     std::vector<V> states_;
     std::vector<V> terms_;

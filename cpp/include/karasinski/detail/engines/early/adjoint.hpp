@@ -1,13 +1,15 @@
-// Derivatives on the grid, for European and early exercise alike.
+// The grid's derivatives, both for claims with early exercise and for European options, which are
+// treated as claims with a single right. They cost a few sweeps, however many pillars there are.
 //
-// A sweep back to today and its replay forward give the derivative with respect to r̄ at every
-// discounting point, and to the variance of every move. The refit is differentiated by hedging: a
-// last sweep builds the portfolio of zero bonds that has the same derivative in r̄ everywhere. The
-// trade less the hedge does not feel the refit, and the hedge's value is known from the curve.
-// So the cost is that of a few sweeps, whatever the number of pillars and steps.
+// A sweep back to today and its replay forward (see sweep.hpp) give the price's derivatives in the
+// level r̄ at every point that discounts, and in the variance of every move between points. But a
+// change in the curve or a parameter also refits r̄. So a last sweep builds a "hedge": the zero
+// bonds that have the same derivative in r̄ everywhere. The trade less its hedge does not feel the
+// refit, and the hedge's value is known from the curve.
 //
-// The replay needs the values that the first sweep had. With thousands of dates they would fill the
-// memory, so only those of its last stretch are kept, and each earlier stretch is swept again.
+// The replay needs the values of the first sweep, which with thousands of dates would fill the
+// memory. So the sweep is cut into "stretches". Only the last one's values are kept, and each of
+// the others is swept again when the replay reaches it.
 #pragma once
 
 #include <algorithm>
@@ -29,7 +31,8 @@ public:
         : model_(model), lattice_(*model.base), planner_(*model.base), sweep_(*model.base),
           again_(*model.base) {}
 
-    /// Returns the claim's value, which for early exercise is just what `EarlyGrid` gives.
+    /// Adds the claim's derivatives to `out`, and returns its value. For early exercise that is
+    /// exactly what `EarlyGrid` gives.
     double add(const Claims& claims, const Claim& claim, const Gradient& out, Pulse& pulse) {
         plan(claims, claim);
         const std::size_t first_right = program_.steps.size() - 1;
@@ -67,30 +70,31 @@ public:
     }
 
 private:
-    /// The numbers in a stretch: two megabytes.
+    /// A stretch ends once it has kept this many numbers, which is two megabytes.
     static constexpr std::size_t most_kept = std::size_t{1} << 18U;
 
-    /// Where the first sweep can be resumed.
+    /// A stretch's first step, and the fields from which the sweep can resume there.
     struct Stretch {
         std::size_t first_step = 0;
         std::vector<Field> fields;
     };
 
-    /// The derivative with respect to ln r̄ at a discounting point.
+    /// The price's derivative in ln r̄ at a point that discounts.
     struct LevelRisk {
-        /// On the usual lattice, which is fine enough for the hedge.
+        /// The point has the usual spacing, even near a right, since that suffices for the hedge.
         Point point;
         double derivative;
     };
 
-    /// Sums against the masses, of the value times r, of that times y, and of ½ ∂²value/∂y².
+    /// Sums over a point's nodes of mass times each of: the value times `discount_slopes`, which
+    /// gives the derivative in ln r̄; the same times y; and ½ ∂²value/∂y².
     struct Probe {
         double rate = 0;
         double tilt = 0;
         double curvature = 0;
     };
 
-    /// A look at the clock would cost a few percent of each point.
+    /// A pulse reads the clock, which would cost a few percent if it were done at every point.
     void now_and_then(Pulse& pulse) {
         if (++points_passed_ % 16 == 0) {
             pulse();
@@ -112,8 +116,8 @@ private:
         }
     }
 
-    /// Each move is probed at a discounting point, where no kink is fresh: before the move if it
-    /// starts at one, and else after it.
+    /// Whether step i takes a `Probe`. A fresh kink would spoil the curvature, so each move is
+    /// probed at a point that discounts: at its start if that is one, and otherwise at its end.
     [[nodiscard]] bool is_probe(std::size_t i) const {
         const SweepStep& step = program_.steps[i];
         return step.op == Op::discount ||
@@ -128,8 +132,7 @@ private:
         }
     }
 
-    /// Drops the stretch that has been replayed, and keeps the values of the one that ends at
-    /// `last`.
+    /// Drops the stretch that has been replayed, and sweeps the next again, up to step `last`.
     void sweep_last_stretch_again(std::size_t last, Pulse& pulse) {
         stretches_.pop_back();
         again_.fields() = std::move(stretches_.back().fields);
@@ -142,7 +145,7 @@ private:
         kept_.insert(kept_.end(), field.span().begin(), field.span().end());
     }
 
-    /// The field that was kept last.
+    /// Takes the field that was kept last off the stack.
     void recall(const Window& window, Content content, Field& field) {
         const std::size_t rest = kept_.size() - static_cast<std::size_t>(window.size());
         field.assign(window, content, kept_.data() + rest);
@@ -171,7 +174,7 @@ private:
         }
     }
 
-    /// `slopes_` must be those of the point.
+    /// Adds one field's part to `sum`. `slopes_` must hold the point's `discount_slopes`.
     void probe(const Point& point, const Field& masses, Field& values, Probe& sum) {
         constexpr int reach = 6;
         static constexpr auto taps = lagrange_basis(centred_nodes<2 * reach + 1>())[2];
@@ -202,19 +205,19 @@ private:
         sum.tilt += simd::sum(tilt) * point.spacing;
     }
 
-    /// The nodes are fixed in y exp(bt), so the mean reversion moves y at a discounting point.
+    /// The nodes are fixed in y exp(bt), so the mean reversion b changes the rate at each of them.
     void add_discount(const Point& point, double tilt, const Gradient& out) const {
         out.mean_reversion -= weight_ * point.time * tilt;
     }
 
-    /// And a move adds the variance ∫ σ² exp(2bt) dt in that coordinate.
+    /// A move adds the variance ∫ σ² exp(2bt) dt to y exp(bt), so it depends on both σ and b.
     void add_move(const Point& point, double start, double end, double curvature,
                   const Gradient& out) const {
         const Process& process = model_.base->process;
         const double twice = 2 * process.mean_reversion;
         for_each_step(process.volatility, start, end, [&](std::size_t i, double from, double to) {
             const double sigma = process.volatility.values()[i];
-            // Below this the curvature is rounding error, and the true derivatives vanish.
+            // At a lower σ the curvature is rounding error, and the true derivatives vanish.
             if (sigma < 1e-9) {
                 return;
             }
@@ -230,6 +233,9 @@ private:
         });
     }
 
+    /// Carries state prices forward and then the hedge back, buying at each point the bond that
+    /// matches the trade's derivative in ln r̄ there. It subtracts the hedge's derivatives in the
+    /// parameters, and credits the trade with the hedge's derivatives in the curve.
     void hedge(const Gradient& out, Pulse& pulse) {
         Point at = program_.points.back();
         start_today(at, prices_);
@@ -280,9 +286,9 @@ private:
     Claims single_;
     double weight_ = 1;
     std::size_t points_passed_ = 0;
-    /// A stack of fields.
+    /// A stack of the fields' numbers, which `keep` pushes and `recall` pops.
     std::vector<double> kept_;
-    /// Earliest first.
+    /// One for each point that discounts, earliest first.
     std::vector<LevelRisk> level_risks_;
     Field values_;
     Field scratch_;

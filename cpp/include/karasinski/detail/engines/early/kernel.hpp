@@ -1,4 +1,6 @@
-// Claims with early exercise on the grid: prices, and what a forward replay of the sweep gives.
+// The grid's engine for claims with early exercise. It plans a sweep (plan.hpp) and runs it
+// backward (sweep.hpp) for the price. Replaying it forward gives the derivative in the OAS, and the
+// probabilities of exercise.
 #pragma once
 
 #include <cstddef>

@@ -1,9 +1,9 @@
-// The flows of a claim with early exercise, in the order that a backward sweep needs them.
+// The first stage in pricing early exercise: lists a claim's flows as plan.hpp needs them.
 //
-// A right's flows join the underlying once the next right has been decided. With notice, some are
-// paid later than that decision, and must wait. A waiting flow is held as a share of a zero bond
-// that the sweep carries until then. Where many dates lie within the notice period, a few bonds
-// serve them all, by interpolation in the maturity.
+// The "underlying" is the value of exercising. Going back in time, a right's flows may only join it
+// once the next right has been decided. With a notice period some are paid after that decision, so
+// the sweep meets them too soon. Such a flow "waits" as a holding of a zero bond, which the sweep
+// carries separately. Where many dates wait together, three bonds serve them, by interpolation.
 #pragma once
 
 #include <algorithm>
@@ -35,11 +35,11 @@ struct EarlyPayments {
         double amount;
     };
 
-    /// Those that need not wait, earliest first.
+    /// The flows that need not wait, earliest first.
     std::vector<Payment> direct;
-    /// Maturities, ascending.
+    /// The maturities of the zero bonds, ascending.
     std::vector<double> bonds;
-    /// In order of their rights.
+    /// The flows that wait, in the order of their rights.
     std::vector<Holding> holdings;
 
     void list(const Dynamics& dynamics, const Claims& claims, const Claim& claim) {
@@ -52,7 +52,7 @@ struct EarlyPayments {
             const std::size_t end = last ? flows.size() : rights[i + 1].first_flow;
             const double next = rights[last ? i : i + 1].time;
             for (std::size_t k = rights[i].first_flow; k < end; ++k) {
-                // Times that only rounding parts from a right's become that right's.
+                // A time that differs from a right's only by rounding is taken to be that right's.
                 double time = std::max(flows[k].offset, rights[i].time);
                 time = std::abs(time - next) <= same_time ? next : time;
                 (!last && time > next ? waiting_ : direct)
@@ -64,8 +64,8 @@ struct EarlyPayments {
         bonds.clear();
         holdings.clear();
         for (std::size_t first = 0, last = 0; first < waiting_.size(); first = last) {
-            // A bond is smooth in its maturity up to the next pillar or knot. And all the bonds
-            // must exist by the time that each flow joins the underlying.
+            // A run of flows shares bonds. It ends by the next pillar or knot, where a bond's price
+            // has a kink. The sweep must also meet all its bonds before it needs any of its flows.
             const double start = waiting_[first].time;
             const Cell& cell = dynamics.cell(start);
             const double end =
@@ -80,7 +80,7 @@ struct EarlyPayments {
     }
 
 private:
-    /// The maturities that serve a run of dates, as shares of it; and the longest run, in years.
+    /// Where a run's bonds mature, as fractions of its length; and the longest run, in years.
     static constexpr std::array<double, 3> nodes{0, 0.5, 1};
     static constexpr double longest = 0.1;
 

@@ -1,8 +1,10 @@
-// The backward sweep of a claim with early exercise, written out as a program of linear steps.
+// The second stage in pricing early exercise: writes a claim's backward sweep as a "program", which
+// is a list of simple steps. sweep.hpp can then run one list backward for a price, forward for
+// derivatives, and again for each OAS that a search tries.
 //
-// The steps act on numbered fields. `option` holds the value W of the rights that are still to
-// come, and `underlying` the value U of exercising the next of them. The others hold the zero
-// bonds that flows wait in (see payments.hpp).
+// The steps act on numbered fields (see lattice/field.hpp). `option` holds the value W of the
+// rights that are still to come, and `underlying` the value U of exercising the next of them. The
+// others hold the zero bonds of payments.hpp, or the gains from rights that share a time.
 #pragma once
 
 #include <algorithm>
@@ -32,12 +34,12 @@ struct SweepStep {
     Op op;
     std::uint32_t field = 0;
     std::uint32_t into = 0;
-    /// Where the fields are after the step.
+    /// The position in `Program::points` of the point that the fields are at after the step.
     std::uint32_t point = 0;
     double amount = 0;
-    /// For a decision, the right's `date`.
+    /// When a payment is made, or for a decision, the right's `date`.
     double time = 0;
-    /// A decision whose weights are plain 0 and 1.
+    /// Whether a decision takes plain weights of 0 and 1, in place of those of `indicator`.
     bool by_node = false;
 
     /// What a payment adds to its field, where `growth` is the model's shift less any OAS.
@@ -46,16 +48,16 @@ struct SweepStep {
     }
 };
 
-/// Its last point is the first right's, where the claim is worth `option`.
+/// As planned, it ends at the first right, where the claim is worth the field `option`.
 struct Program {
     static constexpr std::uint32_t option = 0;
     static constexpr std::uint32_t underlying = 1;
 
-    /// Latest first.
+    /// Both lists are in the sweep's order, latest first.
     std::vector<Point> points;
     std::vector<SweepStep> steps;
     std::uint32_t field_count = 0;
-    /// The chooser of all the rights, or 0 if both parties have some.
+    /// The `Right::chooser` that all the rights share, or 0 if both parties have some.
     double sole_chooser = 0;
 };
 
@@ -95,7 +97,7 @@ public:
             back_to(time, after.allowed);
             move_to(lattice_.at(time, std::min(after.allowed, before.allowed)));
             // With too little volatility between rights, W keeps its kinks, and high-order weights
-            // would feed on their own ripples. The grid is then very fine, so plain ones do.
+            // would amplify their own ripples. The grid is then so fine that plain weights suffice.
             unresolved = program.points.back().spacing > 1.5 * after.needed ? unresolved + 1 : 0;
             decide(first, last, time == 0 || unresolved > 2);
             after = before;
@@ -123,14 +125,14 @@ private:
     };
 
     struct Spacing {
-        /// The greatest at which a kink spreads over some nodes before the next right.
+        /// The widest spacing at which a kink is smoothed over some nodes by the time of a right.
         double needed = no_limit;
-        /// The greatest that the grid is to have.
+        /// The widest spacing that the grid may have, which is more than that in a crowd of rights.
         double allowed = no_limit;
     };
 
-    /// For the gap between two rights. Less is at stake in a short one. In a crowd of rights, the
-    /// value meets the underlying's almost without a kink, so the grid need hardly get finer.
+    /// The spacing between rights at `start` and `end`. Less is at stake in a short gap, so it
+    /// takes fewer nodes. In a crowd of rights W meets U almost without a kink, and fewer still do.
     [[nodiscard]] Spacing spacing(double start, double end) const {
         const Process& process = dynamics_->process;
         if (dynamics_->variance(end) < 1e-26) {
@@ -190,8 +192,8 @@ private:
         time_ = time;
     }
 
-    /// Pays all that the sweep meets before it decides this right. A constant is the same wherever
-    /// it is added between two discounting points, so a payment needs no point of its own.
+    /// Pays every flow and bond that the sweep meets before it decides this right. Diffusion leaves
+    /// a constant as it is, so a payment needs no point of its own.
     void pay_down_to(std::size_t right, double finest) {
         const auto limit = std::tuple(rights_[right].time, right);
         auto& direct = payments_.direct;
@@ -227,7 +229,8 @@ private:
         }
     }
 
-    /// Rights at one time all compare with the same W, which has no kink yet.
+    /// Decides the rights `first` to `last - 1`, which share a time. Each must be compared with a W
+    /// that has no kink from the others, so their gains are summed apart and added at the end.
     void decide(std::size_t first, std::size_t last, bool by_node) {
         if (last == rights_.size()) {
             emit(Op::open, Program::option);
@@ -250,7 +253,7 @@ private:
     Program* program_ = nullptr;
     std::span<const Right> rights_;
     double time_ = 0;
-    /// The sweep removes each as it meets it.
+    /// The flows and bonds that are still to come. Each is removed as the sweep meets it.
     EarlyPayments payments_;
     std::vector<Held> held_;
     std::vector<Point> between_;

@@ -1,4 +1,4 @@
-// The early exercise kernel of one number type, as code that does not know the type sees it.
+// The interface of kernel.hpp's `EarlyGrid`, for callers that choose the number type at run time.
 #pragma once
 
 #include <vector>

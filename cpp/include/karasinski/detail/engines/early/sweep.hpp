@@ -1,16 +1,14 @@
-// Runs a `Program` backward on values, and forward on masses.
+// The last stage in pricing early exercise: runs a `Program` of plan.hpp.
 //
-// `backward` prices, and records where each right is exercised. With that held fixed every step is
-// linear, so `forward` can run the transposed steps in reverse order. Its masses are the
-// derivatives of the price with respect to the values; a boundary that moves adds nothing, since
-// U = W there.
+// `backward` carries values, which gives the price, and records where each right is exercised. With
+// those decisions fixed every step is linear, so `forward` can run the transposed steps in reverse
+// order. It carries masses, which are the price's derivatives in the values. A move of the exercise
+// boundary adds nothing to them, since exercising and waiting are worth the same there.
 //
-// Both call `visit(i, fields)` at the same place: after step i of the backward sweep. A field that
-// is not open is empty. So for an adjoint, copy the fields at the `Op::discount` steps going
-// backward. Going forward, Σ over fields of mass × value at a node is then the derivative with
-// respect to the log of its discount factor. At an `Op::pay` step, the total mass of its field is
-// the derivative with respect to the amount times its shift factor. At the last step, the masses of
-// `Program::option` are the state prices at the first right, which carry all that comes before it.
+// Both call `visit(i, fields)` with the fields as they stand between steps i and i + 1. A field
+// that is not open is empty. At an `Op::discount` step, mass times value at a node, summed over the
+// fields, is the derivative in the log of that node's discount factor. At an `Op::pay` step, the
+// total mass of its field is the derivative in the amount times its shift factor.
 #pragma once
 
 #include <algorithm>
@@ -84,7 +82,7 @@ public:
         }
     }
 
-    /// While `backward` is at `first`, the point of the first right: the claim's value.
+    /// Returns the claim's value. The backward sweep must be at `first`, the first right's point.
     double value(const Program& program, const Point& first) {
         if (first.node_variance > 0) {
             stepper_.density_at(*dynamics_, first, state_prices_);
@@ -94,7 +92,7 @@ public:
         multiply<V>(state_prices_,
                     dynamics_->discount(first.time) / dynamics_->shift_factor(first.time));
         const double value = dot<V>(fields_[Program::option], state_prices_);
-        // Rights that are all one party's cannot harm it, whatever the rounding.
+        // Rights that all belong to one party cannot harm it, so a wrong sign is only rounding.
         return program.sole_chooser * value < 0 ? 0 : value;
     }
 
@@ -140,11 +138,12 @@ public:
         }
     }
 
-    /// While `forward` visits a decision: the masses that exercise there.
+    /// The masses that exercise at the decision that `forward` is visiting.
     [[nodiscard]] const Field& exercised() const { return scratch_; }
 
 private:
-    /// Exercise weights, which are constant before `first` and from `first + count - 1` on.
+    /// One decision's exercise weights. They only vary near the boundary, so `recorded_` keeps
+    /// `count` of them, from node `first` of the window, and the rest equal the nearer end.
     struct Boundary {
         std::size_t offset;
         int first;

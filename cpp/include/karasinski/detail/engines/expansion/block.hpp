@@ -1,4 +1,5 @@
-// Claims side by side, one in each lane.
+// The two expansions, classic and refined, price one claim in each vector lane. A "block" is the
+// set of claims that are priced together. This header forms blocks and reads their flows.
 #pragma once
 
 #include <algorithm>
@@ -13,12 +14,12 @@
 
 namespace karasinski::detail {
 
-/// Lanes never mix, and a lane with fewer flows than the others repeats its last with an amount of
-/// zero, so that a claim's value does not depend on its neighbours.
+/// A claim's value must not depend on the others in its block. So lanes never mix, and a lane with
+/// fewer flows than the others repeats its last date with an amount of zero.
 template <class V>
 class Block {
 public:
-    /// Up to `simd::width<V>` claims. Spare lanes repeat the last.
+    /// Takes up to `simd::width<V>` claims. Spare lanes repeat the last.
     Block(const Claims& claims, std::span<const std::uint32_t> which)
         : flows_(claims.flows(claims[which[0]]).data() - claims[which[0]].first_flow) {
         for (std::size_t lane = 0; lane < origin_.size(); ++lane) {
@@ -43,7 +44,7 @@ public:
     [[nodiscard]] V strike() const { return simd::load<V>(strike_.data()); }
     /// What is paid at the origin itself.
     [[nodiscard]] V immediate() const { return simd::load<V>(immediate_.data()); }
-    /// The most later flows in any lane.
+    /// The greatest number of flows after the origin in any lane.
     [[nodiscard]] std::size_t count() const { return count_; }
 
     struct Payment {
@@ -62,7 +63,7 @@ public:
     }
 
 private:
-    /// Thirty microseconds. A flow so near the origin is not discounted.
+    /// A flow within this many years of the origin, thirty microseconds, is not discounted.
     static constexpr double least_offset = 1e-12;
 
     const Flow* flows_;
@@ -75,7 +76,8 @@ private:
     simd::Lanes<V> last_;
 };
 
-/// Calls `f(part)` for runs of `which` that fill the lanes with claims of like length and origin.
+/// Calls `f(part)` for each block of the claims `which`. A block costs as much as its longest
+/// claim, and is quickest if its dates are close, so the claims are sorted by length and origin.
 template <class V, class F>
 void for_each_block(const Claims& claims, std::span<std::uint32_t> which, Pulse& pulse, F&& f) {
     constexpr std::size_t lanes = simd::width<V>;

@@ -1,7 +1,8 @@
-// Product quadrature for ∫ r̄(t) g(t) dt with a smooth g.
+// Both expansions need integrals ∫ r̄(t) g(t) dt of the level r̄ times a smooth function g. The
+// level jumps with the forward rate, which an ordinary rule would miss between its nodes.
 //
-// r̄ is a stepwise base times exp(c). The base is integrated exactly against the Lagrange basis of
-// the Legendre nodes, so a jump of the forward between two nodes costs no accuracy.
+// But r̄ is a stepwise base times the continuous exp(c) (see `Cell`). So the base is integrated
+// exactly against the Lagrange basis of the Gauss-Legendre nodes, which gives each node a weight.
 #pragma once
 
 #include <algorithm>
@@ -18,7 +19,7 @@ template <std::size_t Q>
 struct TimeRule {
     std::array<double, Q> nodes{};
     std::array<double, Q> weights{};
-    /// `[p][q]` is the coefficient of x^(p+1) in the integral of node q's basis polynomial.
+    /// Item `[p][q]` is the coefficient of x^(p+1) in the integral of node q's basis polynomial.
     std::array<std::array<double, Q>, Q> integrals{};
 
     static const TimeRule& get() {
@@ -39,7 +40,7 @@ struct TimeRule {
     }
 };
 
-/// The integral is Σ weight exp(c) g over the nodes.
+/// The level on one interval: ∫ r̄ g dt is the sum of `weight` exp(`c`) g over the nodes.
 template <class V, std::size_t Q>
 struct LevelSample {
     std::array<V, Q> weight;
@@ -56,7 +57,8 @@ KARASINSKI_INLINE std::array<V, Q> c_at_nodes(const Dynamics& dynamics, const Ti
     return c;
 }
 
-/// Samples the level over intervals that share a start and never get shorter.
+/// Samples the level over intervals from one start. Each must be at least as long as the last,
+/// because the jumps that have been passed are kept as running sums.
 template <class V, std::size_t Q>
 class LevelSampler {
 public:
@@ -83,7 +85,7 @@ public:
             next_ += simd::select(within, V(1.0), V(0.0));
             ahead_ = simd::gather(dynamics_->jump_times.data(), next_) - start_;
         }
-        // The last base holds throughout, less each jump over the time before it.
+        // The base is its final value throughout, less each jump over the time before that jump.
         const V inverse = V(1.0) / length;
         std::array<V, Q> moments;
         V scale(-1.0);
@@ -108,7 +110,7 @@ private:
     V base_;
     V next_;
     V ahead_;
-    /// Σ jump distance^(p+1), over the jumps passed.
+    /// Item p sums, over the jumps passed, the size times the (p+1)th power of the time from start.
     std::array<V, Q> sums_;
 };
 

@@ -1,8 +1,10 @@
-// y at the time nodes of an interval, given the state at the expiry, in Karhunen-Loève modes:
+// Both expansions write y at the time nodes t_q of an interval in Karhunen-Loève modes:
 //
 //     y(t_q) = loading_q state + Σ_k mode_kq Z_k + a remainder.
 //
-// After the expiry the modes are the process's, and before it the bridge's.
+// The "state" is y at the option's expiry, and the Z_k are independent standard normals. After the
+// expiry the modes are those of the process. Before it they are those of the "bridge", which is the
+// process with its end held fixed. A "shape" holds these coefficients for one interval.
 #pragma once
 
 #include <algorithm>
@@ -21,10 +23,10 @@ namespace karasinski::detail {
 
 /// Which nodes and modes an expansion uses, and where a `Shape` keeps each quantity.
 struct Expansion {
-    /// In [0, 1].
+    /// The time nodes, as fractions of the interval.
     std::vector<double> nodes;
     std::size_t modes;
-    /// The first so many modes are integrated, each with the rule `hermite`.
+    /// How many of the modes are integrated, each with the rule `hermite`.
     std::size_t integrated;
     Rule hermite;
 
@@ -91,8 +93,8 @@ public:
         return bridge_;
     }
 
-    /// The process over `length` years, for a claim's flow number `flow`. It does not depend on the
-    /// expiry, and regular schedules ask for the same lengths again and again.
+    /// The shape of the `length` years after the expiry, which does not depend on the expiry.
+    /// Regular schedules repeat their lengths, so the last shape is kept for each number `flow`.
     const Shape<V>& bond(std::size_t flow, V length) {
         const std::size_t slot = std::min<std::size_t>(flow, 255);
         if (slot >= bonds_.size()) {
@@ -119,7 +121,7 @@ private:
         const std::size_t nodes = e.hermite.nodes.size();
         for (std::size_t k = 0; k < e.integrated; ++k) {
             for (std::size_t q = 0; q < count; ++q) {
-                // Beyond this the growth vanishes at every node.
+                // Beyond this bound the growth vanishes at every node.
                 const V u = simd::clamp(shape[e.mode(k) + q], -30, 30);
                 const V middle = simd::exp_in_range<exp_degree>(V(-0.5) * u * u);
                 out[nodes / 2 * count + q] = middle;
@@ -160,7 +162,8 @@ private:
         add_growth(shape);
     }
 
-    /// One lane's modes and powers. Dated schedules repeat a few hundred lengths, to within a day.
+    /// The modes and powers for one length. They need a root search, and dated schedules repeat a
+    /// few hundred lengths, so they are kept in a table whose key is the length in days.
     std::span<const double> modes_over(double length) {
         const Expansion& e = *expansion_;
         const auto day = static_cast<std::size_t>(length * 365 + 0.1) % remembered;

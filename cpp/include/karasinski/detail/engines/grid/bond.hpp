@@ -1,4 +1,5 @@
-// Zero bond prices at a later date, as a function of y then.
+// The grid's price of a zero bond at a later date, given y then. One sweep gives the log of the
+// price at every node, and that is interpolated. The sweep is kept, to serve nearby values of y.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +12,6 @@
 
 namespace karasinski::detail {
 
-/// One sweep serves every y near the last, for the same dates.
 template <class V>
 class BondGrid {
 public:
@@ -23,7 +23,7 @@ public:
             reach_ =
                 Lattice::conditional_reach * std::sqrt(std::max(dynamics_->variance(start), 0.0));
         }
-        // The lattice's centre depends on the state alone, so the price does too.
+        // The centre is rounded from the state alone, so a price does not depend on earlier calls.
         const double centre =
             reach_ > 1e-12 ? 2 * reach_ * std::round(state / (2 * reach_)) : state;
         if (start != start_ || length != length_ || centre != centre_) {

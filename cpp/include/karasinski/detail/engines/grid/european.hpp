@@ -1,8 +1,10 @@
-// European options on the grid.
+// European options on the grid. The flows are swept back to the expiry, the distribution of y is
+// brought forward to it, and the price is the sum of the payoff against that distribution.
 //
-// The flows' two parts go back to the expiry, the law of y comes forward to it, and a strike costs
-// one sum. A sweep also resumes where the last one stopped if they end in the same flows. Only
-// identical arithmetic is ever skipped, so a price does not depend on the trades before it.
+// To share work between trades, the flows are swept as two "parts": the fixed amounts, and the
+// amounts per unit of strike. Another strike then costs one sum. A trade that ends in the same
+// flows as the last one resumes its sweep. Only identical arithmetic is ever skipped, so a price
+// does not depend on the trades before it.
 #pragma once
 
 #include <algorithm>
@@ -42,7 +44,8 @@ public:
         }
     }
 
-    /// The value at the expiry of the claim's flows, up to a positive factor, on `expiry_point()`.
+    /// The value of the claim's flows, up to a positive factor, at its expiry, which must be after
+    /// today. The field lies on `expiry_point()`.
     const Field& exercise_value(const Claims& claims, const Claim& claim) {
         prepare(claim.origin, claims.flows(claim));
         const V sign(claim.sign);
@@ -87,8 +90,8 @@ private:
         match_curve(parts_[1], forward_.per_strike, undiscounted.per_strike);
     }
 
-    /// Removes a part's tiny error on the curve, which makes put-call parity exact. The error comes
-    /// from discounting, so each node takes its share of that.
+    /// Put-call parity is exact only if each part reprices the curve, so this removes its tiny
+    /// error. The error comes from discounting, so it is shared out in proportion to that.
     void match_curve(Field& part, double present_value, double undiscounted) {
         const auto discounting = [undiscounted](V x) {
             return simd::abs(x - V(undiscounted)) + V(1e-12);
@@ -105,7 +108,7 @@ private:
             paid_.clear();
             rollback_.restart(expiry + flows.back().offset);
         }
-        // Flows at the expiry stay out of the sweep: a trade that resumes it has others there.
+        // Flows at the expiry stay out of the sweep, because the next trade may have others there.
         Flow at_expiry;
         for (std::size_t i = paid_.size(); i < flows.size(); ++i) {
             const Flow flow = from_last(expiry, flows, i);

@@ -1,4 +1,6 @@
-// Fixed flows, carried back in time on the grid.
+// Carries fixed flows back in time on the lattice, which gives their value as a function of y. The
+// grid's European options and zero bonds are built on this, and so are values along paths.
+// lattice/lattice.hpp and lattice/field.hpp define the words sweep, point and field.
 #pragma once
 
 #include <array>
@@ -13,7 +15,7 @@ namespace karasinski::detail {
 template <class V, std::size_t Columns>
 class Rollback {
 public:
-    /// Starts with nothing, at `time`.
+    /// Starts a sweep at `time`, with no flows.
     void restart(double time) {
         time_ = time;
         pending_.fill(0);
@@ -22,7 +24,7 @@ public:
 
     [[nodiscard]] double time() const { return time_; }
 
-    /// Adds a flow at the present time, already multiplied by its shift factor.
+    /// Adds a flow at `time()`. The amount must already include its `Dynamics::shift_factor`.
     void pay(std::size_t column, double amount) { pending_[column] += amount; }
 
     void back_to(const Lattice& lattice, double time) {
@@ -30,7 +32,7 @@ public:
         lattice.plan(time, time_, points_);
         for (std::size_t i = points_.size(); i-- > 0;) {
             const Point& point = points_[i];
-            // A constant is the same wherever it is added between two discounting points.
+            // Diffusion leaves a constant as it is, so flows can wait for the next point.
             if (flat_) {
                 for (Field& field : fields_) {
                     field.fill(point.window, Content::values, 0);
@@ -49,7 +51,7 @@ public:
         time_ = time;
     }
 
-    /// The values at `point`, which is at the present time. The sweep can go on afterwards.
+    /// Sets `out` to the values at `point`, which must be at `time()`. The sweep can then go on.
     void read(const Point& point, std::array<Field, Columns>& out) {
         if (!flat_) {
             stepper_.aim(at_, point);
@@ -64,7 +66,7 @@ public:
         }
     }
 
-    /// Restarts, and sets `out` to ln B at `point` for the zero bond that pays 1 at `maturity`.
+    /// Sets `out` to the log price at `point` of 1 paid at `maturity`, discounted at r + shift.
     void log_bond(const Lattice& lattice, const Point& point, double maturity,
                   std::array<Field, 1>& out) {
         restart(maturity);
@@ -81,6 +83,7 @@ private:
     std::array<double, Columns> pending_{};
     Point at_;
     double time_ = 0;
+    /// Whether nothing has been discounted yet, so that the values are just `pending_`.
     bool flat_ = true;
 };
 

@@ -1,8 +1,8 @@
-// y between the nodes of a mesh, for resets and expiries that fall there.
+// Draws y between the nodes of a mesh, for resets and expiries that fall there.
 //
-// A move is halved until its pieces are at most a day long, and each midpoint is drawn from the
-// bridge between its neighbours, with a deviate of its own. So y at any time belongs to the path,
-// whichever other times are asked for. Times within one last piece share a deviate.
+// The value must belong to the path, whichever other times are asked for. So a move is always
+// halved in the same way, until its pieces are at most a day long. Each midpoint is drawn given its
+// two neighbours, with a deviate of its own. Times within one last piece share a deviate.
 #pragma once
 
 #include <algorithm>
@@ -17,7 +17,7 @@
 
 namespace karasinski::detail {
 
-/// A block of paths from today: y at each node of a mesh.
+/// A block of paths from today: their deviates, and y at each node of a mesh.
 template <class V>
 struct PathStates {
     Normals<V> normals;
@@ -26,10 +26,10 @@ struct PathStates {
 
 class Bridge {
 public:
-    /// To today.
+    /// Reads y today.
     Bridge() = default;
 
-    /// The mesh starts today, and reaches `time`.
+    /// Reads y at `time`. The mesh must start today, and reach that time.
     Bridge(const Mesh& mesh, double mean_reversion, double time) {
         if (time <= same_time) {
             return;
@@ -74,14 +74,14 @@ public:
 private:
     static constexpr double day = 1.0 / 365;
 
-    /// A point is `left` and `right` times its neighbours, plus `deviation` z.
+    /// y at a midpoint is `left` and `right` times y at its neighbours, plus `deviation` z.
     struct Halving {
         double left;
         double right;
         double deviation;
-        /// 1 for the whole move; the halves of piece n are 2n and 2n + 1.
+        /// The whole move is piece 1, and the halves of piece n are 2n and 2n + 1.
         std::uint64_t piece;
-        /// Whether the search goes on before the point.
+        /// Whether the time that is wanted lies in the earlier half.
         bool earlier;
     };
 

@@ -1,7 +1,6 @@
-// A claim's value on each path and date.
-//
-// Most of it is a function of y on that date. Two things are not: whether an option was exercised,
-// and a floating rate that has been set. Each is read off the path at its own time.
+// A claim's value on each path and date, for the simulator. Most of it is a function of y on that
+// date, which conditional.hpp gives. Two things are not: whether an option was exercised, and a
+// floating rate that has been set. Each of those is read off the path at its own time.
 #pragma once
 
 #include <algorithm>
@@ -18,7 +17,7 @@ class ClaimValues {
 public:
     ClaimValues() = default;
 
-    /// Of claim `index`, which is fixed or European.
+    /// Prepares claim `index`, which must be fixed flows or a European option.
     ClaimValues(const Timeline& line, const Claims& claims, std::size_t index, Pulse& pulse)
         : weight_(claims[index].weight) {
         const Claim& claim = claims[index];
@@ -85,7 +84,7 @@ private:
     /// The first `optional_dates_` functions are the option's values, and the rest the flows'.
     std::size_t optional_dates_ = 0;
     std::vector<Interpolant> functions_;
-    /// Positive on the paths that hold the flows.
+    /// This is positive on the paths that hold the flows: all of them, unless there is an option.
     Observation exercise_{Bridge(), Interpolant(1)};
     std::vector<FloatingValues<V>> periods_;
 };

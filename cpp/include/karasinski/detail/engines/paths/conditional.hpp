@@ -1,4 +1,5 @@
-// Values at later dates, from the grid, as functions of y then.
+// The value of a bond or a claim on a path depends on y at that date. So the grid computes it once
+// as a function of y, and every path reads that `Interpolant`. This header makes those functions.
 #pragma once
 
 #include <algorithm>
@@ -23,14 +24,14 @@ public:
     explicit Conditional(const Dynamics& dynamics)
         : dynamics_(&dynamics), lattice_(dynamics, 0, 0) {}
 
-    /// ln B(`time`, `maturity`).
+    /// ln B(`time`, `maturity`), where B(t, T) is the value at t of 1 paid at T.
     Interpolant log_bond(double time, double maturity) {
         const Point point = lattice_.at(time);
         sweep_bond(point, maturity);
         return function(values_[0], point, yield_tolerance * (maturity - time));
     }
 
-    /// ln B(`time`, `start`) - ln B(`time`, `end`).
+    /// ln B(`time`, `start`) - ln B(`time`, `end`), which sets a floating rate for that period.
     Interpolant log_growth(double time, double start, double end) {
         const Point point = lattice_.at(time);
         sweep_bond(point, end);
@@ -40,7 +41,7 @@ public:
         return function(values_[0], point, yield_tolerance * (end - start));
     }
 
-    /// Starts on the flows of `claim`, to be read at ever earlier times.
+    /// Starts a sweep of the claim's flows. The calls below read it, at ever earlier times.
     void open(const Claims& claims, const Claim& claim) {
         claim_ = claim;
         unpaid_ = claims.flows(claim);
@@ -65,8 +66,7 @@ public:
         return function(values_[0], point, tolerance_);
     }
 
-    /// Sets `out[d]` to the value at `dates[d]` of the right to the flows. All are before the
-    /// origin.
+    /// Sets `out[d]` to the option's value at `dates[d]`. Every date must be before its expiry.
     void option_values(std::span<const double> dates, std::span<Interpolant> out, Pulse& pulse) {
         if (dates.empty()) {
             return;
@@ -97,7 +97,7 @@ private:
     /// What a polynomial may add to the grid's error: in yield, and per unit of the flows.
     static constexpr double yield_tolerance = 1e-7;
     static constexpr double value_tolerance = 1e-8;
-    /// In deviations. One row of paths in 500 has a path beyond.
+    /// The polynomial's range, in deviations. About one row of paths in 500 has a path beyond it.
     static constexpr double polynomial_reach = 4.5;
 
     static Interpolant function(const Field& field, const Point& point, double tolerance) {

@@ -1,4 +1,6 @@
-// A floating period on paths, from when its rate starts to be known until it is paid.
+// Once a floating rate is set, its payment depends on the path's past, and not only on y now. This
+// header values one floating period for claim_values.hpp, from when its rate starts to be known
+// until it is paid. A term rate is read at its reset, and an overnight rate is compounded.
 #pragma once
 
 #include <algorithm>
@@ -28,7 +30,7 @@ struct Timeline {
     }
 };
 
-/// A function of y at one time.
+/// A function of y at one time, which need not be a node of the mesh.
 struct Observation {
     Bridge state;
     Interpolant function;
@@ -49,11 +51,11 @@ void accumulate(Row& total, const Row& units, const Row& value) {
     assign<V>(total, [](V sum, V a, V b) { return simd::fma(a, b, sum); }, total, units, value);
 }
 
-/// What a period adds to the value of its claim's later flows, which take no rate as known.
+/// A claim's flows treat every floating rate as not yet set. This is what one period adds to them.
 template <class V>
 class FloatingValues {
 public:
-    /// For the dates from `first` on. The period's times are counted from today.
+    /// Serves the dates from number `first` on. The period's times must be counted from today.
     FloatingValues(const Timeline& line, const Floating& period, std::size_t first,
                    Conditional<V>& conditional, Pulse& pulse)
         : opening_(period.opening), shift_(line.dynamics->shift) {
@@ -74,7 +76,7 @@ public:
         }
         log_growth_ = {line.bridge(period.reset),
                        conditional.log_growth(period.reset, period.start, period.end)};
-        // The payment replaces the two flows that stood for it.
+        // The payment replaces the two flows that stood for it before the reset (see `Floating`).
         add(period.start, 0, -period.opening, first);
         if (period.payment == period.end) {
             add(period.end, period.opening, 0, first);
@@ -112,16 +114,16 @@ public:
     }
 
 private:
-    /// `per_growth` times the growth of money over the period, plus `constant`.
+    /// It pays `per_growth` times the growth of money over the period, plus `constant`.
     struct Payment {
         double per_growth;
         double constant;
         std::size_t first_date;
-        /// Of the payment's time, from `first_date` on.
+        /// The log price of 1 paid with this payment, on each date from `first_date` on.
         std::vector<Interpolant> log_bonds;
     };
 
-    /// Where compounding pauses: on each date within the period, and at its end if that is passed.
+    /// Compounding pauses on each date within the period, and at its end if a date needs that.
     struct Stop {
         std::size_t moves;
         double years;
@@ -155,7 +157,7 @@ private:
         }
     }
 
-    /// While it compounds, the opening flow is worth what it has grown to.
+    /// Compounds into `growth`. On dates within the period it adds the grown opening flow.
     void compound(PathStates<V>& states, const Row& held, std::span<Row> totals,
                   Row& growth) const {
         Row units;
@@ -180,9 +182,9 @@ private:
     double opening_;
     double shift_;
     std::vector<Payment> payments_;
-    /// Of a term rate.
+    /// Only a term rate uses this.
     Observation log_growth_{Bridge(), Interpolant()};
-    /// Of an overnight rate.
+    /// Only an overnight rate uses these.
     std::size_t first_date_ = 0;
     std::vector<Move> moves_;
     std::vector<Bridge> nodes_;

@@ -1,8 +1,8 @@
-// A field as a function that paths can read.
+// The grid gives values at its nodes, but a path can be at any y. This turns a field (see
+// lattice/field.hpp) into a function that a row of paths can read.
 //
-// Local interpolation serves anywhere, but gathers ten samples for each path. So where one
-// polynomial matches it within a tolerance, over the stretch that nearly all paths are in, that
-// polynomial stands in for it.
+// Local interpolation serves anywhere, but gathers ten samples for each path. So if one polynomial
+// is within a tolerance of it, over the range that nearly all paths are in, that is used there.
 #pragma once
 
 #include <array>
@@ -68,11 +68,11 @@ private:
     using Vector = std::array<double, order>;
 
     struct Chebyshev {
-        /// The extrema of the last polynomial.
+        /// The extrema of the Chebyshev polynomial T_n of the highest degree.
         Vector nodes{};
-        /// `[j][n]`: what the value at node j adds to the coefficient of T_n.
+        /// Item `[j][n]` is what the value at node j adds to the coefficient of T_n.
         Matrix analysis{order, order};
-        /// `[n][p]`: the coefficient of x^p in T_n.
+        /// Item `[n][p]` is the coefficient of x^p in T_n.
         Matrix powers{order, order};
 
         Chebyshev() {
@@ -146,7 +146,7 @@ private:
     double first_ = 0;
     double per_spacing_ = 0;
     double per_reach_ = 0;
-    /// Zero if there is no polynomial.
+    /// How many of `powers_` the polynomial has. It is zero if none was accurate enough.
     std::size_t terms_ = 1;
     Vector powers_;
 };

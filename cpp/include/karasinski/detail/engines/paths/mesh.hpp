@@ -1,8 +1,9 @@
-// The times at which paths are sampled, and the rule that integrates r between them.
+// The "mesh" is the list of times, or nodes, at which paths are sampled. A "move" leads from one
+// node to the next. y moves by exact transitions, so the only bias is in the integral of r.
 //
-// y moves by exact transitions. A step integrates r by Simpson's rule, with the corrector of
-// lattice/lattice.hpp, and is of fourth order. A step that is short anyway saves its midpoint: it
-// takes the trapezoid rule, with that corrector and with Euler and Maclaurin's for the mean of r.
+// A step integrates r by Simpson's rule, with the corrector of lattice/lattice.hpp, and is of
+// fourth order. A step that is short anyway needs no midpoint. It takes the trapezoid rule, with
+// that corrector and with Euler and Maclaurin's correction for the slope of the mean of r.
 #pragma once
 
 #include <algorithm>
@@ -21,7 +22,7 @@ struct NodeWeight {
     double quadratic = 0;
 };
 
-/// From one node to the next, which is at `time`.
+/// A move ends at `time`. `opening` and `closing` weigh the nodes at its start and its end.
 struct Move {
     double time = 0;
     double volatility = 0;
@@ -32,7 +33,7 @@ struct Move {
     NodeWeight closing;
 };
 
-/// The longest steps of each rule, times the stiffness.
+/// The longest step of each rule, times `Lattice::stiffness`.
 struct StepLimits {
     double trapezoid;
     double simpson;
@@ -42,7 +43,7 @@ inline constexpr StepLimits simulation_limits{0.1, 0.45};
 
 class Mesh {
 public:
-    /// For paths that are at y = `state` at `start`.
+    /// Starts an empty mesh, for paths that are at y = `state` at `start`.
     Mesh(const Dynamics& dynamics, StepLimits limits, double start = 0, double state = 0)
         : dynamics_(&dynamics), lattice_(dynamics, start, state), limits_(limits), time_(start),
           mean_(state) {}
@@ -68,14 +69,14 @@ public:
     }
 
 private:
-    /// `corrector` is κ times the step's length squared.
+    /// The weight of the last node, which stands for `years`. `corrector` is κ h², for a step of h.
     [[nodiscard]] NodeWeight weight(const Cell& first, double years, double corrector) const {
         const double level = simd::exp(first.reaching(time_).log_level(time_));
         return {years * level,
                 years * corrector * first.volatility * first.volatility * level * level};
     }
 
-    /// The slope of ln E[r + shift] at the present time.
+    /// The slope of ln E[r + shift] at the last node.
     [[nodiscard]] double growth(const Cell& first) const {
         const Cell& cell = first.reaching(time_);
         const double t = time_ - cell.start;
@@ -118,7 +119,7 @@ private:
     StepLimits limits_;
     std::vector<Move> moves_;
     std::vector<std::size_t> dates_;
-    /// Of y, at the last node.
+    /// The last node's time, and the mean and variance of y there.
     double time_;
     double mean_;
     double variance_ = 0;

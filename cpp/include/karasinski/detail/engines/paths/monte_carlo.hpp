@@ -1,8 +1,7 @@
-// Prices from paths, as a check on the other engines.
-//
-// Every flow is discounted along its path. The grid only decides where an option is exercised, and
-// an error in that decision costs its square. At a claim's origin each path splits into two mirror
-// images, which cancels most of the noise that comes after the decision.
+// The Monte Carlo engine, which is there to check the others. Every flow is discounted along its
+// path. The grid only decides where an option is exercised, and an error in that decision changes
+// the price only to second order. At a claim's origin each path splits into two mirror images,
+// which cancels most of the noise that comes after the decision.
 #pragma once
 
 #include <algorithm>
@@ -51,7 +50,7 @@ class MonteCarloKernel {
 public:
     explicit MonteCarloKernel(const Dynamics& dynamics) : dynamics_(&dynamics), grid_(dynamics) {}
 
-    /// For any claim without early exercise. An option's expiry must be after today.
+    /// Values any claim without early exercise. An option's expiry must be after today.
     Valued value(const Claims& claims, const Claim& claim, const MonteCarlo& settings,
                  Pulse& pulse) {
         const bool conditional = claim.kind == Kind::bond;

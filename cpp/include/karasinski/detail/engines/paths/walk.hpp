@@ -1,4 +1,5 @@
-// A block of paths on its way along a mesh.
+// Takes a block of paths (see math/row.hpp) along a mesh, keeping y and the integral of r on each.
+// Both the Monte Carlo engine and the simulator draw their paths with it.
 #pragma once
 
 #include <cstdint>
@@ -8,7 +9,7 @@
 
 namespace karasinski::detail {
 
-/// Move k of a mesh takes position k of this stream.
+/// Move k of a mesh takes the deviates at position k of this stream. Bridges use the later streams.
 inline constexpr std::uint64_t mesh_stream = 0;
 
 /// Takes y across `move`. A `sign` of -1 mirrors the deviates.
@@ -33,7 +34,7 @@ public:
     [[nodiscard]] const Row& state() const { return state_; }
     [[nodiscard]] const Row& growth() const { return growth_; }
 
-    /// `needed` is as for `assign_polynomial`, here and below.
+    /// Here and in `deflators`, `needed` is memory to prefetch, as for `assign_polynomial`.
     void step(const Move& move, const Row& normals, double sign = 1,
               const double* needed = nullptr) {
         advance<V>(state_, move, normals, state_, sign);

@@ -1,9 +1,10 @@
-// Derivatives of the refined expansion, by one pass in reverse.
+// The derivatives of the refined expansion, by one pass in reverse over what kernel.hpp recorded.
 //
-// The curve enters through the discount factors that are matched, through the level's weights, and
-// through c. The matching cancels nearly all of c's part, so its response is taken to leading
-// order: δc' = κ δf - b δc, with κ = exp(var y) - 1. The parameters enter through the shapes and c,
-// whose slopes come from two neighbouring fits.
+// The level is r̄ = (f + shift) exp(c), for the forward rate f. So the curve enters through the
+// level's weights, through c, and through the discount factors that are matched. The matching
+// cancels nearly all of c's part, so c's response is only taken to leading order: δc' = κ δf - b
+// δc, with κ = exp(var y) - 1. The volatility and the mean reversion enter through the shapes and
+// c, whose changes come from two "neighbours": the model refitted after a small move in each.
 #pragma once
 
 #include <algorithm>
@@ -56,7 +57,7 @@ public:
         return price;
     }
 
-    /// Adds one lane of the last block.
+    /// Adds `weight` times the derivatives of one lane of the last block.
     void add(std::size_t lane, double weight, const Gradient& out) const {
         const auto of = [&](V x) { return weight * simd::lanes(x)[lane]; };
         for (std::size_t j = 0; j < reached_; ++j) {
@@ -81,8 +82,8 @@ private:
         V change = V(0.0);
     };
 
-    /// The price is the sum of these times the payoff at the states. A root that moves adds
-    /// nothing.
+    /// The price's derivatives in the payoff at each state. The payoff is zero at a root, so a move
+    /// of the root adds nothing.
     [[nodiscard]] std::array<V, states> payoff_weights() const {
         const Record<V>& r = kernel_.record();
         std::array<V, states> coefficients;
@@ -192,10 +193,11 @@ private:
         add_to_forwards(V(0.0), expiry, density, 0);
     }
 
+    /// κ = exp(variance) - 1, to second order.
     static V dispersion(V variance) { return variance * simd::fma(variance, V(0.5), V(1.0)); }
 
-    /// Adds a derivative in the forward rate that is the polynomial through `density` at the time
-    /// nodes of an interval, and zero outside it.
+    /// Adds to `forwards_` a derivative in the instantaneous forward rate. On an interval it is the
+    /// polynomial through `density` at the time nodes, and elsewhere it is zero.
     void add_to_forwards(V start, V length, const AtNodes<V>& density, std::size_t piece) {
         AtNodes<V> integral;
         for (std::size_t p = 0; p < time_nodes; ++p) {
@@ -221,11 +223,11 @@ private:
     Kernel<V> kernel_;
     std::array<Neighbour, 2> neighbours_;
     DiscountAdjoint<V> adjoint_;
-    /// The price's derivatives in the underlying and in β̂; and β̂ times the Hermite weights.
+    /// The price's derivatives in the underlying and in β̂, at each state.
     std::array<V, states> underlying_;
     std::array<V, states> beta_;
-    /// What the bonds add to the derivative in each forward before the expiry: by being matched,
-    /// and per unit of δc at the expiry.
+    /// A forward before the expiry reaches the bonds in two ways. `before_` is the price's
+    /// derivative through their matching, and `carried_` is its derivative in c at the expiry.
     V before_;
     V carried_;
     V timed_value_;

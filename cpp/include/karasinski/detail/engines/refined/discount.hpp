@@ -1,8 +1,10 @@
-// One discount factor of the refined expansion, as a function of the state at the expiry.
+// The core of the refined expansion: one discount factor B = E exp(-I), where I = ∫ r dt, as a
+// function of the state at the expiry. expansion/shape.hpp defines state, bridge and shape.
 //
-// At each of a few states, the first mode is integrated as in the paper. The variance v of the
-// integral I that it leaves out enters as exp(-I) (1 + v/2): from the next two modes to first
-// order, and from their squares. Then ln(-ln B), nearly linear, is interpolated to many states.
+// B is costly, so it is only computed at five states, the "anchors". There the first mode is
+// integrated as in the paper. That leaves out a variance v of I, which is taken from the next two
+// modes and their squares, and enters as exp(-I) (1 + v/2). Then ln(-ln B), which is nearly linear
+// in the state, is interpolated to the states at which the payoff is fitted.
 #pragma once
 
 #include <algorithm>
@@ -16,14 +18,15 @@
 namespace karasinski::detail::refined {
 
 inline constexpr std::size_t time_nodes = 5;
-/// Discount factors are computed at these states, in deviations of y at the expiry.
+/// The number of anchors, and their spacing in deviations of y at the expiry.
 inline constexpr std::size_t anchors = 5;
 inline constexpr double anchor_spacing = 1.5;
 /// The payoff is fitted at this many Hermite nodes.
 inline constexpr std::size_t states = 14;
+/// The Hermite nodes that integrate the first mode, for a bond and for the bridge.
 inline constexpr std::size_t bond_nodes = 4;
 inline constexpr std::size_t bridge_nodes = 3;
-/// Good to 3e-10, where the expansion itself is good to about 1e-5.
+/// This degree gives exp to 3e-10, which is ample: the expansion itself is good to about 1e-5.
 inline constexpr int exp_degree = 8;
 
 struct Rules {
@@ -31,7 +34,8 @@ struct Rules {
     HermiteFit fit{states};
     Expansion bond{{time.nodes.begin(), time.nodes.end()}, 3, 1, gauss_hermite(bond_nodes)};
     Expansion bridge{bond.nodes, 3, 1, gauss_hermite(bridge_nodes)};
-    /// From the anchors to the states: their polynomial, continued along its tangent far out.
+    /// The weights that interpolate from the anchors to each state. Beyond four deviations the
+    /// polynomial is continued along its tangent.
     std::array<std::array<double, anchors>, states> from_anchors{};
 
     static const Rules& get() {
@@ -116,7 +120,7 @@ KARASINSKI_INLINE std::array<V, time_nodes> means_at(const Discount<V>& discount
     return mean;
 }
 
-/// Fills `out` from its `level`. `deviation` is y's at the expiry.
+/// Computes the rest of `out` from `out.level`. `deviation` is that of y at the expiry.
 template <std::size_t Nodes, class V>
 void evaluate(const Rules& rules, const Expansion& e, const Shape<V>& shape, V deviation,
               Discount<V>& out) {

@@ -1,5 +1,5 @@
-// The reverse of `refined::evaluate`: from the derivatives in one discount factor at the states, to
-// those in all that it was computed from.
+// Differentiates discount.hpp's `evaluate` in reverse, for adjoint.hpp. It turns a price's
+// derivatives in one discount factor into its derivatives in that factor's inputs.
 #pragma once
 
 #include <array>
@@ -12,8 +12,8 @@ namespace karasinski::detail::refined {
 template <class V>
 using AtNodes = std::array<V, time_nodes>;
 
-/// The price's derivatives in the level's weights, in c, in the loading times the deviation, in the
-/// three modes, and in the variance that their squares add.
+/// The price's derivatives in the level's weights, in c, in the shape's loading times the deviation
+/// at the expiry, in the three modes, and in the variance that the modes' squares add.
 template <class V>
 struct DiscountAdjoint {
     AtNodes<V> weight;
@@ -79,7 +79,7 @@ void reverse(const Rules& rules, const Expansion& e, const Shape<V>& shape,
     }
 }
 
-/// What a discount factor is computed from, but for the curve.
+/// The inputs of a discount factor that depend on the volatility and the mean reversion.
 template <class V>
 struct Inputs {
     const Shape<V>& shape;

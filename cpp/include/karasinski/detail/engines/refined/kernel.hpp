@@ -1,7 +1,8 @@
-// European options by the refined expansion.
+// The engine `kl`: European options by the refined expansion. discount.hpp gives the discount to
+// the expiry and each flow's bond at a few states. The payoff is fitted there and integrated.
 //
-// The discount to the expiry and every bond are matched to the curve on the same Hermite rule that
-// fits the payoff. The fit's mean is then exactly the forward value, and put-call parity holds.
+// Put-call parity holds only if these reprice the curve. So each is matched to the curve, on the
+// same Hermite rule that fits the payoff, which makes the fit's mean exactly the forward value.
 #pragma once
 
 #include <algorithm>
@@ -20,7 +21,7 @@ template <class V>
 struct Payment {
     Discount<V> bond;
     V offset;
-    /// With the shift's factor.
+    /// The amount, times exp(shift offset) so that it can be discounted at r + shift.
     V amount;
     /// Today's value of one unit of that amount.
     V target;
@@ -29,17 +30,17 @@ struct Payment {
     V leverage;
 };
 
-/// All that a price was computed from.
+/// All that a price was computed from, which adjoint.hpp reads back.
 template <class V>
 struct Record {
     V deviation;
     Discount<V> bridge;
-    /// P(0, T), and its ratio to what the expansion gave.
+    /// P(0, T), for the expiry T.
     V discount;
-    /// β̂: the discount to the expiry, in each state.
+    /// β̂, the discount to the expiry in each state; and β̂ times the state's Hermite weight.
     std::array<V, states> beta;
     std::array<V, states> weighted;
-    /// Only the latest, unless all were asked for.
+    /// Holds only the latest flow, unless `price` was asked to keep them all.
     std::vector<Payment<V>> payments;
     /// The flows' value at the expiry, that times β̂, and its Hermite coefficients.
     std::array<V, states> underlying;
@@ -87,7 +88,7 @@ public:
         return simd::max(price, simd::max(coefficients[0], V(0.0)));
     }
 
-    /// The value of each lane's one flow at its origin, where y is its strike.
+    /// Prices claims of `Kind::bond`, which have one flow, and whose strike is y at their origin.
     V bond(const Block<V>& block) {
         Discount<V>& bond = record_.bridge;
         const auto [offset, amount] = block.payment(0);
@@ -123,8 +124,8 @@ private:
         }
     }
 
-    /// The stretch is tiny, so it is applied to first order: B (1 + stretch ln B). That is linear,
-    /// and one division matches the curve exactly.
+    /// Matches a flow's bond to the curve, and adds it to the underlying. The stretch is tiny, so
+    /// it is applied to first order, as B (1 + stretch ln B), and one division finds it exactly.
     KARASINSKI_INLINE void add_payment(V expiry, V offset, V amount, Payment<V>& payment) {
         const Discount<V>& bond = payment.bond;
         V value(0.0);
