@@ -59,8 +59,9 @@ void bind_books(py::module_& module) {
         .def("check",
              [](const NativeBook& native) {
                  const py::gil_scoped_release released;
+                 detail::Claims none;
                  for (std::size_t i = 0; i < native.book->size(); ++i) {
-                     native.book->check_trade(i);
+                     native.book->add(i, nullptr, none);
                  }
              })
         .def("faults", [](const NativeBook& native, const Model* model) {

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <span>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "books.hpp"
@@ -19,8 +21,11 @@ struct Python {};
 /// Results that NumPy allocates, and so can take over without a copy. They start uninitialised.
 class NumPyArray {
 public:
-    explicit NumPyArray(std::size_t size = 0)
-        : array_(static_cast<py::ssize_t>(size)), values_(array_.mutable_data(), size) {}
+    explicit NumPyArray(std::size_t size)
+        : NumPyArray(py::array_t<double>(static_cast<py::ssize_t>(size))) {}
+    explicit NumPyArray(py::array_t<double> array)
+        : array_(std::move(array)),
+          values_(array_.mutable_data(), static_cast<std::size_t>(array_.size())) {}
 
     [[nodiscard]] double* data() const { return values_.data(); }
     [[nodiscard]] std::size_t size() const { return values_.size(); }
@@ -52,7 +57,7 @@ struct NativePaths {
     struct Values {
         std::size_t paths = 0;
         std::size_t dates = 0;
-        NumPyArray data{0};
+        NumPyArray data{std::size_t{0}};
     };
 
     Model model;
@@ -79,6 +84,16 @@ struct karasinski::detail::Platform<karasinski::bindings::Python> {
     template <class Table>
     static Table kernels() {
         return bindings::kernels<Table>();
+    }
+
+    /// They are halves of one block. The allocator then keeps that block for the next call, whereas
+    /// it would give two blocks back to the system, and fault their pages in again.
+    static std::array<Array<double>, 2> two_arrays(std::size_t size) {
+        pybind11::array_t<double> both(bindings::Shape{2, static_cast<pybind11::ssize_t>(size)});
+        const auto half = [&](int i) {
+            return Array<double>(both[pybind11::int_(i)].cast<pybind11::array_t<double>>());
+        };
+        return {half(0), half(1)};
     }
 
     /// Ctrl-C raises KeyboardInterrupt in the work.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
@@ -22,6 +23,7 @@ _T = TypeVar("_T")
 _Trades = TypeVar("_Trades", bound="Trades")
 _Instrument = TypeVar("_Instrument", bound="Instrument")
 _PAYER_SIGNS = {"payer": 1.0, "receiver": -1.0}
+_AXES = operator.attrgetter("ndim")
 _ABSENT = read_only(np.array(np.nan))
 
 
@@ -162,7 +164,9 @@ class Instrument(Trades):
         self._native.check()
 
     def _fill(self, fields: dict[str, FloatArray], legs: tuple[Legs, ...]) -> None:
-        shape = broadcast_shape(**self._by_trade(fields))
+        # A single trade is built in microseconds, of which broadcasting would be a large share.
+        is_many = any(map(_AXES, fields.values()))
+        shape = broadcast_shape(**self._by_trade(fields)) if is_many else ()
         native = type(self)._MAKE(shape, fields, legs and tuple(terms.native for terms in legs))
         self._set(_fields=fields, _legs=legs, shape=shape, _native=native)
 

@@ -2,6 +2,8 @@
 
 from typing import NoReturn
 
+_store = object.__setattr__
+
 
 class Immutable:
     """Refuses assignment. Subclasses fill their slots with `_set`."""
@@ -10,7 +12,7 @@ class Immutable:
 
     def _set(self, **slots: object) -> None:
         for name, value in slots.items():
-            object.__setattr__(self, name, value)
+            _store(self, name, value)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"{type(self).__name__} is immutable: build a new one")

@@ -21,8 +21,11 @@ template <class Bonds, class V = detail::simd::Native>
 auto accrued_interest(const Bonds& bonds) {
     return detail::results_of<double, V>(bonds, [](const detail::Book& book, auto out) {
         for (std::size_t i = 0; i < book.size(); ++i) {
-            book.check_trade(i);
-            book.about(i, [&] { out[i] = detail::settlement_of(book.trade(i)).accrued; });
+            book.about(i, [&] {
+                const Instrument bond = book.trade(i);
+                detail::check(bond);
+                out[i] = detail::settlement_of(bond).accrued;
+            });
         }
     });
 }

@@ -25,8 +25,12 @@ auto of_underlyings(const Trades& trades, const Model& model, const Read& read) 
         Claims claims;
         for (std::size_t i = 0; i < book.size(); ++i) {
             claims.clear();
-            book.add(i, &dynamics_of(model), claims);
-            book.about(i, [&] { require_swap_rate(book.trade(i)); });
+            book.about(i, [&] {
+                const Instrument trade = book.trade(i);
+                require_swap_rate(trade);
+                check(trade);
+                lower(trade, dynamics_of(model), claims);
+            });
             Flow value;
             for (std::size_t c = 0; c < claims.size(); ++c) {
                 value +=

@@ -29,10 +29,10 @@ struct Redraw {
                         Platform<V>::execution(threads)};
     SimulationKernels kernels = Platform<V>::template kernels<SimulationKernels>();
 
-    /// Room for `layers` numbers on each path and date, if `held` more layers fit in memory too.
-    [[nodiscard]] PathValuesOn<V> allocate(std::size_t layers, std::size_t held = 2) const {
-        return {paths.simulation.paths, paths.times.size(),
-                ArrayOn<V>(simulator.size(layers, held))};
+    /// Room for `layers` numbers on each path and date, if it fits beside the rates and the
+    /// deflators.
+    [[nodiscard]] PathValuesOn<V> allocate(std::size_t layers) const {
+        return {paths.simulation.paths, paths.times.size(), ArrayOn<V>(simulator.size(layers, 2))};
     }
 
     [[nodiscard]] PathValuesOn<V> bonds(std::span<const double> tenors, bool prices) const {
@@ -51,8 +51,9 @@ detail::PathsOn<V> simulate(const Model& model, std::vector<double> times,
                             const Simulation& simulation = {}, int threads = 0) {
     detail::PathsOn<V> paths{model, std::move(times), simulation};
     const detail::Redraw<V> draw{paths, threads};
-    paths.short_rate = draw.allocate(1, 1);
-    paths.deflator = draw.allocate(1, 1);
+    auto [rates, deflators] = detail::Platform<V>::two_arrays(draw.simulator.size(1, 1));
+    paths.short_rate = {simulation.paths, paths.times.size(), std::move(rates)};
+    paths.deflator = {simulation.paths, paths.times.size(), std::move(deflators)};
     detail::Platform<V>::run([&] {
         (draw.simulator.*draw.kernels.rates)(paths.short_rate.data.data(),
                                              paths.deflator.data.data());

@@ -80,11 +80,6 @@ public:
         about(i, [&] { visit(i, reference, claims); });
     }
 
-    void check_trade(std::size_t i) const {
-        Claims none;
-        add(i, nullptr, none);
-    }
-
     /// Runs `f`, and gives any `InputError` from it the position of trade `i`.
     template <class F>
     void about(std::size_t i, F&& f) const {
@@ -163,6 +158,8 @@ auto book_of(const Trades& trades) {
     }
 }
 
+/// A book is its own view. The bindings pass one that outlives the call.
+// NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter)
 inline const Book& book_of(const Book& book) { return book; }
 
 /// Every trade that is wrong in itself or, if there is a `model`, that it cannot reach.

@@ -22,7 +22,9 @@ void sort_claims(std::span<std::uint32_t> positions, const Key& key) {
     using Type = decltype(key(0));
     if constexpr (std::is_unsigned_v<Type>) {
         for (std::size_t byte = 0; byte < sizeof(Type) && positions.size() > 1; ++byte) {
-            const auto digit = [&](std::uint32_t i) { return (key(i) >> 8 * byte) & 255U; };
+            const auto digit = [&](std::uint32_t i) {
+                return (std::size_t{key(i)} >> 8U * byte) & 255U;
+            };
             const std::vector<std::uint32_t> unsorted(positions.begin(), positions.end());
             std::array<std::uint32_t, 257> starts{};
             for (const std::uint32_t i : unsorted) {

@@ -6,6 +6,8 @@
 // are chosen at run time, with results in NumPy's memory, and with Ctrl-C able to stop the work.
 #pragma once
 
+#include <array>
+#include <cstddef>
 #include <span>
 #include <vector>
 
@@ -29,6 +31,11 @@ struct Platform {
     template <class Table>
     static Table kernels() {
         return Table::template on<V>();
+    }
+
+    /// Two arrays of one size, which will be kept and dropped together.
+    static std::array<Array<double>, 2> two_arrays(std::size_t size) {
+        return {Array<double>(size), Array<double>(size)};
     }
 
     static Execution execution(int threads) { return {threads}; }
