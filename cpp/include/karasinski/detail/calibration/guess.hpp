@@ -17,7 +17,8 @@ namespace karasinski::detail::calibration {
 
 class Guesses {
 public:
-    Guesses(const QuotedOptions& options, const Space& space) : space_(&space) {
+    Guesses(const QuotedOptions& options, const Space& space)
+        : space_(&space), end_(options.maturity()) {
         for (int k = 0; k < 37; ++k) {
             add_within(Space::reversion, 0.02 + 0.04 * std::sinh(0.2 * k - 2.6), reversions_);
         }
@@ -27,17 +28,14 @@ public:
         }
         cross_.reset(reversions_.size(), shifts_.size());
         square_ = cross_;
-        double heaviest = 0;
-        for (std::size_t i = 0; i < options.size(); ++i) {
-            heaviest = std::max(heaviest, options[i].weight);
-        }
+        const double heaviest =
+            std::ranges::max(options.quotes().terms, {}, &QuoteTerms::weight).weight;
         for (std::size_t i = 0; i < options.size(); ++i) {
             add_quote(options, i, options[i].weight / heaviest);
         }
-        end_ = options.maturity();
     }
 
-    [[nodiscard]] const Vector& shifts() const { return shifts_; }
+    [[nodiscard]] std::size_t shift_count() const { return shifts_.size(); }
 
     /// The formula's best point, with a constant volatility and one of those shifts.
     [[nodiscard]] Vector best(std::size_t first_shift, std::size_t last_shift) const {
@@ -50,8 +48,8 @@ public:
                 const double sigma =
                     std::clamp(std::min(cross_[r][s] / (square_[r][s] + 1e-300),
                                         std::sqrt(max_variance / 2 / unit_variance(b, end_))),
-                               space_->sigma_of(space_->low()[Space::first_height]),
-                               space_->sigma_of(space_->high()[Space::first_height]));
+                               space_->sigma_of(space_->low()[Space::first_group]),
+                               space_->sigma_of(space_->high()[Space::first_group]));
                 double gain = sigma * (2 * cross_[r][s] - sigma * square_[r][s]);
                 // Of equally good points, the most ordinary wins.
                 gain -= 1e-5 * std::abs(gain) *
@@ -64,8 +62,6 @@ public:
         }
         return space_->nearest(space_->coordinates(found));
     }
-
-    [[nodiscard]] Vector best() const { return best(0, shifts_.size()); }
 
 private:
     /// The mean of exp(-t) from 0 to x.
@@ -115,7 +111,7 @@ private:
     }
 
     const Space* space_;
-    double end_ = 0;
+    double end_;
     Vector reversions_;
     Vector shifts_;
     /// Over the quotes, the weighted sums of the formula at σ = 1 times the market, and squared.

@@ -10,6 +10,7 @@
 #include <optional>
 #include <utility>
 
+#include "karasinski/detail/calibration/differences.hpp"
 #include "karasinski/detail/calibration/objective.hpp"
 #include "karasinski/detail/calibration/spectral_vols.hpp"
 
@@ -61,7 +62,7 @@ public:
     }
 
     std::optional<Vector> errors(const Vector& point) {
-        auto vols = estimator().vols(point, pulse);
+        auto vols = spectral_ ? spectral_->vols(point, pulse) : differences_.vols(point, pulse);
         if (!vols) {
             return {};
         }
@@ -71,16 +72,15 @@ public:
     }
 
     /// At the last point whose errors were asked for.
-    Matrix slopes(const Vector& point) { return objective.slopes(point, estimator().slopes()); }
+    Matrix slopes(const Vector& point) {
+        return objective.slopes(point, spectral_ ? spectral_->slopes() : differences_.slopes());
+    }
 
     /// Goes downhill with the present estimator, while `go_on(point)`.
     template <class GoOn>
     void minimise(Linearisation& at, const GoOn& go_on, bool quick = false) {
         const double finest = spectral_ ? 1e-6 : 2e-5;
-        detail::minimise(
-            space, at, {quick ? 1e-3 : finest, 1e-10},
-            [&](const Vector& point) { return errors(point); },
-            [&](const Vector& point) { return slopes(point); }, go_on);
+        detail::minimise(space, at, {quick ? 1e-3 : finest, 1e-10}, *this, go_on);
     }
 
     /// Goes downhill, and changes the estimator on the way as the parameters call for. A `quick`
@@ -127,10 +127,6 @@ public:
 private:
     /// As a share of the mean quote.
     static constexpr double most_disagreement = 6e-4;
-
-    Estimator& estimator() {
-        return spectral_ ? static_cast<Estimator&>(*spectral_) : differences_;
-    }
 
     [[nodiscard]] std::optional<spectral::Resolution> resolution(const Vector& point) const {
         return trusted_ ? resolution_for(*options_, space.parameters(point)) : std::nullopt;

@@ -16,8 +16,8 @@ class Objective {
 public:
     Objective(const Problem& problem, const Space& space)
         : options_(&problem.options), space_(&space),
-          roughness_(std::sqrt(problem.settings.roughness_penalty)),
-          tether_(std::sqrt(problem.settings.start_penalty)) {
+          roughness_weight_(std::sqrt(problem.settings.roughness_penalty)),
+          start_weight_(std::sqrt(problem.settings.start_penalty)) {
         const auto& terms = options_->quotes().terms;
         const double heaviest = std::ranges::max(terms, {}, &QuoteTerms::weight).weight;
         double total = 0;
@@ -29,7 +29,7 @@ public:
             shares_[i] /= total;
             mean_vol_ += shares_[i] * terms[i].vol;
         }
-        if (tether_ > 0 && problem.settings.start) {
+        if (start_weight_ > 0 && problem.settings.start) {
             start_ = space.coordinates(Parameters::of(*problem.settings.start));
         }
     }
@@ -65,20 +65,16 @@ public:
     }
 
 private:
-    [[nodiscard]] double sigma(const Vector& point, std::size_t i) const {
-        return space_->sigma_of(point[i]);
-    }
-
-    [[nodiscard]] double height_count() const {
-        return static_cast<double>(space_->size() - Space::first_height);
+    [[nodiscard]] double group_count() const {
+        return static_cast<double>(space_->size() - Space::first_group);
     }
 
     [[nodiscard]] double mean_sigma(const Vector& point) const {
         double sum = 0;
-        for (std::size_t i = Space::first_height; i < point.size(); ++i) {
-            sum += sigma(point, i);
+        for (std::size_t i = Space::first_group; i < point.size(); ++i) {
+            sum += space_->sigma_of(point[i]);
         }
-        return sum / height_count() + Space::least_volatility;
+        return sum / group_count() + Space::least_volatility;
     }
 
     /// Calls `f(error, its derivatives)`.
@@ -86,29 +82,31 @@ private:
     void for_each_penalty(const Vector& point, const F& f) const {
         const std::size_t size = point.size();
         const double mean = mean_sigma(point);
-        for (std::size_t i = Space::first_height + 1; roughness_ > 0 && i < size; ++i) {
-            const double jump = (sigma(point, i) - sigma(point, i - 1)) / mean;
+        for (std::size_t i = Space::first_group + 1; roughness_weight_ > 0 && i < size; ++i) {
+            const double jump =
+                (space_->sigma_of(point[i]) - space_->sigma_of(point[i - 1])) / mean;
             Vector row(size);
-            for (std::size_t j = Space::first_height; j < size; ++j) {
+            for (std::size_t j = Space::first_group; j < size; ++j) {
                 const double direct = (j == i ? 1 : 0) - (j + 1 == i ? 1 : 0);
-                row[j] = roughness_ * (direct - jump / height_count()) / mean *
+                row[j] = roughness_weight_ * (direct - jump / group_count()) / mean *
                          space_->sigma_slope(point[j]);
             }
-            f(roughness_ * jump, row);
+            f(roughness_weight_ * jump, row);
         }
         for (std::size_t i = 0; i < start_.size(); ++i) {
             if (!space_->is_free(i)) {
                 continue;
             }
             Vector row(size);
-            if (i < Space::first_height) {
-                row[i] = tether_ / (i == Space::reversion ? 0.1 : 0.05);
+            if (i < Space::first_group) {
+                row[i] = start_weight_ / (i == Space::reversion ? 0.1 : 0.05);
                 f(row[i] * (point[i] - start_[i]), row);
             } else {
                 // All the steps together count as one parameter.
-                const double factor = tether_ / (mean_sigma(start_) * std::sqrt(height_count()));
+                const double factor =
+                    start_weight_ / (mean_sigma(start_) * std::sqrt(group_count()));
                 row[i] = factor * space_->sigma_slope(point[i]);
-                f(factor * (sigma(point, i) - sigma(start_, i)), row);
+                f(factor * (space_->sigma_of(point[i]) - space_->sigma_of(start_[i])), row);
             }
         }
     }
@@ -116,8 +114,8 @@ private:
     const QuotedOptions* options_;
     const Space* space_;
     /// The roots of the two penalties.
-    double roughness_;
-    double tether_;
+    double roughness_weight_;
+    double start_weight_;
     /// Empty without a penalty on the distance from it.
     Vector start_;
     Vector shares_;

@@ -22,23 +22,18 @@ inline bool is_matched(const FittedQuote& quote) {
 /// The coordinates that independent errors of 1% in the quotes could move by their whole scale.
 inline std::vector<std::size_t> undetermined(const Guide& guide, const Linearisation& at) {
     const auto inner = guide.space.inner(at.point);
-    const Vector scale = guide.space.scale(at.point);
     const Vector& shares = guide.objective.shares();
-    const double quotes = 1 / std::pow(length(shares), 2);
-    Matrix curvature(inner.size(), inner.size());
+    // The errors are weighted by their shares, so the quotes' noise is reduced by this factor.
+    const double noise = std::pow(length(shares), 2);
+    Matrix curvature = at.curvature(inner, guide.space.scale(at.point), shares.size());
     Matrix inverse(inner.size(), inner.size());
     double trace = 0;
     for (std::size_t i = 0; i < inner.size(); ++i) {
-        for (std::size_t j = 0; j <= i; ++j) {
-            curvature[i][j] = curvature[j][i] =
-                quotes * scale[inner[i]] * scale[inner[j]] *
-                sum_of_products(at.slopes[inner[i]], at.slopes[inner[j]], shares.size());
-        }
         trace += curvature[i][i];
     }
     for (std::size_t i = 0; i < inner.size(); ++i) {
-        curvature[i][i] += 1e-12 * (1 + trace);
-        inverse[i][i] = 1;
+        curvature[i][i] += 1e-12 * (noise + trace);
+        inverse[i][i] = noise;
     }
     solve_linear(std::move(curvature), inverse);
     std::vector<std::size_t> loose;
@@ -115,7 +110,7 @@ inline Calibration report(const Problem& problem, const Guide& guide, const Opti
     Calibration fit{optimum.model, LinearModel(space, optimum.at).is_stationary()};
     fit.bounds_reached =
         space.names(space.where([&](std::size_t i) { return space.is_held(point, i); }));
-    const bool can_lower = space.is_free(Space::reversion) || space.is_free(Space::first_height);
+    const bool can_lower = space.is_free(Space::reversion) || space.is_free(Space::first_group);
     std::string horizon_cause;
     if (can_lower && !space.times_at_limit(point).empty()) {
         horizon_cause = "the variance of ln(r + shift); a larger shift needs less variance";
@@ -125,9 +120,8 @@ inline Calibration report(const Problem& problem, const Guide& guide, const Opti
     if (!horizon_cause.empty()) {
         fit.bounds_reached.emplace_back("horizon");
     }
-    fit.undetermined = space.names(undetermined(guide, optimum.at), [&](std::size_t step) {
-        return space.is_unquoted(step) && space.is_free(Space::first_height);
-    });
+    fit.undetermined =
+        space.names(undetermined(guide, optimum.at), space.is_free(Space::first_group));
     for (std::size_t i = 0; i < problem.options.size(); ++i) {
         fit.table.push_back(table_row(problem.options, i, optimum.vols[i]));
         fit.residuals.push_back(optimum.vols[i] - problem.options[i].vol);

@@ -84,7 +84,7 @@ private:
                 return std::move(*found);
             }
         }
-        return begin_at(guesses().best());
+        return begin_at(guesses().best(0, guesses().shift_count()));
     }
 
     /// If the point gives the quotes no vols, the engine says why.
@@ -126,7 +126,7 @@ private:
             }
             try_from(at->point);
         }
-        const std::size_t count = guesses().shifts().size();
+        const std::size_t count = guesses().shift_count();
         for (std::size_t begin = 1; begin < count; begin += 6) {
             try_from(guesses().best(begin, std::min(begin + 6, count)));
         }

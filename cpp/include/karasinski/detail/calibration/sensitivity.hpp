@@ -41,7 +41,7 @@ public:
         std::vector<Vector> rows(space.size(), Vector(count));
         for (std::size_t i = 0; i < inner_.size(); ++i) {
             const std::size_t p = inner_[i];
-            const double unit = p < Space::first_height ? 1 : space.sigma_slope(at_.point[p]);
+            const double unit = p < Space::first_group ? 1 : space.sigma_slope(at_.point[p]);
             add_scaled<double>(rows[p].data(), unit * scale_[p], moves[i], count);
         }
         QuoteSensitivity out{rows[Space::reversion], {}, rows[Space::shift]};
@@ -123,15 +123,12 @@ private:
     Matrix conditions() {
         const std::size_t size = inner_.size();
         const Matrix rows = normals(at_.point);
-        const Matrix pulls = multipliers(rows);
+        const Matrix held = multipliers(rows);
+        const Matrix curvature = at_.curvature(inner_, scale_, at_.errors.size());
         Matrix system(size + rows.rows(), size + rows.rows());
         for (std::size_t i = 0; i < size; ++i) {
             const std::size_t p = inner_[i];
-            for (std::size_t j = 0; j < size; ++j) {
-                system[i][j] =
-                    scale_[p] * scale_[inner_[j]] *
-                    sum_of_products(at_.slopes[p], at_.slopes[inner_[j]], at_.errors.size());
-            }
+            std::copy_n(curvature[i], size, system[i]);
             // The ridge shares a move among parameters that the quotes cannot tell apart.
             system[i][i] += 1e-10 * system[i][i] + 1e-20;
             if (length(at_.errors) > 1e-7) {
@@ -139,8 +136,8 @@ private:
                 const Linearisation up = moved(p, step);
                 const Linearisation down = moved(p, -step);
                 const double per_step = scale_[p] / std::max(up.point[p] - down.point[p], 1e-100);
-                Vector change = gradient(up, pulls);
-                add_scaled<double>(change.data(), -1, gradient(down, pulls).data(), size);
+                Vector change = gradient(up, held);
+                add_scaled<double>(change.data(), -1, gradient(down, held).data(), size);
                 add_scaled<double>(system[i], per_step, change.data(), size);
             }
             for (std::size_t k = 0; k < rows.rows(); ++k) {

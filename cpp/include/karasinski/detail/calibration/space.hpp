@@ -18,6 +18,7 @@
 
 #include "karasinski/detail/calibration/problem.hpp"
 #include "karasinski/detail/math/least_squares.hpp"
+#include "karasinski/detail/math/roots.hpp"
 
 namespace karasinski::detail::calibration {
 
@@ -26,7 +27,7 @@ public:
     /// The positions of the coordinates in a point.
     static constexpr std::size_t reversion = 0;
     static constexpr std::size_t shift = 1;
-    static constexpr std::size_t first_height = 2;
+    static constexpr std::size_t first_group = 2;
     /// Derivatives treat a lower volatility as this one, because at zero they are infinite.
     static constexpr double least_volatility = 1e-5;
 
@@ -39,8 +40,8 @@ public:
         high_ = {settings.mean_reversion.high, settings.shift.high};
         for (std::size_t g = 0; g <= groups_.back(); ++g) {
             const Range range = settings.steps ? settings.steps->values()[g] : settings.volatility;
-            low_.push_back(height_of(range.low));
-            high_.push_back(height_of(range.high));
+            low_.push_back(coordinate_of(range.low));
+            high_.push_back(coordinate_of(range.high));
         }
         if (is_free(shift)) {
             const double least = clearance - std::ranges::min(problem.options.curve().forwards());
@@ -80,20 +81,18 @@ public:
 
     [[nodiscard]] std::size_t step_count() const { return groups_.size(); }
     [[nodiscard]] std::size_t coordinate_of_step(std::size_t k) const {
-        return first_height + groups_[k];
+        return first_group + groups_[k];
     }
-    /// Whether no quote expires in the step.
-    [[nodiscard]] bool is_unquoted(std::size_t step) const { return !quoted_[step]; }
 
-    [[nodiscard]] double height_of(double sigma) const {
+    [[nodiscard]] double coordinate_of(double sigma) const {
         return is_stepped() ? sigma * sigma : sigma;
     }
-    [[nodiscard]] double sigma_of(double height) const {
-        return is_stepped() ? std::sqrt(height) : height;
+    [[nodiscard]] double sigma_of(double coordinate) const {
+        return is_stepped() ? std::sqrt(coordinate) : coordinate;
     }
     /// The derivative of `sigma_of`.
-    [[nodiscard]] double sigma_slope(double height) const {
-        return is_stepped() ? 0.5 / std::max(std::sqrt(height), least_volatility) : 1;
+    [[nodiscard]] double sigma_slope(double coordinate) const {
+        return is_stepped() ? 0.5 / std::max(std::sqrt(coordinate), least_volatility) : 1;
     }
 
     /// The model's coordinates, which may be out of bounds.
@@ -103,7 +102,7 @@ public:
         for (std::size_t k = 0; k < step_count(); ++k) {
             if (quoted_[k]) {
                 point[coordinate_of_step(k)] =
-                    height_of(parameters.process.volatility(k > 0 ? knots_[k - 1] : 0));
+                    coordinate_of(parameters.process.volatility(k > 0 ? knots_[k - 1] : 0));
             }
         }
         return point;
@@ -119,10 +118,10 @@ public:
 
     /// What one unit of a coordinate changes.
     [[nodiscard]] spectral::Direction direction(const Vector& point, std::size_t i) const {
-        if (i < first_height) {
+        if (i < first_group) {
             return {i == reversion ? 1.0 : 0.0, i == shift ? 1.0 : 0.0};
         }
-        const auto steps = std::ranges::equal_range(groups_, i - first_height);
+        const auto steps = std::ranges::equal_range(groups_, i - first_group);
         const auto first = static_cast<std::size_t>(steps.begin() - groups_.begin());
         const std::size_t last = first + steps.size() - 1;
         return {.variance = is_stepped() ? 1 : 2 * std::max(point[i], least_volatility),
@@ -132,20 +131,20 @@ public:
 
     /// A change in each coordinate that would alter the model beyond recognition.
     [[nodiscard]] Vector scale(const Vector& point) const override {
-        const double mean = std::reduce(point.begin() + first_height, point.end()) /
-                            static_cast<double>(size() - first_height);
+        const double mean = std::reduce(point.begin() + first_group, point.end()) /
+                            static_cast<double>(size() - first_group);
         Vector out{0.1 + std::abs(point[reversion]) / 2, 0.05 + point[shift]};
-        out.resize(size(), (is_stepped() ? 2 : 1) * std::max(mean, height_of(1e-3)));
+        out.resize(size(), (is_stepped() ? 2 : 1) * std::max(mean, coordinate_of(1e-3)));
         return out;
     }
 
     /// Quotes roughly fix σ times the shifted rate, so a step in the shift bends to keep that.
     [[nodiscard]] Vector reach(const Vector& from, Vector target) const override {
         const double rise = shifted_rate(target[shift]) / shifted_rate(from[shift]);
-        for (std::size_t i = first_height; rise != 1 && i < size(); ++i) {
+        for (std::size_t i = first_group; rise != 1 && i < size(); ++i) {
             if (low_[i] < target[i] && target[i] < high_[i]) {
                 const double aside = target[i] + from[i] * (is_stepped() ? 2 : 1) * (rise - 1);
-                target[i] = aside > 0 ? aside / height_of(rise) : target[i];
+                target[i] = aside > 0 ? aside / coordinate_of(rise) : target[i];
             }
         }
         return nearest(std::move(target));
@@ -158,7 +157,7 @@ public:
         }
         // The variance is lowered by the volatility if that can do it, and else by the reversion.
         move_until_allowed(point, [&](Vector& moved, double share) {
-            for (std::size_t i = first_height; i < size(); ++i) {
+            for (std::size_t i = first_group; i < size(); ++i) {
                 moved[i] = std::max(moved[i] * std::pow(1 - share, 8), low_[i]);
             }
         });
@@ -191,16 +190,15 @@ public:
         const double variance = process.variance(0, time);
         Limit limit{Vector(size()), std::max(std::log(most_variance / variance), 0.0)};
         limit.normal[reversion] = process.variance_slope(0, time) / variance;
-        for (std::size_t i = first_height; i < size(); ++i) {
+        for (std::size_t i = first_group; i < size(); ++i) {
             limit.normal[i] = direction(point, i).added_variance(process, 0, time) / variance;
         }
         return limit;
     }
 
     /// The names of the coordinates' parameters, and of the other steps for which `also` holds.
-    template <class Also>
     [[nodiscard]] std::vector<std::string> names(const std::vector<std::size_t>& chosen,
-                                                 const Also& also) const {
+                                                 bool with_unquoted = false) const {
         std::vector<std::string> out;
         for (const auto& [i, name] : {std::pair(reversion, "mean_reversion"), {shift, "shift"}}) {
             if (std::ranges::binary_search(chosen, i)) {
@@ -208,15 +206,12 @@ public:
             }
         }
         for (std::size_t k = 0; k < step_count(); ++k) {
-            if (std::ranges::binary_search(chosen, coordinate_of_step(k)) || also(k)) {
+            if (std::ranges::binary_search(chosen, coordinate_of_step(k)) ||
+                (with_unquoted && !quoted_[k])) {
                 out.push_back("volatility" + (knots_.empty() ? "" : '[' + std::to_string(k) + ']'));
             }
         }
         return out;
-    }
-
-    [[nodiscard]] std::vector<std::string> names(const std::vector<std::size_t>& chosen) const {
-        return names(chosen, [](std::size_t) { return false; });
     }
 
 private:
@@ -275,14 +270,16 @@ private:
         if (times_above(point, most_variance).empty()) {
             return;
         }
-        double too_little = 0;
+        // The move must end on the allowed side of the root, so it takes the last share that was.
         double enough = 1;
-        for (int halving = 0; halving < 50; ++halving) {
-            const double share = (too_little + enough) / 2;
+        const auto try_share = [&](double share) {
             Vector moved = point;
             move(moved, share);
-            (times_above(moved, most_variance).empty() ? enough : too_little) = share;
-        }
+            const bool allowed = times_above(moved, most_variance).empty();
+            enough = allowed ? share : enough;
+            return Trial{allowed ? -1.0 : 1.0};
+        };
+        find_root(0, 1, 0.5, try_share, 50);
         move(point, enough);
     }
 

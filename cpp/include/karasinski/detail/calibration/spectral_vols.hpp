@@ -8,12 +8,14 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <numeric>
 #include <optional>
+#include <span>
 #include <vector>
 
-#include "karasinski/detail/calibration/estimator.hpp"
+#include "karasinski/detail/calibration/space.hpp"
 
 namespace karasinski::detail::calibration {
 
@@ -42,7 +44,7 @@ inline std::optional<spectral::Resolution> resolution_for(const QuotedOptions& o
     return spectral::Resolution{order, spacing};
 }
 
-class SpectralVols final : public Estimator {
+class SpectralVols {
 public:
     SpectralVols(const QuotedOptions& options, const Space& space,
                  const spectral::Resolution& resolution)
@@ -51,7 +53,7 @@ public:
 
     [[nodiscard]] const spectral::Resolution& resolution() const { return resolution_; }
 
-    std::optional<Vector> vols(const Vector& point, Pulse& pulse) override {
+    std::optional<Vector> vols(const Vector& point, Pulse& pulse) {
         const Parameters at = space_->parameters(point, Space::least_volatility);
         if (!plan_ || plan_->shift != at.shift) {
             plan_ = std::make_unique<spectral::Plan>(options_->curve(), options_->claims(),
@@ -83,7 +85,7 @@ public:
         return std::ranges::all_of(moving_, is_finite) ? std::optional(out) : std::nullopt;
     }
 
-    Matrix slopes() override { return slopes_; }
+    [[nodiscard]] const Matrix& slopes() const { return slopes_; }
 
 private:
     using Anchor = TimeValues::Anchor;
@@ -152,18 +154,18 @@ private:
     /// Outward from `last`. Its s is zero if the solver cannot resolve that depth.
     MovingAnchor find_anchor(const Quotable& q, double edge, double depth, Anchor last) {
         MovingAnchor out{{}, Vector(moving_.size()), Vector(moving_.size())};
-        // Newton's method. `smile` is the slope of ln s in x, and `reach` that of x in ln s.
+        // Newton's method. `smile` is the slope of ln s in x, and `x_by_log_s` that of x in ln s.
         double x = last.x_at(depth);
         double smile = 0;
-        double reach = 0;
+        double x_by_log_s = 0;
         for (int pass = 0; pass < 3; ++pass) {
             last = anchor_at(q, edge, x, pass == 2 ? out.s_slopes.data() : nullptr);
             smile = std::log(last.s / anchor_at(q, edge, 0.999 * x).s) / (0.001 * x);
-            reach = (depth + last.s) * last.s;
-            if (!(last.s > 0 && std::abs(reach * smile) < 100 && reach * smile < 0.9)) {
+            x_by_log_s = (depth + last.s) * last.s;
+            if (!(last.s > 0 && std::abs(x_by_log_s * smile) < 100 && x_by_log_s * smile < 0.9)) {
                 return out;
             }
-            x += (last.x_at(depth) - x) / (1 - reach * smile);
+            x += (last.x_at(depth) - x) / (1 - x_by_log_s * smile);
         }
         out.at = last;
         const Partials by = partials(q, edge, strike_from(edge, q, last.x), last.s);
@@ -171,8 +173,8 @@ private:
             const double shift = directions_[p].shift;
             const double at_same_x = (out.s_slopes[p] - shift * by.by_shift) / by.by_deviation -
                                      smile * shift * by.x_by_shift;
-            out.s_slopes[p] = at_same_x / (1 - reach * smile);
-            out.x_slopes[p] = reach * out.s_slopes[p];
+            out.s_slopes[p] = at_same_x / (1 - x_by_log_s * smile);
+            out.x_slopes[p] = x_by_log_s * out.s_slopes[p];
         }
         return out;
     }

@@ -21,8 +21,6 @@ using Vector = std::vector<double>;
 struct Limit {
     Vector normal;
     double room = 0;
-
-    [[nodiscard]] bool is_met() const { return room < 1e-4; }
 };
 
 /// ½ stepᵀ `curvature` step + `gradient` · step, and where a step may end. A step of zero may.
@@ -36,33 +34,8 @@ struct Quadratic {
 
 class BoundedStep {
 public:
-    /// `damping` is added to the diagonal of the curvature.
-    static Vector solve(const Quadratic& problem, const Vector& damping) {
-        BoundedStep step(problem, damping);
-        std::size_t fewest = step.held_.size() + 1;
-        int patience = 0;
-        for (std::size_t round = 0; round < 20 + 2 * step.held_.size(); ++round) {
-            step.solve_as_held();
-            const auto wrong = step.wrong_guesses();
-            if (wrong.empty()) {
-                break;
-            }
-            patience = wrong.size() < fewest ? 3 : patience - 1;
-            fewest = std::min(fewest, wrong.size());
-            for (std::size_t k = patience > 0 ? 0 : wrong.size() - 1; k < wrong.size(); ++k) {
-                step.held_[wrong[k].first] = wrong[k].second;
-            }
-        }
-        step.unknowns_.resize(step.size_);
-        for (std::size_t i = 0; i < step.size_; ++i) {
-            step.unknowns_[i] = std::clamp(step.unknowns_[i], problem.low[i], problem.high[i]);
-        }
-        return std::move(step.unknowns_);
-    }
-
-private:
-    enum class Held : std::uint8_t { no, low, high };
-
+    /// `damping` is added to the diagonal of the curvature. Both arguments must outlive this
+    /// object.
     BoundedStep(const Quadratic& problem, const Vector& damping)
         : problem_(&problem), damping_(&damping), size_(problem.gradient.size()),
           held_(size_ + problem.limits.size(), Held::no) {
@@ -74,6 +47,36 @@ private:
             }
         }
     }
+
+    Vector solve() {
+        std::size_t fewest = held_.size() + 1;
+        int patience = 0;
+        for (std::size_t round = 0; round < 20 + 2 * held_.size(); ++round) {
+            solve_as_held();
+            std::vector<std::pair<std::size_t, Held>> wrong;
+            for (std::size_t i = 0; i < held_.size(); ++i) {
+                if (const Held better = better_guess(i); better != held_[i]) {
+                    wrong.emplace_back(i, better);
+                }
+            }
+            if (wrong.empty()) {
+                break;
+            }
+            patience = wrong.size() < fewest ? 3 : patience - 1;
+            fewest = std::min(fewest, wrong.size());
+            for (std::size_t k = patience > 0 ? 0 : wrong.size() - 1; k < wrong.size(); ++k) {
+                held_[wrong[k].first] = wrong[k].second;
+            }
+        }
+        unknowns_.resize(size_);
+        for (std::size_t i = 0; i < size_; ++i) {
+            unknowns_[i] = std::clamp(unknowns_[i], problem_->low[i], problem_->high[i]);
+        }
+        return std::move(unknowns_);
+    }
+
+private:
+    enum class Held : std::uint8_t { no, low, high };
 
     /// The conditions for an optimum are a symmetric system in the step and the limits'
     /// multipliers.
@@ -130,16 +133,6 @@ private:
         }
         const bool pulled_inside = (held_[i] == Held::low ? miss(i) : -miss(i)) < 0;
         return pulled_inside && problem_->low[i] < problem_->high[i] ? Held::no : held_[i];
-    }
-
-    [[nodiscard]] std::vector<std::pair<std::size_t, Held>> wrong_guesses() const {
-        std::vector<std::pair<std::size_t, Held>> wrong;
-        for (std::size_t i = 0; i < held_.size(); ++i) {
-            if (const Held better = better_guess(i); better != held_[i]) {
-                wrong.emplace_back(i, better);
-            }
-        }
-        return wrong;
     }
 
     const Quadratic* problem_;

@@ -44,13 +44,19 @@ struct Linearisation {
     Vector errors;
     Matrix slopes;
 
-    /// The change of the errors over a step, to first order.
-    [[nodiscard]] Vector change(const Vector& step) const {
-        Vector sum(errors.size());
-        for (std::size_t i = 0; i < step.size(); ++i) {
-            add_scaled<double>(sum.data(), step[i], slopes[i], sum.size());
+    /// The Gauss-Newton curvature in the `chosen` coordinates, each counted in units of its
+    /// `scale`. Only the first `count` errors are included.
+    [[nodiscard]] Matrix curvature(const std::vector<std::size_t>& chosen, const Vector& scale,
+                                   std::size_t count) const {
+        Matrix out(chosen.size(), chosen.size());
+        for (std::size_t i = 0; i < chosen.size(); ++i) {
+            for (std::size_t j = 0; j <= i; ++j) {
+                out[i][j] = out[j][i] =
+                    scale[chosen[i]] * scale[chosen[j]] *
+                    sum_of_products(slopes[chosen[i]], slopes[chosen[j]], count);
+            }
         }
-        return sum;
+        return out;
     }
 };
 
@@ -62,17 +68,15 @@ public:
         // Coordinates are counted in their scales, so that damping treats them alike.
         const std::size_t size = scale_.size();
         const std::size_t count = at.errors.size();
-        problem_.curvature.reset(size, size);
+        std::vector<std::size_t> all(size);
+        std::iota(all.begin(), all.end(), 0);
+        problem_.curvature = at.curvature(all, scale_, count);
         problem_.limits = region.limits(at.point);
         for (std::size_t i = 0; i < size; ++i) {
             problem_.gradient.push_back(scale_[i] *
                                         sum_of_products(at.slopes[i], at.errors.data(), count));
             problem_.low.push_back((region.low()[i] - at.point[i]) / scale_[i]);
             problem_.high.push_back((region.high()[i] - at.point[i]) / scale_[i]);
-            for (std::size_t j = 0; j <= i; ++j) {
-                problem_.curvature[i][j] = problem_.curvature[j][i] =
-                    scale_[i] * scale_[j] * sum_of_products(at.slopes[i], at.slopes[j], count);
-            }
             for (Limit& limit : problem_.limits) {
                 limit.normal[i] *= scale_[i];
             }
@@ -94,16 +98,16 @@ public:
         for (std::size_t i = 0; i < diagonal.size(); ++i) {
             diagonal[i] = 1e-20 + damping + share * problem_.curvature[i][i];
         }
-        Vector move = BoundedStep::solve(problem_, diagonal);
-        Step out{at_->point, {}};
+        const Vector move = BoundedStep(problem_, diagonal).solve();
+        Step out{at_->point, Vector(at_->errors.size())};
         for (std::size_t i = 0; i < move.size(); ++i) {
             out.size = std::max(std::abs(move[i]), out.size);
             out.target[i] = move[i] <= problem_.low[i]    ? region_->low()[i]
                             : move[i] >= problem_.high[i] ? region_->high()[i]
                                                           : out.target[i] + move[i] * scale_[i];
-            move[i] *= scale_[i];
+            add_scaled<double>(out.errors.data(), move[i] * scale_[i], at_->slopes[i],
+                               out.errors.size());
         }
-        out.errors = at_->change(move);
         out.change = length(out.errors);
         add_scaled<double>(out.errors.data(), 1, at_->errors.data(), out.errors.size());
         return out;
@@ -118,7 +122,8 @@ public:
             local.problem_.low[i] = problem_.low[i] == 0 ? 0 : -1e100;
             local.problem_.high[i] = problem_.high[i] == 0 ? 0 : 1e100;
         }
-        std::erase_if(local.problem_.limits, [](const Limit& limit) { return !limit.is_met(); });
+        std::erase_if(local.problem_.limits,
+                      [](const Limit& limit) { return !(limit.room < 1e-4); });
         return local.step(0, 1).change <= 0.005 * length(at_->errors) + 1e-5;
     }
 
@@ -143,9 +148,9 @@ struct Precision {
 /// - `errors(point)` gives an optional `Vector`, which is empty where there are none.
 /// - `slopes(point)` is only called for the last point whose errors were asked for.
 /// - `go_on(point)` may end the search after any step.
-template <class Errors, class Slopes, class GoOn>
-void minimise(const Region& region, Linearisation& at, Precision precision, const Errors& errors,
-              const Slopes& slopes, const GoOn& go_on) {
+template <class Function, class GoOn>
+void minimise(const Region& region, Linearisation& at, Precision precision, Function& function,
+              const GoOn& go_on) {
     constexpr int most_trials = 200;
     double radius = 1;
     double damping = 0;
@@ -174,13 +179,13 @@ void minimise(const Region& region, Linearisation& at, Precision precision, cons
                 return;
             }
             Vector point = region.reach(at.point, step.target);
-            std::optional<Vector> found = errors(point);
+            std::optional<Vector> found = function.errors(point);
             const double kept = found ? (before - std::pow(length(*found), 2)) / promised : 0;
             radius = kept > 0.7   ? std::clamp(3 * step.size, radius, 1.0)
                      : kept > 0.3 ? radius
                                   : 0.4 * step.size;
             if (found && kept > 0) {
-                Matrix fresh = slopes(point);
+                Matrix fresh = function.slopes(point);
                 at = {std::move(point), std::move(*found), std::move(fresh)};
                 moved = true;
             }

@@ -24,7 +24,7 @@ class Chain {
 public:
     explicit Chain(const Plan& plan)
         : stops_(plan.stops), basis_(&HermiteBasis::of(plan.resolution.order)),
-          order_(plan.resolution.order), links_(stops_.size()), rates_(stops_.size(), order_),
+          order_(plan.resolution.order), at_stops_(stops_.size()), rates_(stops_.size(), order_),
           factors_(stops_.size(), order_), transition_(order_, order_) {}
 
     /// The numbers in a jet.
@@ -39,7 +39,7 @@ public:
     /// Sets the deviations and the correlations. The discounts are then fitted, stop by stop.
     void reset(const Process& process, double shift, std::span<const Direction> directions) {
         count_ = directions.size();
-        level_ = 1;
+        ratio_ = 1;
         slopes_.assign(stops_.size() * count_, {});
         double variance = 0;
         std::vector<double> changes(count_);
@@ -49,8 +49,8 @@ public:
             const double decay = process.decay(start, end);
             const double carried = variance * decay * decay;
             variance = carried + process.variance(start, end);
-            links_[j] = {std::sqrt(variance), std::sqrt(carried / variance),
-                         stops_[j].integral + shift * stops_[j].years};
+            at_stops_[j] = {std::sqrt(variance), std::sqrt(carried / variance),
+                            stops_[j].integral + shift * stops_[j].years};
             for (std::size_t p = 0; p < count_; ++p) {
                 const Direction& along = directions[p];
                 changes[p] *= decay * decay;
@@ -75,7 +75,7 @@ public:
         double power = 1;
         for (std::size_t k = 0; k < order_; ++k) {
             powers[k] = power;
-            power = power > 1e-30 ? power * links_[j].correlation : 0;
+            power = power > 1e-30 ? power * at_stops_[j].correlation : 0;
         }
         // The matrix is the same with both its rows and its columns reversed.
         Row weights{};
@@ -109,8 +109,8 @@ public:
         const double* z = basis_->rule.nodes.data();
         double* rates = rates_[j];
         double* factors = factors_[j];
-        const V deviation(links_[j].deviation);
-        const double integral = links_[j].integral;
+        const V deviation(at_stops_[j].deviation);
+        const double integral = at_stops_[j].integral;
         alignas(64) Row masses{};
         alignas(64) Row kept{};
         transform<V>(masses.data(), order_, std::multiplies(), bridge, roots);
@@ -120,8 +120,8 @@ public:
         double applied = 1 / integral;
         double leverage = 0;
         double mean = 0;
-        const auto newton = [&](double level) {
-            const double scale = level / std::exchange(applied, level);
+        const auto newton = [&](double ratio) {
+            const double scale = ratio / std::exchange(applied, ratio);
             transform<V>(rates, order_, [=](V x) { return x * V(scale); }, rates);
             transform<V>(
                 factors, order_,
@@ -132,16 +132,16 @@ public:
             const double excess = std::log(mean);
             const double step =
                 -std::log1p(-excess / integral) * (integral - excess) * mean / leverage;
-            return Trial{step, level * std::expm1(std::clamp(step, -5.0, 5.0)),
+            return Trial{step, ratio * std::expm1(std::clamp(step, -5.0, 5.0)),
                          std::abs(step) < 1e-7 || std::abs(mean - 1) < 1e-15};
         };
-        if (!find_root(0, no_limit, level_, newton, 30).found || !(leverage > 0)) {
+        if (!find_root(0, no_limit, ratio_, newton, 30).found || !(leverage > 0)) {
             return false;
         }
-        level_ = applied;
+        ratio_ = applied;
         add_scaled<V>(factors, (1 - mean) / leverage, kept.data(), order_);
         transform<V>(kept.data(), order_, std::multiplies(), kept.data(), z);
-        const double tilt = links_[j].deviation * dot<V>(masses.data(), kept.data(), order_);
+        const double tilt = at_stops_[j].deviation * dot<V>(masses.data(), kept.data(), order_);
         transform<V>(kept.data(), order_, std::multiplies(), factors, roots);
         for (std::size_t p = 0; p < count_; ++p) {
             Slope& slope = slopes_[j * count_ + p];
@@ -155,7 +155,7 @@ public:
         transform<V>(jet, order_, std::multiplies(), jet, factors_[j]);
         for (std::size_t p = 0; p < count_; ++p) {
             const Slope& slope = slopes_[j * count_ + p];
-            const V widening(slope.deviation * links_[j].deviation);
+            const V widening(slope.deviation * at_stops_[j].deviation);
             const V level(slope.level);
             const V integral(slope.integral);
             double* row = jet + (p + 1) * order_;
@@ -172,7 +172,7 @@ public:
 private:
     using Row = std::array<double, HermiteBasis::most>;
 
-    struct Link {
+    struct AtStop {
         /// Of y at the stop, and between y there and at the stop before.
         double deviation = 0;
         double correlation = 0;
@@ -192,7 +192,7 @@ private:
     const HermiteBasis* basis_;
     std::size_t order_;
     std::size_t count_ = 0;
-    std::vector<Link> links_;
+    std::vector<AtStop> at_stops_;
     std::vector<Slope> slopes_;
     /// For each stop and node: the short rate plus the shift, times the stop's years; its discount.
     Matrix rates_;
@@ -203,7 +203,7 @@ private:
     alignas(64) Row moved_{};
     alignas(64) Row by_degree_{};
     /// At the last stop that was fitted: r̄ over the forward rate plus the shift.
-    double level_ = 1;
+    double ratio_ = 1;
 };
 
 }  // namespace karasinski::detail::spectral

@@ -124,7 +124,7 @@ private:
     /// Options are less sensitive to the details of dates long after their expiries.
     void place_bonds(const Curve& curve, double last_expiry, double maturity) {
         double time = 0;
-        for (std::size_t beyond = 0; beyond<stencil; beyond += time> maturity ? 1 : 0) {
+        while (bonds.size() < stencil || bonds[bonds.size() - stencil].maturity <= maturity) {
             time += resolution.spacing * (time < last_expiry + 10 ? 1 : 2);
             bonds.push_back({time, time});
             logs_.push_back(curve.log_discount(time));

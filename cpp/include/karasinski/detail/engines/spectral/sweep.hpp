@@ -36,25 +36,23 @@ public:
 
     double option(double strike, double sign, double* slopes) override {
         const std::size_t size = basis_->states->size();
-        AtStates& flows = flow_values_;
-        AtStates& payoff = payoff_;
-        AtStates& weights = weights_;
         transform<V>(
-            flows.data(), size,
+            flows_.data(), size,
             [=](V amount, V unit) { return V(sign) * simd::fma(V(strike), unit, amount); },
             part_values_[0].data(), part_values_[1].data());
-        transform<V>(payoff.data(), size, std::multiplies(), flows.data(), bridge_values_.data());
-        weigh_exercise(flows, weights);
-        const double value = dot<V>(payoff.data(), weights.data(), size);
+        transform<V>(payoff_.data(), size, std::multiplies(), flows_.data(), bridge_values_.data());
+        weigh_exercise();
+        const double value = dot<V>(payoff_.data(), weights_.data(), size);
         if (slopes == nullptr) {
             return value;
         }
         alignas(64) AtNodes on_flows{};
         alignas(64) AtNodes on_bridge{};
-        transform<V>(payoff.data(), size, std::multiplies(), weights.data(), bridge_values_.data());
-        combine<V>(payoff.data(), size, basis_->from_states, on_flows.data());
-        transform<V>(payoff.data(), size, std::multiplies(), weights.data(), flows.data());
-        combine<V>(payoff.data(), size, basis_->from_states, on_bridge.data());
+        transform<V>(payoff_.data(), size, std::multiplies(), weights_.data(),
+                     bridge_values_.data());
+        combine<V>(payoff_.data(), size, basis_->from_states, on_flows.data());
+        transform<V>(payoff_.data(), size, std::multiplies(), weights_.data(), flows_.data());
+        combine<V>(payoff_.data(), size, basis_->from_states, on_bridge.data());
         for (std::size_t p = 0; p < directions_.size(); ++p) {
             const std::size_t at = (p + 1) * order_;
             slopes[p] = sign * (dot<V>(on_flows.data(), parts_[0] + at, order_) +
@@ -148,31 +146,31 @@ private:
 
     /// The weights of the integral over the states where `flows` is positive. The boundary is
     /// looked for from the middle, where the series is most accurate.
-    void weigh_exercise(const AtStates& flows, AtStates& weights) const {
+    void weigh_exercise() {
         const States& states = *basis_->states;
         const std::size_t size = states.size();
-        const double direction = dot<V>(flows.data(), states.moment(), size) > 0 ? 1 : -1;
+        const double direction = dot<V>(flows_.data(), states.moment(), size) > 0 ? 1 : -1;
         std::size_t above = size / 2;
-        while (above < size && direction * flows[above] <= 0) {
+        while (above < size && direction * flows_[above] <= 0) {
             ++above;
         }
-        while (above > 0 && direction * flows[above - 1] > 0) {
+        while (above > 0 && direction * flows_[above - 1] > 0) {
             --above;
         }
         if (above == size) {
-            weights.fill(0);
+            weights_.fill(0);
         } else if (above == 0) {
-            std::copy_n(states.mean(), size, weights.begin());
+            std::copy_n(states.mean(), size, weights_.begin());
         } else {
-            std::copy_n(states.above(above), size, weights.begin());
-            const double* stencil = &flows[states.stencil_start(above - 1)];
-            const tables::States::Rise<double> rise(
-                [&](std::size_t k) { return direction * stencil[k]; },
-                states.end_in_stencil(above - 1), flows[above] / (flows[above] - flows[above - 1]));
-            states.add_weights(above - 1, rise.share, weights.data());
+            std::copy_n(states.above(above), size, weights_.begin());
+            const double* stencil = &flows_[states.stencil_start(above - 1)];
+            const States::Rise<double> rise([&](std::size_t k) { return direction * stencil[k]; },
+                                            states.end_in_stencil(above - 1),
+                                            flows_[above] / (flows_[above] - flows_[above - 1]));
+            states.add_weights(above - 1, rise.share, weights_.data());
         }
         if (direction < 0) {
-            transform<V>(weights.data(), size, std::minus(), states.mean(), weights.data());
+            transform<V>(weights_.data(), size, std::minus(), states.mean(), weights_.data());
         }
     }
 
@@ -188,7 +186,7 @@ private:
     const double* bridge_ = nullptr;
     /// At the states: the bridge, the flows at the last strike, and their two parts.
     alignas(64) AtStates bridge_values_{};
-    alignas(64) AtStates flow_values_{};
+    alignas(64) AtStates flows_{};
     alignas(64) std::array<AtStates, 2> part_values_{};
     /// Room for `option` to work in.
     alignas(64) AtStates payoff_{};

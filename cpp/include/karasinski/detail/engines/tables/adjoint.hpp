@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <vector>
 
@@ -36,24 +37,24 @@ public:
         if (!(reading.error <= most_error)) {
             return false;
         }
-        which_ = reading.shelf;
-        shelf_ = &library_->shelf(which_);
-        kept_ = &shelf_->slopes.get([&] { return Kept(shelf_->panels.size()); });
+        which_ = reading.table_set;
+        set_ = &library_->table_set(which_);
+        cache_ = &set_->derivatives.get([&] { return Cache(set_->panels.size()); });
         pulse_ = &pulse;
         const Table& table = library_->table(which_, reading.first, pulse);
         // The probability of the states above the root.
         double upper = reading.state == 0 ? 1 : 0;
         const double side = claim.sign * reading.direction;
         if (reading.state > 0 && reading.state < table.states->size()) {
-            if (!covers(reading)) {
+            if (!resolves_pillars(reading)) {
                 return false;
             }
-            terms_ = shelf_->panels[reading.first].expiry_terms(claim.origin);
+            terms_ = set_->panels[reading.first].expiry_terms(claim.origin);
             variance_ = dynamics_->variance(claim.origin);
             upper = weigh_states(reading, table);
             differentiate(reading, table);
-            if (!(doubt_ * caution(shelf_->panels[reading.last]) <=
-                  most_doubt * reading.slope * reading.density)) {
+            if (!(slope_error_ * caution(set_->panels[reading.last]) <=
+                  most_slope_error * reading.slope * reading.density)) {
                 return false;
             }
             const double weight = claim.weight * reading.direction;
@@ -69,9 +70,9 @@ public:
 
 private:
     /// The most error in volatility with which the derivatives are within 0.2%; and likewise the
-    /// most `doubt_`, as a share of the reading's slope times its density.
+    /// most `slope_error_`, as a share of the reading's slope times its density.
     static constexpr double most_error = 1e-4;
-    static constexpr double most_doubt = 8e-4;
+    static constexpr double most_slope_error = 8e-4;
     /// A function of a basis is not perturbed if it adds less than this share of the same.
     static constexpr double negligible = 1e-5;
     static constexpr std::size_t w = simd::width<V>;
@@ -80,41 +81,41 @@ private:
     /// Weights on a panel's columns, or on the constant and a basis.
     using Weights = std::array<double, padded(node_count + Basis::most + 1)>;
 
-    struct Kept : Opaque {
+    struct Cache : Opaque {
         std::vector<Lazy<Response>> responses;
         std::vector<Lazy<Matrix>> transfers;
         std::vector<Lazy<Matrix>> tables;
 
-        explicit Kept(std::size_t size) : responses(size), transfers(size), tables(size) {}
+        explicit Cache(std::size_t size) : responses(size), transfers(size), tables(size) {}
     };
 
     const Basis& basis(std::size_t k) { return library_->basis(which_, k, *pulse_); }
 
     const Response& response(std::size_t k) {
-        return kept_->responses[k].get([&] {
+        return cache_->responses[k].get([&] {
             const Response* before = k > 0 ? &response(k - 1) : nullptr;
             (*pulse_)();
-            return response_builder_.build(shelf_->panels[k], before);
+            return response_builder_.build(set_->panels[k], before);
         });
     }
 
     const Matrix& transfer(std::size_t k) {
-        return kept_->transfers[k].get([&] {
+        return cache_->transfers[k].get([&] {
             (*pulse_)();
-            return tangent_builder_.transfer(shelf_->panels[k], basis(k), basis(k + 1));
+            return tangent_builder_.transfer(set_->panels[k], basis(k), basis(k + 1));
         });
     }
 
     const Matrix& tangents(std::size_t k) {
-        return kept_->tables[k].get([&] {
-            return tangent_builder_.table(shelf_->panels[k], basis(k + 1), response(k).bridges);
+        return cache_->tables[k].get([&] {
+            return tangent_builder_.table(set_->panels[k], basis(k + 1), response(k).bridges);
         });
     }
 
     /// The perturbations are too smooth to tell apart the pillars inside one panel.
-    [[nodiscard]] bool covers(const Reading& reading) const {
+    [[nodiscard]] bool resolves_pillars(const Reading& reading) const {
         for (std::size_t k = 0; k <= reading.last; ++k) {
-            if (shelf_->panels[k].spans_pillars) {
+            if (set_->panels[k].spans_pillars) {
                 return false;
             }
         }
@@ -141,10 +142,10 @@ private:
         return share;
     }
 
-    /// Sets `slopes_`, `timed_value_` and `doubt_`, for the flows' value under `region_`.
+    /// Sets `slopes_`, `timed_value_` and `slope_error_`, for the flows' value under `region_`.
     void differentiate(const Reading& reading, const Table& table) {
         slopes_.fill(0);
-        doubt_ = 0;
+        slope_error_ = 0;
         carry_flows_back(reading);
         // What μ gives each of a panel's columns.
         Weights columns{};
@@ -153,7 +154,8 @@ private:
             columns[c] = integral(table, c);
         }
         timed_value_ = timed_value(reading, reading.first, columns);
-        perturb_to_panel_end(reading.first, leading(reading, reading.first, count), table);
+        perturb_to_panel_end(reading.first, columns_to_perturb(reading, reading.first, count),
+                             table);
         for (std::size_t k = reading.first + 1; k <= reading.last; ++k) {
             const Matrix& matrix = basis(k).transfer;
             const std::size_t rank = matrix.columns() - 1;
@@ -165,19 +167,19 @@ private:
                 columns[c] = dot<V>(matrix[c], masses.data(), part);
             }
             timed_value_ += timed_value(reading, k, columns);
-            combine<V>(flows_[k].data(), leading(reading, k, rows), transfer(k), row_.data());
-            add_effects(
-                k, [&](std::size_t p) { return dot<V>(&row_[p * part], masses.data(), part); });
+            combine<V>(flows_[k].data(), columns_to_perturb(reading, k, rows), transfer(k),
+                       row_.data());
+            add_effects(k, masses.data(), part);
             // The basis was chosen for the bonds, and may not span their derivatives. Its last
             // terms show how far it is from that.
             for (std::size_t r = std::max<std::size_t>(rank, 2) - 1; r <= rank; ++r) {
-                doubt_ += std::abs(row_[r] * masses[r]);
+                slope_error_ += std::abs(row_[r] * masses[r]);
             }
         }
     }
 
     /// How many of the first `count` columns of panel k are worth perturbing.
-    std::size_t leading(const Reading& reading, std::size_t k, std::size_t count) {
+    std::size_t columns_to_perturb(const Reading& reading, std::size_t k, std::size_t count) {
         const std::vector<double>& sizes = basis(k + 1).sizes;
         while (count > node_count &&
                std::abs(flows_[k][count - 1]) * sizes[count - 1 - node_count] <
@@ -211,8 +213,7 @@ private:
             weigh_column<V>(flows_[k][c], terms_, &weights_[first_row(c)]);
         }
         combine<V>(weights_.data(), first_row(columns), tangents(k), row_.data());
-        add_effects(k,
-                    [&](std::size_t p) { return dot<V>(&row_[p * size], region_.data(), size); });
+        add_effects(k, region_.data(), size);
         const double* value = &row_[perturbation::count * size];
         for (std::size_t d = 0; d < node_count; ++d) {
             transform<V>(
@@ -224,11 +225,10 @@ private:
     }
 
     /// `slope(p)` is the derivative in perturbation p of panel k.
-    template <class Slope>
-    void add_effects(std::size_t k, const Slope& slope) {
+    void add_effects(std::size_t k, const double* weights, std::size_t size) {
         std::array<double, perturbation::count> slopes;
         for (std::size_t p = 0; p < slopes.size(); ++p) {
-            slopes[p] = slope(p);
+            slopes[p] = dot<V>(&row_[p * size], weights, size);
         }
         add_slopes(slopes.data(), response(k).effects);
     }
@@ -242,7 +242,7 @@ private:
     /// of the curve, time is linear in the maturity clock.
     [[nodiscard]] double timed_value(const Reading& reading, std::size_t k,
                                      const Weights& masses) const {
-        const Panel& panel = shelf_->panels[k];
+        const Panel& panel = set_->panels[k];
         const Terms& sums = reading.sums[k - reading.first];
         double total = 0;
         for (std::size_t m = 0; m < node_count; ++m) {
@@ -260,15 +260,15 @@ private:
 
     // For one claim.
     std::size_t which_ = 0;
-    const Shelf* shelf_ = nullptr;
-    const Kept* kept_ = nullptr;
+    const TableSet* set_ = nullptr;
+    const Cache* cache_ = nullptr;
     Pulse* pulse_ = nullptr;
     /// Of the expiry.
     Terms terms_{};
     double variance_ = 0;
     double timed_value_ = 0;
     /// An estimate of the error in the derivative in a proportional move of r̄.
-    double doubt_ = 0;
+    double slope_error_ = 0;
     std::vector<Weights> flows_ = std::vector<Weights>(Panels::most);
     alignas(64) std::array<double, States::most> region_{};
     alignas(64) std::array<double, most_inputs> slopes_{};

@@ -15,7 +15,6 @@
 #include <cmath>
 #include <cstddef>
 #include <numeric>
-#include <ranges>
 #include <utility>
 #include <vector>
 
@@ -48,11 +47,6 @@ struct Basis {
     [[nodiscard]] const double* metric() const { return weights[1]; }
 };
 
-/// The column that continues the next panel's constant (0) or one of its functions (1, 2, ...).
-constexpr std::size_t column_of(std::size_t carried) {
-    return carried == 0 ? 0 : node_count - 1 + carried;
-}
-
 /// What a bond that matures at `node` starts at, so that all of a panel's bonds are in units of the
 /// discount factor to its end.
 inline double face_value(const Panel& panel, std::size_t node) {
@@ -64,13 +58,6 @@ class BasisBuilder {
 public:
     explicit BasisBuilder(const Dynamics& dynamics) : dynamics_(&dynamics) {}
 
-    /// The basis at the end of the last panel, where no bond is left.
-    [[nodiscard]] Basis empty(const Panel& last) const {
-        Basis basis;
-        basis.point = lattice_of(*dynamics_, last).at(last.end);
-        return basis;
-    }
-
     /// With a `pattern`, the functions come from the same columns as its own, so that prices are
     /// smooth between two nearby models.
     Basis build(const Panel& panel, const Basis& next, const Basis* pattern) {
@@ -79,8 +66,7 @@ public:
         basis.point = lattice.at(panel.start);
         size_ = static_cast<std::size_t>(basis.point.window.size());
         columns_.reset(node_count + next.rank(), size_);
-        roll_own_bonds(lattice, panel, basis.point);
-        roll_later_bonds(lattice, panel, next, basis.point);
+        roll_back_columns(lattice, panel, next, basis.point);
         weigh(basis);
         const V scale(1 / face_value(panel, 0));
         for (std::size_t c = 0; c < columns_.rows(); ++c) {
@@ -89,8 +75,7 @@ public:
             if (c + 1 < node_count) {
                 basis.miss = std::max(basis.miss, std::abs(simd::first(mean * scale) - 1));
             }
-            const double* column = columns_[c];
-            transform<V>(columns_[c], size_, [=](V x) { return (x - mean) * scale; }, column);
+            transform<V>(columns_[c], size_, [=](V x) { return (x - mean) * scale; }, columns_[c]);
         }
         divide_rows<V>(panel.maturity_nodes, node_count, size_,
                        [&](std::size_t i) { return columns_[i]; });
@@ -99,38 +84,23 @@ public:
     }
 
 private:
-    void roll_own_bonds(const Lattice& lattice, const Panel& panel, const Point& start) {
-        route_.plan(lattice, panel);
-        bundle_.restart(route_.points().back());
+    void roll_back_columns(const Lattice& lattice, const Panel& panel, const Basis& next,
+                           const Point& start) {
+        const Nodes& times = panel.times;
+        bundle_.restart(bundle_.route(lattice, panel.end, times[node_count - 2]).front());
         for (std::size_t node = node_count; node-- > 1;) {
             bundle_.add(face_value(panel, node));
-            for (const Point& point : std::views::reverse(route_.after(node - 1))) {
+            for (const Point& point : bundle_.route(lattice, times[node], times[node - 1])) {
                 bundle_.step(point);
             }
         }
-        keep(start, 0);
-    }
-
-    /// These need not stop at the nodes, so they take fewer steps.
-    void roll_later_bonds(const Lattice& lattice, const Panel& panel, const Basis& next,
-                          const Point& start) {
-        points_.clear();
-        lattice.plan(panel.start, panel.end, points_);
-        bundle_.restart(next.point);
-        for (std::size_t r = 0; r < next.rank(); ++r) {
-            bundle_.add(next.functions[r]);
-        }
-        for (const Point& point : std::views::reverse(points_)) {
-            bundle_.step(point);
-        }
-        keep(start, node_count);
-    }
-
-    void keep(const Point& start, std::size_t column) {
         bundle_.step(start);
-        for (const Field& field : bundle_.fields()) {
-            std::ranges::copy(field.span(), columns_[column++]);
-        }
+        bundle_.copy_to(columns_);
+        // The next panel's functions need not stop at the nodes, so they take fewer steps.
+        bundle_.restart(next.point);
+        bundle_.add_rows(next.functions);
+        bundle_.cross(lattice, panel.end, panel.start);
+        bundle_.copy_to(columns_, node_count);
     }
 
     /// An error in volatility counts as much far from the money as near it. So errors are weighed
@@ -226,8 +196,6 @@ private:
 
     const Dynamics* dynamics_;
     Bundle<V> bundle_;
-    Route route_;
-    std::vector<Point> points_;
     Field density_;
     std::size_t size_ = 0;
     Matrix columns_;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -18,26 +17,10 @@ inline Lattice lattice_of(const Dynamics& dynamics, const Panel& panel) {
     return Lattice(dynamics).relaxed(panel.stiffness, 1);
 }
 
-/// The points that discount between each of a panel's nodes and the next.
-class Route {
-public:
-    void plan(const Lattice& lattice, const Panel& panel) {
-        points_.clear();
-        for (std::size_t node = 0; node + 1 < node_count; ++node) {
-            lattice.plan(panel.times[node], panel.times[node + 1], points_);
-            starts_[node + 1] = points_.size();
-        }
-    }
-
-    /// Earliest first.
-    [[nodiscard]] std::span<const Point> points() const { return points_; }
-    [[nodiscard]] std::span<const Point> after(std::size_t node) const {
-        return points().subspan(starts_[node], starts_[node + 1] - starts_[node]);
-    }
-
-private:
-    std::vector<Point> points_;
-    std::array<std::size_t, node_count> starts_{};
+/// A bundle's fields, one in each row, kept so that the next panel can go on from them.
+struct Snapshot {
+    Point point;
+    Matrix fields;
 };
 
 /// Fields that share a point of the lattice. Their memory is kept for reuse.
@@ -58,6 +41,30 @@ public:
 
     void add(double constant) { append().fill(at_.window, Content::values, constant); }
     void add(const double* values) { append().assign(at_.window, Content::values, values); }
+    void add_rows(const Matrix& rows, std::size_t first = 0) {
+        for (std::size_t i = first; i < rows.rows(); ++i) {
+            add(rows[i]);
+        }
+    }
+
+    /// The points that discount between two times, in the order of travel. They last until the next
+    /// call.
+    std::span<const Point> route(const Lattice& lattice, double from, double to) {
+        route_.clear();
+        lattice.plan(std::min(from, to), std::max(from, to), route_);
+        if (to < from) {
+            std::ranges::reverse(route_);
+        }
+        return route_;
+    }
+
+    /// Discounts over the time between `from` and `to`, in either direction, and ends at `to`.
+    void cross(const Lattice& lattice, double from, double to) {
+        for (const Point& point : route(lattice, from, to)) {
+            step(point);
+        }
+        step(lattice.at(to));
+    }
 
     /// Moves to `point`, and discounts there if it does that.
     void step(const Point& point) { stepper_.step(fields(), at_, point); }
@@ -69,12 +76,16 @@ public:
         step(plain);
     }
 
-    /// One row for each field.
-    [[nodiscard]] Matrix values() const {
-        Matrix out(size_, static_cast<std::size_t>(at_.window.size()));
+    /// Copies each field to a row of `out`, from row `first` on.
+    void copy_to(Matrix& out, std::size_t first = 0) const {
         for (std::size_t i = 0; i < size_; ++i) {
-            std::ranges::copy(fields_[i].span(), out[i]);
+            std::ranges::copy(fields_[i].span(), out[first + i]);
         }
+    }
+
+    [[nodiscard]] Snapshot snapshot() const {
+        Snapshot out{at_, Matrix(size_, static_cast<std::size_t>(at_.window.size()))};
+        copy_to(out.fields);
         return out;
     }
 
@@ -88,15 +99,15 @@ private:
     std::vector<Field> fields_;
     std::size_t size_ = 0;
     Point at_;
+    std::vector<Point> route_;
 };
 
 /// `divide_differences` on rows of numbers, which `row(i)` points to.
 template <class V, class Row>
 void divide_rows(const Nodes& nodes, std::size_t count, std::size_t size, const Row& row) {
     divide_differences(nodes, count, [&](std::size_t i, double factor) {
-        const double* before = row(i - 1);
-        const double* own = row(i);
-        transform<V>(row(i), size, [factor](V a, V b) { return (a - b) * V(factor); }, own, before);
+        transform<V>(
+            row(i), size, [factor](V a, V b) { return (a - b) * V(factor); }, row(i), row(i - 1));
     });
 }
 

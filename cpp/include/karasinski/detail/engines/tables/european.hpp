@@ -35,33 +35,22 @@ public:
     template <class Accepted>
     void value(const Claims& claims, std::span<const std::uint32_t> which, std::span<Valued> out,
                std::vector<std::uint32_t>& grid, Pulse& pulse, const Accepted& accepted) {
-        read(claims, which, pulse, [&](std::uint32_t i, const Reading& reading) {
-            if (reading.error <= tolerance_) {
-                out[i].value = reading.value;
-                accepted(i, reading);
-            } else {
-                out[i].method = Method::grid;
-                grid.push_back(i);
-            }
-        });
-    }
-
-    /// Calls `done(i, reading)` for each claim of `which`, in any order.
-    template <class Done>
-    void read(const Claims& claims, std::span<const std::uint32_t> which, Pulse& pulse,
-              const Done& done) {
+        const auto leave_to_grid = [&](std::uint32_t i) {
+            out[i].method = Method::grid;
+            grid.push_back(i);
+        };
         // Claims that share a table go together, so that it stays in the cache.
         places_.resize(claims.size());
         std::array<const Panels*, reaches.size()> panels{};
         for (const std::uint32_t i : which) {
             const double maturity = claims.maturity(claims[i]);
-            const std::size_t shelf = maturity > reaches[0] ? 1 : 0;
-            if (panels[shelf] == nullptr) {
-                panels[shelf] = &library_.shelf(shelf).panels;
+            const std::size_t set = maturity > reaches[0] ? 1 : 0;
+            if (panels[set] == nullptr) {
+                panels[set] = &library_.table_set(set).panels;
             }
-            places_[i] = static_cast<std::uint8_t>(maturity <= panels[shelf]->reach()
-                                                       ? shelf * Panels::most +
-                                                             panels[shelf]->locate(claims[i].origin)
+            places_[i] = static_cast<std::uint8_t>(maturity <= panels[set]->reach()
+                                                       ? set * Panels::most +
+                                                             panels[set]->locate(claims[i].origin)
                                                        : nowhere);
         }
         order_.assign(which.begin(), which.end());
@@ -72,20 +61,25 @@ public:
                 ++end;
             }
             const auto part = std::span(order_).subspan(begin, end - begin);
-            shelf_ = place / Panels::most;
+            set_ = place / Panels::most;
             first_ = place % Panels::most;
-            if (place == nowhere || (*panels[shelf_])[first_].variance > most_variance) {
-                std::ranges::for_each(part, [&](std::uint32_t i) { done(i, Reading()); });
+            if (place == nowhere || (*panels[set_])[first_].variance > most_variance) {
+                std::ranges::for_each(part, leave_to_grid);
                 continue;
             }
             if (++blocks_ % 16 == 0) {
                 pulse();
             }
-            panels_ = panels[shelf_];
-            table_ = &library_.table(shelf_, first_, pulse);
+            panels_ = panels[set_];
+            table_ = &library_.table(set_, first_, pulse);
             read_block(claims, part);
             for (std::size_t k = 0; k < part.size(); ++k) {
-                done(part[k], readings_[k]);
+                if (readings_[k].error <= tolerance_) {
+                    out[part[k]].value = readings_[k].value;
+                    accepted(part[k], readings_[k]);
+                } else {
+                    leave_to_grid(part[k]);
+                }
             }
         }
     }
@@ -112,7 +106,9 @@ private:
         return std::min(tolerance, std::sqrt(tolerance * 1e-4));
     }
 
-    using Column = std::array<double, block>;
+    static constexpr std::size_t most_slots =
+        ErrorSlots::expiry + 2 * Basis::most + Panels::most + w;
+    using PerClaim = std::array<double, block>;
 
     /// What a claim keeps while the roots are found.
     struct Pending {
@@ -208,7 +204,7 @@ private:
             direction = direction != 0 ? direction : value;
         }
         Reading& reading = readings_[k];
-        reading.shelf = shelf_;
+        reading.table_set = set_;
         reading.first = first_;
         reading.last = first_ + static_cast<std::size_t>(sum - sums);
         reading.sums = sums;
@@ -226,8 +222,9 @@ private:
         pending_[k].certain = changes == 0;
     }
 
-    /// Sets `payoff_` to the claim's discounted payoff, and `sizes_` to its weights on the errors.
-    /// Returns how many of those there are. Adds to `miss` what the later bonds' means missed.
+    /// Sets `payoff_` to the claim's discounted payoff, and `error_weights_` to its weights on the
+    /// errors. Returns how many of those there are. Adds to `miss` what the later bonds' means
+    /// missed.
     std::size_t weigh_rows(const Reading& reading, const Terms& terms, double& miss) {
         const Table& table = *table_;
         Terms own = reading.sums[0];
@@ -238,8 +235,8 @@ private:
         }
         KARASINSKI_UNROLL
         for (std::size_t m = 0; m < own.size(); ++m) {
-            sizes_[ErrorSlots::own_dates + m] = std::abs(own[m] * terms[node_count - m]);
-            sizes_[ErrorSlots::own_values + m] = std::abs(own[m]);
+            error_weights_[ErrorSlots::own_dates + m] = std::abs(own[m] * terms[node_count - m]);
+            error_weights_[ErrorSlots::own_values + m] = std::abs(own[m]);
         }
         const std::size_t later = reading.last - reading.first;
         if (later == 0 || table.rank == 0) {
@@ -249,21 +246,22 @@ private:
         const ErrorSlots slots(padded(table.rank, w));
         for (std::size_t k = 1; k <= later; ++k) {
             std::ranges::copy(reading.sums[k], &gathered_[(k - 1) * node_count]);
-            sizes_[slots.maturity + k] = std::abs(reading.sums[k].back());
-            miss += table.doubts[k].miss * std::abs(reading.sums[k][0]);
+            error_weights_[slots.maturity + k] = std::abs(reading.sums[k].back());
+            miss += table.carried_errors[k].miss * std::abs(reading.sums[k][0]);
         }
-        simd::store(&sizes_[slots.maturity + later + 1], V(0.0));
-        double* on_basis = &sizes_[slots.values];
+        simd::store(&error_weights_[slots.maturity + later + 1], V(0.0));
+        double* on_basis = &error_weights_[slots.values];
         combine<V>(gathered_.data(), later * node_count, table.later, on_basis);
         for (std::size_t r = 0; r < table.rank; ++r) {
             weigh_column<V>(on_basis[r], terms, &weights_[table.lean_starts[r]]);
         }
         combine<V>(weights_.data(), table.lean_rows.rows(), table.lean_rows, payoff_.data());
-        sizes_[slots.maturity] = table.dropped * std::abs(on_basis[table.rank - 1]);
+        error_weights_[slots.maturity] = table.dropped * std::abs(on_basis[table.rank - 1]);
         const V remainder(std::abs(terms.back()));
         transform<V>(on_basis, table.rank, [](V x) { return simd::abs(x); }, on_basis);
         transform<V>(
-            &sizes_[ErrorSlots::expiry], table.rank, [=](V x) { return x * remainder; }, on_basis);
+            &error_weights_[ErrorSlots::expiry], table.rank, [=](V x) { return x * remainder; },
+            on_basis);
         return slots.maturity + 1 + later;
     }
 
@@ -301,7 +299,7 @@ private:
         // The state on the side away from the middle, where errors matter more.
         const std::size_t outer = interval + (states.z(interval) < 0 ? 0 : 1);
         pending.error =
-            dot<V>(sizes_.data(), table_->errors[outer], slots) + most_mills_ratio * miss;
+            dot<V>(error_weights_.data(), table_->errors[outer], slots) + most_mills_ratio * miss;
     }
 
     /// For the claims from `k` on, one in each lane.
@@ -371,7 +369,7 @@ private:
         const double later = std::max((*panels_)[reading.last].variance - own, 0.0);
         const double unseen =
             1e-6 * (2 + 2 * own + growth * later) +
-            table_->doubts[reading.last - first_].roughness * deviation / root_time;
+            table_->carried_errors[reading.last - first_].roughness * deviation / root_time;
         reading.slope = std::abs(slopes_[k]);
         reading.density = densities_[k];
         const bool resolved = crosses && struck > 0 && root > deepest;
@@ -411,7 +409,7 @@ private:
     std::size_t blocks_ = 0;
 
     // The block's table.
-    std::size_t shelf_ = 0;
+    std::size_t set_ = 0;
     std::size_t first_ = 0;
     const Panels* panels_ = nullptr;
     const Table* table_ = nullptr;
@@ -426,28 +424,27 @@ private:
     std::array<Reading, block> readings_;
     std::array<Pending, block> pending_;
     /// The payoff around the root, turned so that it rises.
-    std::array<Column, States::stencil> stencils_{};
+    std::array<PerClaim, States::stencil> stencils_{};
     /// The end of the root's interval: within the stencil, and as a state.
-    Column ends_{};
-    Column end_states_{};
+    PerClaim ends_{};
+    PerClaim end_states_{};
     /// The flows' start and length, and the deviation of the mean of y over them.
-    Column expiries_{};
-    Column lengths_{};
-    Column deviations_{};
+    PerClaim expiries_{};
+    PerClaim lengths_{};
+    PerClaim deviations_{};
     /// About how much the short rate at the root would discount over the whole panel.
-    Column discounting_{};
-    Column guesses_{};
-    Column shares_{};
-    Column slopes_{};
+    PerClaim discounting_{};
+    PerClaim guesses_{};
+    PerClaim shares_{};
+    PerClaim slopes_{};
     /// The normal density, very near the root.
-    Column densities_{};
-    Column integrals_{};
+    PerClaim densities_{};
+    PerClaim integrals_{};
 
     // For one claim.
     std::array<double, Panels::most * node_count + 1> gathered_{};
     alignas(64) RowWeights weights_{};
-    alignas(
-        64) std::array<double, ErrorSlots::expiry + 2 * Basis::most + Panels::most + w> sizes_{};
+    alignas(64) std::array<double, most_slots> error_weights_{};
     alignas(64) std::array<double, States::most> payoff_{};
 };
 

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "karasinski/detail/engines/tables/table.hpp"
+#include "karasinski/detail/engines/tables/table_builder.hpp"
 #include "karasinski/detail/exec/lazy.hpp"
 #include "karasinski/detail/exec/pulse.hpp"
 
@@ -22,16 +22,16 @@ namespace karasinski::detail::tables {
 inline constexpr std::array<double, 2> reaches{51, max_horizon};
 
 /// The tables for claims that end by one of those dates.
-struct Shelf {
+struct TableSet {
     Panels panels;
     /// For each panel's start. The bases have one more, for the last panel's end.
     std::vector<Lazy<Basis>> bases;
-    std::vector<Lazy<Bridge>> bridges;
+    std::vector<Lazy<Snapshot>> bridges;
     std::vector<Lazy<Table>> tables;
     /// What the adjoint keeps.
-    Lazy<Opaque> slopes;
+    Lazy<Opaque> derivatives;
 
-    explicit Shelf(Panels cut)
+    explicit TableSet(Panels cut)
         : panels(std::move(cut)), bases(panels.size() + 1), bridges(panels.size()),
           tables(panels.size()) {}
 };
@@ -46,20 +46,22 @@ public:
         : dynamics_(&dynamics), basis_builder_(dynamics), table_builder_(dynamics),
           pattern_(pattern != nullptr ? std::make_unique<Library>(*pattern, nullptr) : nullptr) {}
 
-    const Shelf& shelf(std::size_t which) {
-        const Shelves& all = dynamics_->tables[simd::width<V>].get([] { return Shelves(); });
-        return all.shelves[which].get([&] {
-            return Shelf(pattern_
-                             ? Panels(*dynamics_, pattern_->shelf(which).panels)
-                             : Panels(*dynamics_, std::min(reaches[which], dynamics_->horizon)));
+    const TableSet& table_set(std::size_t which) {
+        const AllSets& all = dynamics_->tables[simd::width<V>].get([] { return AllSets(); });
+        return all.sets[which].get([&] {
+            return TableSet(pattern_
+                                ? Panels(*dynamics_, pattern_->table_set(which).panels)
+                                : Panels(*dynamics_, std::min(reaches[which], dynamics_->horizon)));
         });
     }
 
     const Basis& basis(std::size_t which, std::size_t index, Pulse& pulse) {
-        const Shelf& own = shelf(which);
+        const TableSet& own = table_set(which);
         return own.bases[index].get([&] {
             if (index == own.panels.size()) {
-                return basis_builder_.empty(own.panels[index - 1]);
+                Basis empty;  // No bond is left after the last panel.
+                empty.point = lattice_of(*dynamics_, own.panels[index - 1]).at(own.panels.reach());
+                return empty;
             }
             const Basis& next = basis(which, index + 1, pulse);
             pulse();
@@ -69,7 +71,7 @@ public:
     }
 
     const Table& table(std::size_t which, std::size_t index, Pulse& pulse) {
-        const Shelf& own = shelf(which);
+        const TableSet& own = table_set(which);
         return own.tables[index].get([&] {
             std::vector<const Basis*> later;
             for (std::size_t k = index + 1; k <= own.panels.size(); ++k) {
@@ -81,14 +83,14 @@ public:
     }
 
 private:
-    struct Shelves : Opaque {
-        std::array<Lazy<Shelf>, reaches.size()> shelves;
+    struct AllSets : Opaque {
+        std::array<Lazy<TableSet>, reaches.size()> sets;
     };
 
-    const Bridge& bridge(const Shelf& own, std::size_t index) {
+    const Snapshot& bridge(const TableSet& own, std::size_t index) {
         return own.bridges[index].get([&] {
             return index == 0
-                       ? Bridge()
+                       ? Snapshot()
                        : table_builder_.advance(own.panels[index - 1], bridge(own, index - 1));
         });
     }

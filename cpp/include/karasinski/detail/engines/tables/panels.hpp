@@ -75,9 +75,9 @@ struct Panel {
     Panel(const Dynamics& dynamics, double from, double to) : start(from), end(to) {
         const Cell& cell = dynamics.cell(start);
         first_variance_ = dynamics.variance(start);
-        square_ = cell.volatility * cell.volatility;
+        volatility_squared_ = cell.volatility * cell.volatility;
         variance = std::max(first_variance_, dynamics.variance(end));
-        age = std::clamp(first_variance_ / square_, 0.0, 100 * (end - start));
+        age = std::clamp(first_variance_ / volatility_squared_, 0.0, 100 * (end - start));
         first_root_ = std::sqrt(age);
         const double rise = std::sqrt(age + end - start) - first_root_;
         per_root_ = 1 / rise;
@@ -115,14 +115,14 @@ struct Panel {
     /// The variance of y at a time in the panel, given the mean reversion.
     template <class V>
     [[nodiscard]] V variance_at(double b, V time) const {
-        return V(first_variance_) + V(square_ - 2 * b * first_variance_) *
+        return V(first_variance_) + V(volatility_squared_ - 2 * b * first_variance_) *
                                         unit_variance(V(b), simd::max(time - V(start), V(0.0)));
     }
 
 private:
     double first_variance_ = 0;
     /// Of the volatility.
-    double square_ = 0;
+    double volatility_squared_ = 0;
     double first_root_ = 0;
     double per_root_ = 0;
     double per_log_ = 0;
@@ -141,18 +141,20 @@ public:
             }
         }
         const std::vector<double>& knots = dynamics.process.volatility.knots();
-        for (const double stop : breaks.size() <= most_breaks ? breaks : knots) {
-            if (stop < reach - shortest) {
-                extend(dynamics, breaks, stop);
+        for (const double until : breaks.size() <= most_breaks ? breaks : knots) {
+            if (until < reach - shortest) {
+                extend(dynamics, breaks, until);
             }
         }
         extend(dynamics, breaks, reach);
-        index();
+        for (std::size_t i = 0; i < size(); ++i) {
+            buckets_.resize(static_cast<std::size_t>(panels_[i].end * buckets_per_year) + 1,
+                            static_cast<std::uint8_t>(i));
+        }
     }
 
     /// The same panels, on another model's curve.
-    Panels(const Dynamics& dynamics, const Panels& pattern)
-        : panels_(pattern.panels_), ends_(pattern.ends_), buckets_(pattern.buckets_) {
+    Panels(const Dynamics& dynamics, const Panels& pattern) : Panels(pattern) {
         for (Panel& panel : panels_) {
             panel.read_curve(dynamics);
         }
@@ -165,7 +167,7 @@ public:
     /// The position of the panel that holds `time`, for 0 < `time` ≤ `reach()`.
     [[nodiscard]] std::size_t locate(double time) const {
         std::size_t i = buckets_[static_cast<std::uint32_t>(time * buckets_per_year)];
-        while (time > ends_[i]) {
+        while (time > panels_[i].end) {
             ++i;
         }
         return i;
@@ -183,14 +185,14 @@ private:
     static constexpr double pace = 2;
     static constexpr double buckets_per_year = 4;
 
-    void extend(const Dynamics& dynamics, std::span<const double> breaks, double stop) {
-        while (size() < most && reach() < stop - shortest) {
+    void extend(const Dynamics& dynamics, std::span<const double> breaks, double until) {
+        while (size() < most && reach() < until - shortest) {
             const double start = reach();
             // Panels start short, and grow with the variance that y already has.
             const double limit = std::min(longest / dynamics.cell(start).stiffness,
-                                          0.5 + 0.8 * Panel(dynamics, start, stop).age);
-            const double count = std::ceil((stop - start) / limit);
-            add(dynamics, breaks, count > 1 ? start + (stop - start) / count : stop);
+                                          0.5 + 0.8 * Panel(dynamics, start, until).age);
+            const double count = std::ceil((until - start) / limit);
+            add(dynamics, breaks, count > 1 ? start + (until - start) / count : until);
         }
     }
 
@@ -259,17 +261,7 @@ private:
         return stands_out ? worst : inside[inside.size() / 2];
     }
 
-    void index() {
-        for (const Panel& panel : panels_) {
-            while (static_cast<double>(buckets_.size()) <= panel.end * buckets_per_year) {
-                buckets_.push_back(static_cast<std::uint8_t>(ends_.size()));
-            }
-            ends_.push_back(panel.end);
-        }
-    }
-
     std::vector<Panel> panels_;
-    std::vector<double> ends_;
     /// The panel that holds the start of each bucket.
     std::vector<std::uint8_t> buckets_;
 };

@@ -15,21 +15,21 @@ namespace karasinski::detail::tables {
 namespace perturbation {
 
 /// The first are those of ln r̄.
-inline constexpr std::size_t levels = 4;
-inline constexpr std::size_t volatility = levels;
-inline constexpr std::size_t mean_reversion = levels + 1;
-inline constexpr std::size_t count = levels + 2;
+inline constexpr std::size_t level_shapes = 4;
+inline constexpr std::size_t volatility = level_shapes;
+inline constexpr std::size_t mean_reversion = level_shapes + 1;
+inline constexpr std::size_t count = level_shapes + 2;
 
 }  // namespace perturbation
 
 /// Adds to `fields`, one for each perturbation of ln r̄, what it does to `values` at `point`.
 /// `slopes` are the point's `discount_slopes`.
 template <class V>
-void perturb_levels(const Panel& panel, const Point& point, const Field& slopes,
-                    const Field& values, std::span<Field> fields) {
+void perturb_level(const Panel& panel, const Point& point, const Field& slopes, const Field& values,
+                   std::span<Field> fields) {
     const double time = (2 * point.time - panel.start - panel.end) / (panel.end - panel.start);
     double power = 1;
-    for (Field& field : fields.first(perturbation::levels)) {
+    for (Field& field : fields.first(perturbation::level_shapes)) {
         update<V>(
             field, [power](V sum, V slope, V x) { return simd::fma(V(power) * slope, x, sum); },
             slopes, values);

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "karasinski/detail/engines/tables/panels.hpp"
-#include "karasinski/detail/lattice/lattice.hpp"
+#include "karasinski/detail/math/check.hpp"
 
 namespace karasinski::detail::tables {
 
@@ -15,7 +15,7 @@ struct Reading {
     /// An estimate of the error in Black volatility. Far from the money, where volatility means
     /// little, it is the error in price over the vega at the edge of that region.
     double error = no_limit;
-    std::size_t shelf = 0;
+    std::size_t table_set = 0;
     /// The panels of the expiry and of the last flow.
     std::size_t first = 0;
     std::size_t last = 0;

@@ -50,8 +50,7 @@ struct Response {
     /// follows. So all are multiplied by that variance.
     Matrix slopes;
     /// At the panel's end: the fields that `ResponseBuilder` carries.
-    Point point;
-    Matrix fields;
+    Snapshot end;
 };
 
 template <class V>
@@ -63,16 +62,16 @@ public:
     /// `before` is that of the panel before, or null.
     Response build(const Panel& panel, const Response* before) {
         const Lattice lattice = lattice_of(*dynamics_, panel).reversed();
-        route_.plan(lattice, panel);
         Response out;
-        resume(panel, before, out);
+        resume(lattice, panel, before, out);
         const States& states = states_for(*dynamics_, panel);
         out.bridges.reset(node_count, states.size());
         samples_.reset(bundle_.size(), node_count * states.size());
         means_.reset(bundle_.size(), node_count);
         for (std::size_t node = 0; node < node_count; ++node) {
             if (node > 0) {
-                for (const Point& point : route_.after(node - 1)) {
+                for (const Point& point :
+                     bundle_.route(lattice, panel.times[node - 1], panel.times[node])) {
                     discount(panel, point);
                 }
                 bundle_.step(lattice.at(panel.times[node]));
@@ -81,30 +80,28 @@ public:
         }
         refit(panel, out);
         tabulate(panel, states.size(), out);
-        out.point = bundle_.point();
-        out.fields = bundle_.values();
+        out.end = bundle_.snapshot();
         return out;
     }
 
 private:
     /// The bundle holds the derivatives in ln r̄, then β, and then those in the inputs.
-    static constexpr std::size_t bridge = perturbation::levels;
+    static constexpr std::size_t bridge = perturbation::level_shapes;
     static constexpr std::size_t first_input = bridge + 1;
     /// The nodes at which the refit matches the curve.
-    static constexpr std::array<std::size_t, perturbation::levels> matched{2, 3, 4, 6};
+    static constexpr std::array<std::size_t, perturbation::level_shapes> matched{2, 3, 4, 6};
 
-    void resume(const Panel& panel, const Response* before, Response& out) {
-        bundle_.restart(before != nullptr ? before->point : route_.points().front());
-        for (std::size_t n = 0; n < perturbation::levels; ++n) {
+    void resume(const Lattice& lattice, const Panel& panel, const Response* before, Response& out) {
+        bundle_.restart(before != nullptr ? before->end.point
+                                          : bundle_.route(lattice, 0, panel.times[1]).front());
+        for (std::size_t n = 0; n < perturbation::level_shapes; ++n) {
             bundle_.add(0.0);
         }
         if (before == nullptr) {
             bundle_.add(1.0);
         } else {
             out.inputs = before->inputs;
-            for (std::size_t i = bridge; i < before->fields.rows(); ++i) {
-                bundle_.add(before->fields[i]);
-            }
+            bundle_.add_rows(before->end.fields, bridge);
         }
         const auto position = [&](const Input& input) {
             const auto found = std::ranges::find(out.inputs, input) - out.inputs.begin();
@@ -152,7 +149,7 @@ private:
             Stepper<V>::discount(field, factors);
         }
         discount_slopes<V>(point, slopes_);
-        perturb_levels<V>(panel, point, slopes_, bundle_[bridge], bundle_.fields());
+        perturb_level<V>(panel, point, slopes_, bundle_[bridge], bundle_.fields());
         perturb(point);
     }
 
@@ -186,7 +183,7 @@ private:
             return start - std::min(panel.times[node], end);
         };
         Matrix square(matched.size(), matched.size());
-        Matrix levels(matched.size(), count);
+        Matrix amounts(matched.size(), count);
         for (std::size_t i = 0; i < matched.size(); ++i) {
             for (std::size_t n = 0; n < matched.size(); ++n) {
                 square[i][n] = means_[n][matched[i]];
@@ -196,18 +193,18 @@ private:
                 const auto miss = [&](std::size_t node) {
                     return wanted(out.inputs[p], node) - means_[first_input + p][node];
                 };
-                levels[i][p] = miss(matched[i]) - miss(0);
+                amounts[i][p] = miss(matched[i]) - miss(0);
             }
         }
-        solve_linear(std::move(square), levels);
+        solve_linear(std::move(square), amounts);
         out.effects.reset(perturbation::count, count);
         out.effects[perturbation::mean_reversion][0] = 1;
         out.effects[perturbation::volatility][step_] = 1;
-        for (std::size_t n = 0; n < perturbation::levels; ++n) {
+        for (std::size_t n = 0; n < perturbation::level_shapes; ++n) {
             for (std::size_t p = 0; p < count; ++p) {
-                const double level = out.effects[n][p] = levels[n][p];
-                add_scaled<V>(samples_[first_input + p], level, samples_[n], samples_.columns());
-                add_scaled<V>(bundle_[first_input + p], level, bundle_[n]);
+                const double amount = out.effects[n][p] = amounts[n][p];
+                add_scaled<V>(samples_[first_input + p], amount, samples_[n], samples_.columns());
+                add_scaled<V>(bundle_[first_input + p], amount, bundle_[n]);
             }
         }
     }
@@ -229,7 +226,6 @@ private:
     const Dynamics* dynamics_;
     const std::vector<double>* pillars_;
     Bundle<V> bundle_;
-    Route route_;
     StateSampler<V> sampler_;
     Derivatives<V> derivatives_;
     Field nodes_;

@@ -1,11 +1,9 @@
 // The derivatives of a panel's columns in each of its perturbations.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <cmath>
 #include <cstddef>
-#include <ranges>
+#include <functional>
+#include <span>
 
 #include "karasinski/detail/engines/tables/perturbation.hpp"
 #include "karasinski/detail/engines/tables/table.hpp"
@@ -30,12 +28,10 @@ public:
         const Matrix duals = duals_of(own);
         Matrix out(node_count + rank_, perturbation::count * part);
         Matrix columns(node_count + rank_, size);
+        const V scale(1 / face_value(panel, 0));
         for (std::size_t p = 0; p < perturbation::count; ++p) {
             for (std::size_t c = 0; c < columns.rows(); ++c) {
-                const double* values = field(c, p).data();
-                transform<V>(
-                    columns[c], size,
-                    [scale = V(1 / face_value(panel, 0))](V x) { return x * scale; }, values);
+                transform<V>(columns[c], size, [=](V x) { return x * scale; }, field(c, p).data());
             }
             divide_rows<V>(panel.maturity_nodes, node_count, size,
                            [&](std::size_t c) { return columns[c]; });
@@ -74,7 +70,7 @@ public:
                 }
             }
         });
-        fit_polynomials<V>(panel, columns, rows);
+        fit_polynomials<V>(panel, rows);
         return rows;
     }
 
@@ -108,7 +104,6 @@ private:
     template <class Visit>
     void sweep(const Panel& panel, const Basis& next, const Visit& visit) {
         const Lattice lattice = lattice_of(*dynamics_, panel);
-        route_.plan(lattice, panel);
         sigma_ = perturbed_volatility(*dynamics_, panel);
         rank_ = next.rank();
         bundle_.restart(next.point);
@@ -117,7 +112,8 @@ private:
         }
         for (std::size_t node = node_count; node-- > 0;) {
             if (node + 1 < node_count) {
-                for (const Point& point : std::views::reverse(route_.after(node))) {
+                for (const Point& point :
+                     bundle_.route(lattice, panel.times[node + 1], panel.times[node])) {
                     discount(panel, point);
                 }
             }
@@ -140,7 +136,7 @@ private:
             for (Field& each : fields) {
                 Stepper<V>::discount(each, factors);
             }
-            perturb_levels<V>(panel, point, slopes_, fields.back(), fields);
+            perturb_level<V>(panel, point, slopes_, fields.back(), fields);
             perturb(point, fields);
         }
     }
@@ -164,7 +160,6 @@ private:
     const Dynamics* dynamics_;
     /// A group for each function of the next basis, and then for each bond so far.
     Bundle<V> bundle_;
-    Route route_;
     StateSampler<V> sampler_;
     Derivatives<V> derivatives_;
     Field nodes_;

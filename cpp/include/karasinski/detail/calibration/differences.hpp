@@ -8,22 +8,12 @@
 #include <variant>
 
 #include "karasinski/detail/calibration/space.hpp"
-#include "karasinski/detail/exec/interface.hpp"
 #include "karasinski/detail/exec/parallel.hpp"
 
 namespace karasinski::detail::calibration {
 
-class Estimator : public Interface {
-public:
-    /// Empty if there is no model there, or if it gives a quote no volatility.
-    virtual std::optional<Vector> vols(const Vector& point, Pulse& pulse) = 0;
-
-    /// A row of the vols' derivatives for each coordinate, at the last point that `vols` had.
-    virtual Matrix slopes() = 0;
-};
-
 /// Differences of an engine's own vols. It is slow, but works wherever the engine does.
-class Differences final : public Estimator {
+class Differences {
 public:
     /// `central` differences take twice as long, and are smooth enough to be differenced again.
     Differences(const QuotedOptions& options, const Space& space, const Execution& execution,
@@ -32,13 +22,13 @@ public:
           // The tables change in small jumps as the parameters move, and the grid in tiny ones.
           engine_(std::holds_alternative<Auto>(options.engine()) ? Grid{} : options.engine()) {}
 
-    std::optional<Vector> vols(const Vector& point, Pulse& pulse) override {
+    std::optional<Vector> vols(const Vector& point, Pulse& pulse) {
         point_ = point;
         vols_ = at(point, pulse);
         return vols_;
     }
 
-    Matrix slopes() override {
+    [[nodiscard]] Matrix slopes() const {
         const auto moving = space_->free();
         const Vector scale = space_->scale(point_);
         Matrix out(space_->size(), options_->size());
