@@ -1,4 +1,7 @@
-// A Bermudan's co-terminal swaptions, with vols read off a surface of quotes.
+// Makes the quotes to which a model is calibrated for one Bermudan swaption.
+//
+// A Bermudan depends most on its co-terminals, the European options to enter its swap on each of
+// its exercise dates. Markets seldom quote those, so their vols are interpolated in the quotes.
 #pragma once
 
 #include <algorithm>
@@ -14,14 +17,14 @@
 
 namespace karasinski::detail::calibration {
 
-/// Each of a Bermudan's rights that is decided after today, alone and at the money.
+/// A book with an at-the-money swaption for each exercise date that is decided after today.
 class Coterminals final : public Book {
 public:
     /// `bermudan` holds one Bermudan swaption.
     Coterminals(const std::shared_ptr<const Book>& bermudan, const Dynamics& reference)
         : Coterminals(bermudan, lowered(*bermudan, reference)) {}
 
-    /// The Bermudan's own.
+    /// The strike of the Bermudan itself.
     [[nodiscard]] double strike() const { return strike_; }
 
     void visit(std::size_t i, const Dynamics* reference, Claims& claims) const override {
@@ -57,8 +60,8 @@ private:
     double strike_;
 };
 
-/// The quotes that have weight, interpolated linearly along each axis in turn and flat past the
-/// ends. So they need form no grid.
+/// Interpolates the quotes that have weight, linearly along each axis in turn and flat past the
+/// ends. The quotes therefore need not form a grid.
 class Surface {
 public:
     /// An expiry, a tenor, and a strike less the forward.
@@ -82,7 +85,7 @@ public:
         std::ranges::sort(nodes_, {}, [](const Node& n) { return std::pair(n.place, n.terms); });
     }
 
-    /// Refuses a value that is more than a tenth beyond the longest quote's.
+    /// Refuses an expiry (axis 0) or a tenor (axis 1) more than a tenth beyond the longest quoted.
     void require_reach(std::size_t axis, double wanted) const {
         const auto along = [axis](const Node& node) { return node.place[axis]; };
         const double longest = along(std::ranges::max(nodes_, {}, along));
@@ -95,7 +98,7 @@ public:
         }
     }
 
-    /// The quote there, struck as near to the place as the quotes reach.
+    /// The interpolated quote at `place`, with its strike as near to that as the quotes reach.
     [[nodiscard]] QuoteTerms at(const Place& place) const {
         QuoteTerms sum{.quotation = {nodes_[0].terms->quotation.type}, .tenor = place[1]};
         add(nodes_, 0, place, 1, sum);
@@ -108,7 +111,7 @@ private:
         const QuoteTerms* terms;
     };
 
-    /// `nodes` agree on the axes before this one.
+    /// Adds `share` of the interpolated quote to `sum`. The `nodes` agree on all earlier axes.
     static void add(std::span<const Node> nodes, std::size_t axis, const Place& place, double share,
                     QuoteTerms& sum) {
         if (axis == place.size()) {
@@ -134,7 +137,7 @@ private:
     std::vector<Node> nodes_;
 };
 
-/// There may be up to `most` of them.
+/// The Bermudan's co-terminals, with vols from the `market`. It refuses more than `most` of them.
 inline Quotes coterminal_quotes(const QuotedOptions& market,
                                 const std::shared_ptr<const Book>& bermudan, std::size_t most) {
     const Surface surface(market);

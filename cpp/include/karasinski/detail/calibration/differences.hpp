@@ -1,4 +1,5 @@
-// What a search steers by: estimates of the quotes' vols that are smooth in the parameters.
+// The quotes' vols by an engine, with their derivatives by finite differences. This is slow, but it
+// works wherever the engine does, so a search falls back on it when the spectral solver fails.
 #pragma once
 
 #include <algorithm>
@@ -12,22 +13,23 @@
 
 namespace karasinski::detail::calibration {
 
-/// Differences of an engine's own vols. It is slow, but works wherever the engine does.
 class Differences {
 public:
     /// `central` differences take twice as long, and are smooth enough to be differenced again.
     Differences(const QuotedOptions& options, const Space& space, const Execution& execution,
                 bool central)
         : options_(&options), space_(&space), execution_(&execution), central_(central),
-          // The tables change in small jumps as the parameters move, and the grid in tiny ones.
+          // The tables jump slightly as the parameters move, which would spoil differences.
           engine_(std::holds_alternative<Auto>(options.engine()) ? Grid{} : options.engine()) {}
 
+    /// Returns nothing if there is no model at the point, or if it gives a quote no volatility.
     std::optional<Vector> vols(const Vector& point, Pulse& pulse) {
         point_ = point;
         vols_ = at(point, pulse);
         return vols_;
     }
 
+    /// A row of the vols' derivatives for each coordinate, at the point last given to `vols`.
     [[nodiscard]] Matrix slopes() const {
         const auto moving = space_->free();
         const Vector scale = space_->scale(point_);
@@ -50,7 +52,7 @@ private:
         Vector vols;
     };
 
-    /// The step is cut short at a bound, and dropped if it leads to no model.
+    /// Moves coordinate `i`. The step stops at a bound, and becomes zero if it leads to no model.
     Sample moved(std::size_t i, double step, Pulse& pulse) const {
         Vector point = point_;
         point[i] = std::clamp(point[i] + step, space_->low()[i], space_->high()[i]);

@@ -1,10 +1,10 @@
-// Starting points, from a formula that is good to a few percent.
+// Guesses where a search should start, by a formula for the vols that is good to a few percent.
 //
 // With the curve frozen, the shifted rate over a tenor τ is lognormal. Its volatility is σ times
 // the root mean square of exp(-b t) up to the expiry, times the mean of exp(-b t) over τ under the
-// annuity's weights. Discounting thins out the paths with high rates, which an empirical term
-// allows for at the quote's own vol. All that is linear in σ, and is a function of b times a
-// function of the shift. So a table of the two can be searched.
+// annuity's weights. An empirical term allows for discounting, which thins out the paths with high
+// rates. The result is σ times a function of b times a function of the shift. So the best σ is in
+// closed form, and a whole table of mean reversions and shifts is quick to search.
 #pragma once
 
 #include <algorithm>
@@ -37,7 +37,7 @@ public:
 
     [[nodiscard]] std::size_t shift_count() const { return shifts_.size(); }
 
-    /// The formula's best point, with a constant volatility and one of those shifts.
+    /// The best point with a constant volatility, among the table's shifts in this half-open range.
     [[nodiscard]] Vector best(std::size_t first_shift, std::size_t last_shift) const {
         Parameters found;
         double most = -no_limit;
@@ -67,7 +67,7 @@ private:
     /// The mean of exp(-t) from 0 to x.
     static double mean_decay(double x) { return simd::exprel(-x); }
 
-    /// The ratio of a normal vol to Black's.
+    /// The logarithmic mean of the two rates, which is about the ratio of a normal vol to Black's.
     static double log_mean(double forward, double strike) {
         forward = std::max(forward, 1e-9);
         return forward * mean_decay(std::log(forward / std::max(strike, 1e-100)));
@@ -114,7 +114,7 @@ private:
     double end_;
     Vector reversions_;
     Vector shifts_;
-    /// Over the quotes, the weighted sums of the formula at σ = 1 times the market, and squared.
+    /// The weighted sums over the quotes of f × vol and of f², where f is the formula at σ = 1.
     Matrix cross_;
     Matrix square_;
 };

@@ -1,7 +1,8 @@
-// Leads a search downhill, by the estimator that suits each part of the way.
+// The guide gives a search (search.hpp) the errors and their slopes, and takes it downhill.
 //
-// The spectral solver serves wherever it can. Differences of the engine take over where the
-// parameters are too extreme for it, or where it has been seen to disagree with the engine.
+// The engine is too slow to call at every step, so the guide uses an estimator of the vols. That is
+// the spectral solver wherever possible. Finite differences of the engine take over where the
+// parameters are too extreme for the solver, or once it has disagreed with the engine.
 #pragma once
 
 #include <cmath>
@@ -18,7 +19,7 @@ namespace karasinski::detail::calibration {
 
 class Guide {
 public:
-    /// With `central`, slopes are fit to be differenced.
+    /// With `central`, finite differences are smooth enough to be differenced again.
     Guide(const Problem& problem, const Execution& execution, bool central = false)
         : space(problem), objective(problem, space), pulse(nullptr, &execution.poll),
           options_(&problem.options), execution_(&execution),
@@ -42,7 +43,7 @@ public:
         return wanted->order <= present.order && wanted->spacing >= present.spacing;
     }
 
-    /// Takes up the estimator for this point, and linearises the errors there if there are any.
+    /// Chooses the estimator for this point, and linearises the errors there if they exist.
     std::optional<Linearisation> begin(const Vector& point) {
         correction_.clear();
         const auto wanted = resolution(point);
@@ -71,7 +72,7 @@ public:
         return std::isfinite(length(found)) ? std::optional(std::move(found)) : std::nullopt;
     }
 
-    /// At the last point whose errors were asked for.
+    /// `point` must be the last one that was given to `errors`.
     Matrix slopes(const Vector& point) {
         return objective.slopes(point, spectral_ ? spectral_->slopes() : differences_.slopes());
     }
@@ -97,8 +98,9 @@ public:
         }
     }
 
-    /// From now on, adds what makes the errors at `at` those of the engine's `vols`. If that is too
-    /// much for the spectral solver's slopes to be trusted, differences take over.
+    /// Corrects this and all later estimates by the amount that makes the errors at `at` those of
+    /// the engine's `vols`. If the spectral solver needs too large a correction, its slopes cannot
+    /// be trusted either, so finite differences take over.
     void correct(Linearisation& at, const Vector& vols) {
         const Vector exact = objective.errors(at.point, vols);
         const auto adopt = [&] {
@@ -118,6 +120,7 @@ public:
         }
     }
 
+    /// Gives up the spectral solver for the rest of the search.
     void distrust() {
         trusted_ = false;
         spectral_ = nullptr;
@@ -125,7 +128,7 @@ public:
     }
 
 private:
-    /// As a share of the mean quote.
+    /// The greatest correction with which the solver is trusted, as a share of the mean quote.
     static constexpr double most_disagreement = 6e-4;
 
     [[nodiscard]] std::optional<spectral::Resolution> resolution(const Vector& point) const {

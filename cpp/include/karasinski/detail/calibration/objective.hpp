@@ -1,6 +1,7 @@
-// What a fit minimises: the squares of the quotes' errors, and then of the penalties.
+// The errors whose squares a calibration minimises: one for each quote, and then the penalties.
 //
-// A quote's error is a share of the mean quote, times the root of its share of the weight.
+// So that the tolerances and penalties suit any market, a quote's error is measured as a share of
+// the mean quote, and multiplied by the root of the quote's share of the weight.
 #pragma once
 
 #include <algorithm>
@@ -37,7 +38,7 @@ public:
     /// Each quote's share of the weight, and the weighted mean of the market's vols.
     [[nodiscard]] const Vector& shares() const { return shares_; }
     [[nodiscard]] double mean_vol() const { return mean_vol_; }
-    /// A quote's error, per unit of its vol.
+    /// The change in quote `i`'s error per unit of its vol.
     [[nodiscard]] double unit(std::size_t i) const { return std::sqrt(shares_[i]) / mean_vol_; }
 
     [[nodiscard]] Vector errors(const Vector& point, Vector vols) const {
@@ -48,7 +49,7 @@ public:
         return vols;
     }
 
-    /// From a row of the vols' derivatives for each coordinate.
+    /// The errors' derivatives, from those of the vols. Both have a row for each coordinate.
     [[nodiscard]] Matrix slopes(const Vector& point, const Matrix& of_vols) const {
         std::vector<Vector> penalties;
         for_each_penalty(point, [&](double, const Vector& row) { penalties.push_back(row); });
@@ -77,7 +78,7 @@ private:
         return sum / group_count() + Space::least_volatility;
     }
 
-    /// Calls `f(error, its derivatives)`.
+    /// Calls `f(error, derivatives)` for each term of the two penalties.
     template <class F>
     void for_each_penalty(const Vector& point, const F& f) const {
         const std::size_t size = point.size();
@@ -113,10 +114,10 @@ private:
 
     const QuotedOptions* options_;
     const Space* space_;
-    /// The roots of the two penalties.
+    /// The square roots of the two penalties' weights.
     double roughness_weight_;
     double start_weight_;
-    /// Empty without a penalty on the distance from it.
+    /// The starting point, which is empty unless the distance from it is penalised.
     Vector start_;
     Vector shares_;
     double mean_vol_ = 0;

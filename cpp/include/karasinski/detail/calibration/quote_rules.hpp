@@ -1,4 +1,5 @@
-// The rules that a market quote must meet, in either language. Most catch a wrong unit.
+// The rules that a market quote must meet, in C++ and in Python. Most of them catch a number in the
+// wrong unit, such as percent for a decimal, which would otherwise give a fit that looks plausible.
 #pragma once
 
 #include <cmath>

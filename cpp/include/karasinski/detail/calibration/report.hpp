@@ -1,4 +1,5 @@
-// From where a search ended to what its caller is told.
+// Turns the optimum that a search found into the `Calibration` that its caller gets. A close fit
+// can still mislead, so the report also names the parameters that are at a bound or undetermined.
 #pragma once
 
 #include <algorithm>
@@ -23,7 +24,7 @@ inline bool is_matched(const FittedQuote& quote) {
 inline std::vector<std::size_t> undetermined(const Guide& guide, const Linearisation& at) {
     const auto inner = guide.space.inner(at.point);
     const Vector& shares = guide.objective.shares();
-    // The errors are weighted by their shares, so the quotes' noise is reduced by this factor.
+    // The variance of a weighted mean of the quotes, if each has a variance of one.
     const double noise = std::pow(length(shares), 2);
     Matrix curvature = at.curvature(inner, guide.space.scale(at.point), shares.size());
     Matrix inverse(inner.size(), inner.size());

@@ -1,8 +1,8 @@
-// The search for the best parameters.
+// Searches for the best parameters, from a first guess (guess.hpp) or from the caller's start.
 //
-// It first goes downhill on an estimator alone. Then the engine prices the quotes, as `implied_vol`
-// would. If its errors call for a step that matters, the search goes on with the estimator
-// corrected by the difference. So most fits need the engine only once.
+// Most fits should need the slow engine only once. So the search first goes downhill on the guide's
+// estimates (guide.hpp) alone. Then the engine prices the quotes, as `implied_vol` would. If its
+// errors call for a step that matters, the search goes on, with the estimates corrected to match.
 #pragma once
 
 #include <algorithm>
@@ -32,7 +32,7 @@ public:
         require_enough_quotes();
     }
 
-    /// Unless it may `explore`, it finds the optimum that is nearest to the start.
+    /// With `explore` it also tries other shifts. Without, it finds the optimum nearest the start.
     Optimum run(const std::optional<Parameters>& start, bool explore) {
         const Linearisation first = begin(start);
         Linearisation at = first;
@@ -56,7 +56,7 @@ public:
     }
 
 private:
-    /// The engine's errors call for a step that matters if it is longer than this.
+    /// A step that would change the engine's errors by no more than this is not worth taking.
     static constexpr Precision settled{2e-3, 2e-9};
 
     void require_enough_quotes() const {
@@ -75,7 +75,7 @@ private:
 
     const Guesses& guesses() { return ensure(guesses_, problem_->options, *space_); }
 
-    /// At the start, or at our own guess if the start is far from the quotes.
+    /// Begins at the caller's start, or at the best guess if there is none or it fits badly.
     Linearisation begin(const std::optional<Parameters>& start) {
         if (start) {
             const Vector point = space_->nearest(space_->coordinates(*start));
@@ -87,7 +87,7 @@ private:
         return begin_at(guesses().best(0, guesses().shift_count()));
     }
 
-    /// If the point gives the quotes no vols, the engine says why.
+    /// If the point gives the quotes no vols, this calls the engine so that its error says why.
     Linearisation begin_at(const Vector& point) {
         check(Specification{space_->parameters(point).process, point[Space::shift],
                             std::make_shared<Curve>(problem_->options.curve())});
@@ -100,7 +100,7 @@ private:
     }
 
     /// The errors can have several valleys in the shift, so the search starts again across its
-    /// range. One valley is common: a strike that rates cannot reach has a vol of 0, and so no
+    /// range. A false one is common: a strike that rates cannot reach has a vol of 0, and so no
     /// slope to say that a slightly larger shift would reach it.
     void try_other_shifts(const Vector& tried, Linearisation& best) {
         const Vector first = best.point;
@@ -120,7 +120,7 @@ private:
         lowest.space.fix_shift_at_lowest();
         if (auto at = lowest.begin(guesses().best(0, 1))) {
             lowest.descend(*at, true);
-            // One that the curve has forced up is not worth a slow search.
+            // A slow search is only worth it at the caller's own bound, not one the curve raised.
             if (!lowest.is_spectral() && at->point[Space::shift] == problem_->settings.shift.low) {
                 lowest.descend(*at);
             }
@@ -141,7 +141,7 @@ private:
         }
     }
 
-    /// Shifts that just bring the nearest few strikes within reach, and the farthest.
+    /// The shifts that just let rates reach the three nearest strikes below them, and the farthest.
     [[nodiscard]] Vector shifts_to_reach(double shift) const {
         const QuotedOptions& options = problem_->options;
         Vector shifts;
@@ -167,6 +167,7 @@ private:
         return {std::move(model), std::move(vols), std::move(at)};
     }
 
+    /// Corrects the estimates by the engine and descends again, until that no longer helps.
     Optimum polish(Linearisation at) {
         std::optional<Optimum> best;
         for (int round = 0;; ++round) {

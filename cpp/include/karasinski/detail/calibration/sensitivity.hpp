@@ -1,8 +1,9 @@
-// How an optimum moves with the market's vols.
+// Differentiates a calibration's optimum in the market's vols, which gives vega to each quote.
 //
-// The gradient stays zero in the coordinates that no bound holds, but for the pull of any limit on
-// the variance, which stays met. The derivative of that condition has the whole Hessian in it: the
-// Gauss-Newton term, and the errors and the limits' multipliers times their own curvatures.
+// As a vol moves, the point must stay optimal: in the coordinates that no bound holds, the gradient
+// stays balanced by the multipliers of any limits on the variance, and those limits stay met. The
+// derivative of these conditions is a linear system. It needs the whole Hessian: the Gauss-Newton
+// term, and the errors and the multipliers times their own curvatures.
 #pragma once
 
 #include <algorithm>
@@ -72,7 +73,7 @@ private:
         return pulls;
     }
 
-    /// A row for each limit that is met.
+    /// The gradient of each limit that is met, with one row for each.
     [[nodiscard]] Matrix normals(const Vector& point) const {
         Matrix rows(limit_times_.size(), inner_.size());
         for (std::size_t k = 0; k < rows.rows(); ++k) {
@@ -84,7 +85,7 @@ private:
         return rows;
     }
 
-    /// With the slopes of another point, but the errors and the multipliers of the optimum.
+    /// The Lagrangian's gradient, with `other`'s slopes but the optimum's errors and multipliers.
     [[nodiscard]] Vector gradient(const Linearisation& other, const Matrix& multipliers) const {
         Vector sum;
         for (const std::size_t p : inner_) {
@@ -98,7 +99,7 @@ private:
         return sum;
     }
 
-    /// Those that cancel the most of the gradient.
+    /// The multipliers with which the limits' `rows` cancel as much of the gradient as they can.
     [[nodiscard]] Matrix multipliers(const Matrix& rows) const {
         const Vector alone = gradient(at_, {});
         Matrix products(rows.rows(), rows.rows());
@@ -120,6 +121,7 @@ private:
         return guide_.linearise(point).value_or(at_);
     }
 
+    /// The linear system's matrix. Its curvature terms are central differences of `gradient`.
     Matrix conditions() {
         const std::size_t size = inner_.size();
         const Matrix rows = normals(at_.point);

@@ -1,8 +1,9 @@
-// The parameters that a fit may move, and how far.
+// The space that a calibration searches: which parameters may move, and how far.
 //
-// A point is the mean reversion, the shift, and a height for each group of volatility steps. Quotes
-// cannot tell apart two steps with no expiry between them, so those form one group. Several groups'
-// heights are variances, in which a fit is nearly linear and zero is an ordinary bound.
+// A point's coordinates are the mean reversion, the shift, and one for each group of volatility
+// steps. Quotes cannot tell apart two steps with no expiry between them, so those form one group. A
+// single group's coordinate is σ. With several groups it is σ², in which a fit is nearly linear and
+// zero is an ordinary bound.
 //
 // A model ends where its variance or its discounting grows too great. The fit must reach the last
 // quote, with room for the moves that Greeks and scenarios make, so both are constraints here.
@@ -95,7 +96,7 @@ public:
         return is_stepped() ? 0.5 / std::max(std::sqrt(coordinate), least_volatility) : 1;
     }
 
-    /// The model's coordinates, which may be out of bounds.
+    /// The point that stands for these parameters. It may be out of bounds.
     [[nodiscard]] Vector coordinates(const Parameters& parameters) const {
         Vector point{parameters.process.mean_reversion, parameters.shift};
         point.resize(size());
@@ -116,7 +117,7 @@ public:
         return {{point[reversion], Steps(knots_, std::move(values))}, point[shift]};
     }
 
-    /// What one unit of a coordinate changes.
+    /// The change of the model per unit of coordinate `i`, as the spectral solver takes it.
     [[nodiscard]] spectral::Direction direction(const Vector& point, std::size_t i) const {
         if (i < first_group) {
             return {i == reversion ? 1.0 : 0.0, i == shift ? 1.0 : 0.0};
@@ -138,7 +139,8 @@ public:
         return out;
     }
 
-    /// Quotes roughly fix σ times the shifted rate, so a step in the shift bends to keep that.
+    /// Quotes roughly fix σ times the shifted rate, so a step in the shift is bent to keep that
+    /// product. This lets the search follow a curved valley in long steps.
     [[nodiscard]] Vector reach(const Vector& from, Vector target) const override {
         const double rise = shifted_rate(target[shift]) / shifted_rate(from[shift]);
         for (std::size_t i = first_group; rise != 1 && i < size(); ++i) {
@@ -155,7 +157,7 @@ public:
         for (std::size_t i = 0; i < size(); ++i) {
             point[i] = std::clamp(point[i], low_[i], high_[i]);
         }
-        // The variance is lowered by the volatility if that can do it, and else by the reversion.
+        // Too much variance is cured by less volatility if possible, and else by more reversion.
         move_until_allowed(point, [&](Vector& moved, double share) {
             for (std::size_t i = first_group; i < size(); ++i) {
                 moved[i] = std::max(moved[i] * std::pow(1 - share, 8), low_[i]);
@@ -184,7 +186,7 @@ public:
         return is_held(point, shift) && point[shift] >= highest_shift();
     }
 
-    /// The limit on the logarithm of the variance at a time.
+    /// The limit on the variance at `time`, linearised in the variance's logarithm.
     [[nodiscard]] Limit variance_limit(const Vector& point, double time) const {
         const Process process = parameters(point).process;
         const double variance = process.variance(0, time);
@@ -196,7 +198,7 @@ public:
         return limit;
     }
 
-    /// The names of the coordinates' parameters, and of the other steps for which `also` holds.
+    /// The names of the `chosen` parameters and, if asked, of the steps in which no quote expires.
     [[nodiscard]] std::vector<std::string> names(const std::vector<std::size_t>& chosen,
                                                  bool with_unquoted = false) const {
         std::vector<std::string> out;
@@ -252,7 +254,7 @@ private:
         }
     }
 
-    /// The variance peaks only at a knot or at the end.
+    /// The times at which the variance is over `threshold`. It can only peak at a knot or the end.
     [[nodiscard]] Vector times_above(const Vector& point, double threshold) const {
         const Process process = parameters(point).process;
         Vector times;
@@ -264,7 +266,8 @@ private:
         return times;
     }
 
-    /// `move(point, share)` lowers the variance more as the share rises from 0 to 1.
+    /// Moves just far enough to meet the limit on the variance. `move(point, share)` must lower the
+    /// variance more as the share rises from 0 to 1.
     template <class Move>
     void move_until_allowed(Vector& point, const Move& move) const {
         if (times_above(point, most_variance).empty()) {
@@ -286,7 +289,7 @@ private:
     Vector knots_;
     double maturity_;
     double mean_forward_;
-    /// For each step.
+    /// For each step of the volatility: whether a quote expires in it, and its group.
     std::vector<bool> quoted_;
     std::vector<std::size_t> groups_;
     Vector low_;

@@ -1,7 +1,9 @@
-// The quotes' vols by the spectral solver, with their derivatives.
+// The quotes' vols and their derivatives by the spectral solver, which most searches steer by.
 //
-// Far strikes follow the rule of `TimeValues`, whose header explains it: the Black deviation s of
-// the distance from the edge continues in x from two anchors. Here the rule is differentiated too.
+// The solver cannot resolve far strikes, so they follow the rule in quoting/time_values.hpp, which
+// is differentiated here. In its terms, the edge is the rate that the underlying cannot pass, x is
+// the log-moneyness from the edge, and s is the Black deviation. A wing is one side of the smile.
+// It continues ln s along the line through two anchors, which lie at fixed depths x/s - s/2.
 #pragma once
 
 #include <algorithm>
@@ -19,7 +21,7 @@
 
 namespace karasinski::detail::calibration {
 
-/// A resolution at which the solver is likely to be accurate, if there is one that is quick.
+/// Chooses a resolution at which the solver should be accurate, or none if that would be slow.
 inline std::optional<spectral::Resolution> resolution_for(const QuotedOptions& options,
                                                           const Parameters& at) {
     const double end = options.maturity();
@@ -53,6 +55,7 @@ public:
 
     [[nodiscard]] const spectral::Resolution& resolution() const { return resolution_; }
 
+    /// Returns nothing if the solver fails at the point, or gives a quote no volatility.
     std::optional<Vector> vols(const Vector& point, Pulse& pulse) {
         const Parameters at = space_->parameters(point, Space::least_volatility);
         if (!plan_ || plan_->shift != at.shift) {
@@ -97,7 +100,7 @@ private:
         Vector s_slopes;
     };
 
-    /// One side of the visited underlying's smile: the inner anchor, and the outer.
+    /// The inner and the outer anchor of one side of the smile.
     using Wing = std::array<MovingAnchor, 2>;
 
     void value(const spectral::Underlying& underlying) {
@@ -118,7 +121,7 @@ private:
         }
     }
 
-    /// The time value at a strike on the option's side. `log_slopes` are those of its logarithm.
+    /// Returns the time value at `strike`, and sets `log_slopes` to its logarithm's derivatives.
     double price(const Quotable& q, double strike, double* log_slopes) {
         const double value = solver_->option(strike, sign(q.outside()), log_slopes);
         for (std::size_t p = 0; log_slopes != nullptr && p < moving_.size(); ++p) {
@@ -127,9 +130,9 @@ private:
         return value > 1e-200 ? value / q.annuity : 0;
     }
 
-    /// Partial derivatives of Black's formula on the distance from the edge.
+    /// For Black's formula on the distance from the edge: the derivatives of the time value's
+    /// logarithm in ln s and in the shift, and the derivative of x in the shift.
     struct Partials {
-        /// Of the time value's logarithm, in ln s and in the shift; and of x in the shift.
         double by_deviation;
         double by_shift;
         double x_by_shift;
@@ -151,10 +154,11 @@ private:
         return Anchor::of(formula_from(edge, q.forward, strike), price(q, strike, log_slopes));
     }
 
-    /// Outward from `last`. Its s is zero if the solver cannot resolve that depth.
+    /// Finds the anchor at `depth`, outward from `last`. Its s is zero if the solver fails there.
     MovingAnchor find_anchor(const Quotable& q, double edge, double depth, Anchor last) {
         MovingAnchor out{{}, Vector(moving_.size()), Vector(moving_.size())};
-        // Newton's method. `smile` is the slope of ln s in x, and `x_by_log_s` that of x in ln s.
+        // Newton's method takes a fixed number of steps, and not `find_root`'s varying one, to keep
+        // the vols smooth in the parameters. `smile` is the slope of ln s in x.
         double x = last.x_at(depth);
         double smile = 0;
         double x_by_log_s = 0;
@@ -240,13 +244,13 @@ private:
     std::vector<Quotable> valued_;
     double reach_;
 
-    // At the last point.
+    // These belong to the point last given to `vols`.
     std::vector<spectral::Direction> directions_;
     /// For each claim, the derivatives of the logarithm of its time value.
     Matrix log_slopes_;
     Matrix slopes_;
 
-    // For the visited underlying.
+    // These belong to the underlying (the flows that several options share) now being valued.
     std::span<const Flow> flows_;
     std::optional<double> edge_;
     std::array<std::optional<Wing>, 2> wings_;

@@ -1,8 +1,8 @@
-// The lowest point of a convex quadratic, within bounds and linear limits.
+// Minimises a convex quadratic within bounds and linear limits, for each step of least_squares.hpp.
 //
-// The method guesses which bounds and limits hold the point, solves for it, and corrects all the
-// wrong guesses at once. If that stops making progress it corrects them one at a time, which must
-// end (Júdice and Pires's block principal pivoting).
+// A constraint is held if the lowest point lies on it. The method guesses which are held, solves
+// for the point, and corrects all the wrong guesses at once. If that stops making progress it
+// corrects them one at a time, which must end (Júdice and Pires's block principal pivoting).
 #pragma once
 
 #include <algorithm>
@@ -23,7 +23,8 @@ struct Limit {
     double room = 0;
 };
 
-/// ½ stepᵀ `curvature` step + `gradient` · step, and where a step may end. A step of zero may.
+/// The problem of minimising ½ stepᵀ `curvature` step + `gradient` · step, from `low` to `high` and
+/// within the `limits`. A step of zero must be allowed.
 struct Quadratic {
     Matrix curvature;
     Vector gradient;
@@ -78,8 +79,7 @@ public:
 private:
     enum class Held : std::uint8_t { no, low, high };
 
-    /// The conditions for an optimum are a symmetric system in the step and the limits'
-    /// multipliers.
+    /// An entry of the symmetric system that the best step and the limits' multipliers satisfy.
     [[nodiscard]] double entry(std::size_t i, std::size_t j) const {
         const auto [first, second] = std::minmax(i, j);
         if (second < size_) {
@@ -89,7 +89,7 @@ private:
         return first < size_ ? problem_->limits[second - size_].normal[first] : i == j ? -1e-12 : 0;
     }
 
-    /// By how much condition `i` misses.
+    /// The residual of equation `i` of that system.
     [[nodiscard]] double miss(std::size_t i) const {
         double sum = i < size_ ? problem_->gradient[i] : -problem_->limits[i - size_].room;
         for (std::size_t j = 0; j < unknowns_.size(); ++j) {
@@ -138,7 +138,7 @@ private:
     const Quadratic* problem_;
     const Vector* damping_;
     std::size_t size_;
-    /// For each coordinate, and then for each limit.
+    /// The current guess for each coordinate, and then for each limit.
     std::vector<Held> held_;
     /// The step, and then the limits' multipliers.
     Vector unknowns_;

@@ -25,14 +25,14 @@ inline double length(const Vector& x) {
     return std::sqrt(sum_of_products(x.data(), x.data(), x.size()));
 }
 
-/// The points that a search may visit.
+/// The points that a search may visit: a box from `low` to `high`, and any further limits.
 class Region : public Interface {
 public:
     [[nodiscard]] virtual const Vector& low() const = 0;
     [[nodiscard]] virtual const Vector& high() const = 0;
-    /// For each coordinate, a change that is large.
+    /// For each coordinate, the size of a large change. Steps are measured in these units.
     [[nodiscard]] virtual Vector scale(const Vector& point) const = 0;
-    /// The other constraints that are near, linearised.
+    /// The further limits that are near the point, linearised there.
     [[nodiscard]] virtual std::vector<Limit> limits(const Vector& point) const = 0;
     /// The allowed point that a step leads to. To first order, that is `target`.
     [[nodiscard]] virtual Vector reach(const Vector& from, Vector target) const = 0;
@@ -60,7 +60,7 @@ struct Linearisation {
     }
 };
 
-/// The steps from one point.
+/// Proposes steps from one point, by treating the errors as linear in the coordinates.
 class LinearModel {
 public:
     LinearModel(const Region& region, const Linearisation& at)
@@ -85,7 +85,7 @@ public:
 
     struct Step {
         Vector target;
-        /// The errors there, to first order, and the length of their change.
+        /// The errors at the target, to first order, and the length of their change.
         Vector errors;
         double change = 0;
         /// The largest move of a coordinate, in its scale.
@@ -145,9 +145,9 @@ struct Precision {
 };
 
 /// Moves `at` downhill until it is within `precision` of an optimum, or can get no lower.
-/// - `errors(point)` gives an optional `Vector`, which is empty where there are none.
-/// - `slopes(point)` is only called for the last point whose errors were asked for.
-/// - `go_on(point)` may end the search after any step.
+/// - `function.errors(point)` gives an optional `Vector`, which is empty where it is undefined.
+/// - `function.slopes(point)` is only called for the last point whose errors were asked for.
+/// - `go_on(point)` may end the search after any step, by returning false.
 template <class Function, class GoOn>
 void minimise(const Region& region, Linearisation& at, Precision precision, Function& function,
               const GoOn& go_on) {

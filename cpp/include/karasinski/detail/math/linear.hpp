@@ -1,4 +1,4 @@
-// Small systems of linear equations.
+// Solves the small dense systems of linear equations that arise in fits and their derivatives.
 #pragma once
 
 #include <algorithm>

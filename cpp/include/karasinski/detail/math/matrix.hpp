@@ -77,14 +77,14 @@ KARASINSKI_INLINE void transform(double* out, std::size_t size, F f, const Array
     }
 }
 
-/// `out += factor x`, likewise.
+/// `out += factor x`, up to the next multiple of the number of lanes.
 template <class V>
 KARASINSKI_INLINE void add_scaled(double* out, double factor, const double* x, std::size_t size) {
     transform<V>(out, size, [factor](V a, V b) { return simd::fma(V(factor), b, a); }, out, x);
 }
 
-/// `Vectors` vectors of the result of `combine`. With few of them, the even and the odd rows are
-/// summed apart, so that the processor need not wait for each multiply-add.
+/// Computes `Vectors` adjacent vectors of the result of `combine`. With few of them, the even and
+/// the odd rows are summed apart, so that the processor need not wait for each multiply-add.
 template <class V, std::size_t Vectors>
 KARASINSKI_INLINE void combine_strip(const double* weights, std::size_t count, const double* row,
                                      std::size_t stride, double* out) {

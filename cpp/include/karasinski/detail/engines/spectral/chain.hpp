@@ -1,6 +1,7 @@
-// The model on a plan's stops: a chain of transitions and discounts, with their derivatives.
+// The model as the spectral solver sees it: at each stop of the plan (plan.hpp), a transition from
+// the stop before and then a discount.
 //
-// What travels along it is a jet: a function of the state, followed by its derivative along each
+// Both act on a jet, which is a function of the state followed by its derivative along each
 // direction. The discount at each stop is divided by the curve's, so every bond has a mean of one.
 #pragma once
 
@@ -27,7 +28,6 @@ public:
           order_(plan.resolution.order), at_stops_(stops_.size()), rates_(stops_.size(), order_),
           factors_(stops_.size(), order_), transition_(order_, order_) {}
 
-    /// The numbers in a jet.
     [[nodiscard]] std::size_t jet_size() const { return order_ * (count_ + 1); }
 
     /// Sets a jet to the constant 1.
@@ -36,7 +36,7 @@ public:
         std::copy_n(basis_->polynomials[0], order_, jet);
     }
 
-    /// Sets the deviations and the correlations. The discounts are then fitted, stop by stop.
+    /// Starts on a new model. Its discounts must then be fitted with `fit`, one stop after another.
     void reset(const Process& process, double shift, std::span<const Direction> directions) {
         count_ = directions.size();
         ratio_ = 1;
@@ -77,7 +77,7 @@ public:
             powers[k] = power;
             power = power > 1e-30 ? power * at_stops_[j].correlation : 0;
         }
-        // The matrix is the same with both its rows and its columns reversed.
+        // The matrix is unchanged by reversing its rows and columns, so only half is computed.
         Row weights{};
         for (std::size_t i = 0; i < order_ / 2; ++i) {
             for (std::size_t k = 0; k < order_; ++k) {
@@ -115,8 +115,8 @@ public:
         alignas(64) Row kept{};
         transform<V>(masses.data(), order_, std::multiplies(), bridge, roots);
         transform<V>(rates, order_, [=](V x) { return simd::exp(deviation * x); }, z);
-        // Newton's method from the last stop's level. The fall in the logarithm of the mean is
-        // nearly a power of the level, so both are taken in logarithms.
+        // Newton's method starts from the last stop's ratio. The fall in the logarithm of the mean
+        // is nearly a power of the ratio, so the step is taken in the logarithms of both.
         double applied = 1 / integral;
         double leverage = 0;
         double mean = 0;
@@ -173,14 +173,14 @@ private:
     using Row = std::array<double, HermiteBasis::most>;
 
     struct AtStop {
-        /// Of y at the stop, and between y there and at the stop before.
+        /// The deviation of y at the stop, and its correlation with y at the stop before.
         double deviation = 0;
         double correlation = 0;
-        /// Of the forward rate plus the shift.
+        /// The integral of the forward rate plus the shift over the stop's years.
         double integral = 0;
     };
 
-    /// Derivatives along one direction: of the integral, and of the logarithms of the others.
+    /// The derivatives along one direction of ln deviation, ln correlation, ln r̄ and the integral.
     struct Slope {
         double deviation = 0;
         double correlation = 0;
@@ -194,7 +194,7 @@ private:
     std::size_t count_ = 0;
     std::vector<AtStop> at_stops_;
     std::vector<Slope> slopes_;
-    /// For each stop and node: the short rate plus the shift, times the stop's years; its discount.
+    /// For each stop and node: r + shift times the stop's years, and the discount factor.
     Matrix rates_;
     Matrix factors_;
     Matrix transition_;
@@ -202,7 +202,7 @@ private:
     /// Room for `move` to work in.
     alignas(64) Row moved_{};
     alignas(64) Row by_degree_{};
-    /// At the last stop that was fitted: r̄ over the forward rate plus the shift.
+    /// The ratio of r̄ to the forward rate plus the shift, at the last stop that was fitted.
     double ratio_ = 1;
 };
 

@@ -1,8 +1,8 @@
-// Functions of the normal state z = y / (y's deviation), as sums of a few Hermite polynomials.
+// The spectral solver writes a function of z = y / (y's deviation) as a sum of Hermite polynomials.
 //
-// The states at two dates are normal with some correlation ρ. By Mehler's formula, the expectation
-// of the polynomial of degree k at one date, given the state at the other, is ρ^k times itself.
-// That holds forward and backward in time, for steps of any length.
+// They make a step of any length cheap, forward or backward in time. The states at two dates are
+// normal with some correlation ρ. By Mehler's formula, the expectation of the polynomial of degree
+// k at one date, given the state at the other, is ρ^k times the same polynomial.
 //
 // A function is stored as its values at the Gauss-Hermite nodes, each times the root of its weight.
 // The change to the polynomials' coefficients is then a rotation, and a mean is a dot product.
@@ -29,11 +29,11 @@ struct HermiteBasis {
     Rule rule;
     /// Row k is the polynomial of degree k, with a mean square of one. Row 0 is the constant.
     Matrix polynomials;
-    /// Multiplies each polynomial by its degree. A transition's derivative in ln ρ is that.
+    /// Multiplies each polynomial by its degree, which differentiates a transition in ln ρ.
     Matrix degrees;
     /// Evenly spaced states, on which payoffs are integrated.
     const tables::States* states;
-    /// A row for each node, with its share in the value at each state; and the transpose.
+    /// `to_states` takes a function from the nodes to the states. `from_states` is its transpose.
     Matrix to_states;
     Matrix from_states;
 

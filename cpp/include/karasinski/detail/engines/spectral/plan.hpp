@@ -1,11 +1,11 @@
-// The dates of the spectral solver, which values a whole set of options in one sweep.
+// Plans the dates on which the spectral solver (solver.hpp) values a set of options in one sweep.
 //
-// The sweep carries one zero bond for each of a few evenly spaced maturities, however many options
-// there are. A flow on another date is shared among the four nearest, by interpolating in
-// -ln P(0, t), on which clock a bond has no kink at a pillar.
+// So that its cost does not grow with the number of options, the sweep carries zero bonds of only a
+// few regular maturities. A flow on another date is shared among the four nearest, by interpolating
+// in -ln P(0, t), on which scale a bond has no kink at a pillar.
 //
 // None of this depends on the volatility or the mean reversion, so prices are smooth in them. The
-// clock does include the shift, so the shares have derivatives in that.
+// scale does include the shift, so the shares have derivatives in that.
 #pragma once
 
 #include <algorithm>
@@ -31,7 +31,7 @@ struct Resolution {
     double spacing = 0;
 };
 
-/// A time at which the sweep discounts, or at which options expire.
+/// A time at which the sweep discounts or, if `years` is zero, at which options expire.
 struct Stop {
     double time = 0;
     /// The integral of the forward rate that is discounted here, and the years that it is over.
@@ -39,32 +39,32 @@ struct Stop {
     double years = 0;
 };
 
-/// Present values on the expiry itself, and on each of a run of bonds.
+/// Flows as present values: of cash at the expiry, and of each of a run of the plan's bonds.
 struct Holdings {
     double immediate = 0;
     std::vector<double> bonds;
 
-    /// Node 0 is the expiry.
+    /// Node 0 is the expiry, and the bonds follow.
     void add(std::size_t node, double value) {
         bonds.resize(std::max(bonds.size(), node));
         (node == 0 ? immediate : bonds[node - 1]) += value;
     }
 };
 
-/// Flows that one or more options are on.
+/// The flows that one or more options share, with the stop at which those options expire.
 struct Underlying {
     std::size_t stop = 0;
     std::vector<std::uint32_t> claims;
     std::size_t first_bond = 0;
-    /// The flows' amounts and their parts per unit of strike; and the same, differentiated in the
-    /// shift.
+    /// `parts` holds the flows' fixed amounts, and then their amounts per unit of strike.
+    /// `shift_slopes` holds the derivatives of both in the shift.
     std::array<Holdings, 2> parts;
     std::array<Holdings, 2> shift_slopes;
 };
 
 struct Bond {
     double maturity = 0;
-    /// The first expiry at which it is needed, or else its maturity.
+    /// The first expiry at which an option holds this bond, or its maturity if none does.
     double needed_from = 0;
 };
 
@@ -113,7 +113,7 @@ public:
 
     Resolution resolution;
     double shift;
-    /// All three are in order of time.
+    /// Stops, bonds and underlyings are each in order of time.
     std::vector<Stop> stops;
     std::vector<Bond> bonds;
     std::vector<Underlying> underlyings;
@@ -121,7 +121,8 @@ public:
 private:
     static constexpr std::size_t stencil = 4;
 
-    /// Options are less sensitive to the details of dates long after their expiries.
+    /// Options depend less on dates long after their expiries, so bonds there are twice as far
+    /// apart. They run a whole stencil past `maturity`, so that every flow can be interpolated.
     void place_bonds(const Curve& curve, double last_expiry, double maturity) {
         double time = 0;
         while (bonds.size() < stencil || bonds[bonds.size() - stencil].maturity <= maturity) {

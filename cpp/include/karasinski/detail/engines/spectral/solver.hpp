@@ -1,7 +1,8 @@
-// The spectral solver, as code that does not know its number type sees it.
+// The interface of the spectral solver, which hides the SIMD type that it is compiled for.
 //
 // A calibration needs the derivatives of many options in a few parameters, under many models that
 // are each used once. This solver gives them exactly, for less than the cost of a model's tables.
+// plan.hpp fixes its dates, chain.hpp puts the model on them, and sweep.hpp values the options.
 #pragma once
 
 #include <algorithm>
@@ -24,7 +25,7 @@ struct Direction {
     double start = 0;
     double end = 0;
 
-    /// What that change of σ² adds to the variance of y(`last`) given y(`first`).
+    /// What this direction's change of σ² adds to the variance of y(`last`) given y(`first`).
     [[nodiscard]] double added_variance(const Process& process, double first, double last) const {
         const double from = std::max(first, start);
         const double to = std::min(last, end);
@@ -34,7 +35,7 @@ struct Direction {
     }
 };
 
-/// Holds one thread's memory. The plan must outlive it.
+/// A solver holds working memory, so each thread needs its own. Its plan must outlive it.
 class Solver : public Interface {
 public:
     /// Fits the model at the plan's shift, and calls `visit` for each of the plan's underlyings.
@@ -42,8 +43,8 @@ public:
     virtual bool sweep(const Process& process, std::span<const Direction> directions, Pulse& pulse,
                        const std::function<void(const Underlying&)>& visit) = 0;
 
-    /// During a visit, the value of the option to take `sign` times the flows at `strike`. If
-    /// `slopes` is not null, it gets the derivative along each direction.
+    /// Values the option to take `sign` times the flows at `strike`, and may only be called from
+    /// `visit`. If `slopes` is not null, it gets the derivative along each direction.
     virtual double option(double strike, double sign, double* slopes) = 0;
 };
 

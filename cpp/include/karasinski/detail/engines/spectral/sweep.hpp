@@ -1,9 +1,9 @@
-// The spectral solver's two passes, and its options.
+// Implements the spectral solver (solver.hpp) in two passes along the chain (chain.hpp).
 //
-// A pass forward fits the chain, and keeps the bridge β at each expiry. A pass back carries the
-// bonds. An option is the integral of β times its flows' value, over the states where it is
-// exercised. The payoff is zero at the boundary, so its derivatives are the same integral of
-// theirs.
+// The pass forward fits the chain. At each expiry it keeps the bridge β, the mean discount along
+// the paths to each state. The pass back carries the bonds. An option is the integral of β times
+// its flows' value over the exercise region. The payoff is zero at the region's boundary, so the
+// option's derivatives are the integrals of the payoff's derivatives over the same region.
 #pragma once
 
 #include <algorithm>
@@ -125,6 +125,7 @@ private:
         }
     }
 
+    /// Combines the bonds into the jet of one of the underlying's two parts.
     void add_up(const Underlying& underlying, std::size_t part) {
         const auto& [immediate, held] = underlying.parts[part];
         double* jet = parts_[part];
@@ -144,8 +145,8 @@ private:
         }
     }
 
-    /// The weights of the integral over the states where `flows` is positive. The boundary is
-    /// looked for from the middle, where the series is most accurate.
+    /// Sets `weights_` to integrate over the states where `flows_` is positive. The search for the
+    /// boundary starts from the middle, where the series is most accurate.
     void weigh_exercise() {
         const States& states = *basis_->states;
         const std::size_t size = states.size();
@@ -184,7 +185,7 @@ private:
     Matrix bonds_;
     Matrix parts_;
     const double* bridge_ = nullptr;
-    /// At the states: the bridge, the flows at the last strike, and their two parts.
+    /// The values at the states of β, of the flows at the last strike, and of their two parts.
     alignas(64) AtStates bridge_values_{};
     alignas(64) AtStates flows_{};
     alignas(64) std::array<AtStates, 2> part_values_{};

@@ -1,10 +1,10 @@
-// Derivatives of European options from the tables.
+// Differentiates the prices that european.hpp reads from the tables.
 //
 // The exercise boundary does not move the price to first order, so it stays fixed. The price is
 // then linear in the flows, and in the weights μ that integrate over the exercise region. The
-// flows' value is carried back through the panels as a few weights on each basis, and μ forward as
-// a few more. Where they meet in a panel, they give the derivative in each of its perturbations.
-// The model's response turns those into derivatives in the pillars and the parameters.
+// flows' value is carried back through the panels as a few weights on each basis, and μ is carried
+// forward in the same way. In each panel the two combine with the tangents (tangents.hpp) to give
+// the derivative in each perturbation. The response (response.hpp) turns those into Greeks.
 //
 // Most of an option's risk is that of its flows, times the probability of exercise. That part is
 // taken exactly from the curve, and the tables only give what is left.
@@ -25,7 +25,7 @@ namespace karasinski::detail::tables {
 template <class V>
 class Adjoint {
 public:
-    /// All three must outlive it.
+    /// The three arguments must outlive this object.
     Adjoint(const Dynamics& dynamics, const std::vector<double>& pillars, Library<V>& library)
         : dynamics_(&dynamics), pillars_(&pillars), library_(&library),
           response_builder_(dynamics, pillars), tangent_builder_(dynamics) {}
@@ -69,11 +69,11 @@ public:
     }
 
 private:
-    /// The most error in volatility with which the derivatives are within 0.2%; and likewise the
-    /// most `slope_error_`, as a share of the reading's slope times its density.
+    /// For derivatives to be within 0.2%, the reading's error must be at most `most_error`, and
+    /// `slope_error_` at most `most_slope_error` times the reading's slope times its density.
     static constexpr double most_error = 1e-4;
     static constexpr double most_slope_error = 8e-4;
-    /// A function of a basis is not perturbed if it adds less than this share of the same.
+    /// A basis function is not perturbed if it adds less than this share of the reading's slope.
     static constexpr double negligible = 1e-5;
     static constexpr std::size_t w = simd::width<V>;
     static constexpr std::size_t most_inputs = padded(2 * Panels::most + 1);
@@ -81,6 +81,7 @@ private:
     /// Weights on a panel's columns, or on the constant and a basis.
     using Weights = std::array<double, padded(node_count + Basis::most + 1)>;
 
+    /// What is built for each panel on first use, and kept with the model's tables.
     struct Cache : Opaque {
         std::vector<Lazy<Response>> responses;
         std::vector<Lazy<Matrix>> transfers;
@@ -122,7 +123,7 @@ private:
         return true;
     }
 
-    /// The integral of a column of the table under `region_`.
+    /// Integrates a column of the table, at the claim's expiry, with the weights in `region_`.
     double integral(const Table& table, std::size_t column) {
         combine<V>(terms_.data(), degrees_of(column), table.rows, row_.data(), first_row(column));
         return dot<V>(row_.data(), region_.data(), table.states->size());
@@ -142,12 +143,12 @@ private:
         return share;
     }
 
-    /// Sets `slopes_`, `timed_value_` and `slope_error_`, for the flows' value under `region_`.
+    /// Sets `slopes_`, `timed_value_` and `slope_error_` for the payoff's integral over `region_`.
     void differentiate(const Reading& reading, const Table& table) {
         slopes_.fill(0);
         slope_error_ = 0;
         carry_flows_back(reading);
-        // What μ gives each of a panel's columns.
+        // The integral of each of the current panel's columns under μ.
         Weights columns{};
         const std::size_t count = node_count + (reading.last > reading.first ? table.rank : 0);
         for (std::size_t c = 0; c < count; ++c) {
@@ -170,15 +171,14 @@ private:
             combine<V>(flows_[k].data(), columns_to_perturb(reading, k, rows), transfer(k),
                        row_.data());
             add_effects(k, masses.data(), part);
-            // The basis was chosen for the bonds, and may not span their derivatives. Its last
-            // terms show how far it is from that.
+            // The basis was chosen for the bonds, and may not span their derivatives. The weights
+            // on its last two functions estimate what it misses.
             for (std::size_t r = std::max<std::size_t>(rank, 2) - 1; r <= rank; ++r) {
                 slope_error_ += std::abs(row_[r] * masses[r]);
             }
         }
     }
 
-    /// How many of the first `count` columns of panel k are worth perturbing.
     std::size_t columns_to_perturb(const Reading& reading, std::size_t k, std::size_t count) {
         const std::vector<double>& sizes = basis(k + 1).sizes;
         while (count > node_count &&
@@ -206,7 +206,7 @@ private:
         }
     }
 
-    /// All that happens before the expiry, and from there to the end of its panel.
+    /// Adds the derivatives that arise from today to the end of panel k, which holds the expiry.
     void perturb_to_panel_end(std::size_t k, std::size_t columns, const Table& table) {
         const std::size_t size = table.states->size();
         for (std::size_t c = 0; c < columns; ++c) {
@@ -224,7 +224,8 @@ private:
         add_slopes(exposures_.data(), response(k).slopes);
     }
 
-    /// `slope(p)` is the derivative in perturbation p of panel k.
+    /// Adds panel k's part of the Greeks. `row_` holds `size` numbers for each perturbation, whose
+    /// product with `weights` is the price's derivative in it.
     void add_effects(std::size_t k, const double* weights, std::size_t size) {
         std::array<double, perturbation::count> slopes;
         for (std::size_t p = 0; p < slopes.size(); ++p) {
@@ -238,8 +239,8 @@ private:
         add_scaled<V>(slopes_.data(), 1, part_.data(), by_input.columns());
     }
 
-    /// Σ time × value over the flows in panel k, whose columns have these masses. Within one piece
-    /// of the curve, time is linear in the maturity clock.
+    /// Σ time × value over the flows in panel k, whose columns have the integrals `masses`. Within
+    /// one piece of the curve, time is linear in the maturity clock.
     [[nodiscard]] double timed_value(const Reading& reading, std::size_t k,
                                      const Weights& masses) const {
         const Panel& panel = set_->panels[k];
@@ -258,12 +259,12 @@ private:
     ResponseBuilder<V> response_builder_;
     TangentBuilder<V> tangent_builder_;
 
-    // For one claim.
+    // The rest belongs to the claim that is being differentiated.
     std::size_t which_ = 0;
     const TableSet* set_ = nullptr;
     const Cache* cache_ = nullptr;
     Pulse* pulse_ = nullptr;
-    /// Of the expiry.
+    /// The Newton terms of the expiry, and the variance of y then.
     Terms terms_{};
     double variance_ = 0;
     double timed_value_ = 0;

@@ -1,13 +1,13 @@
-// A few functions of y that span all the zero bonds at a panel's start.
+// Finds a panel's basis: a few functions of y that span all the zero bonds at the panel's start.
 //
-// Every bond is divided by its forward price, so that its mean is one. At the start of a panel, the
-// later bonds are combinations of these functions, which are called the panel's columns:
+// Bonds are so alike that about a dozen functions, and the constant, span them. So a table needs
+// only that many, however many dates a claim has. Every bond is divided by its forward price, so
+// that its mean is one. All bonds are combinations of these functions, the panel's columns:
 // - the seven coefficients of the polynomial in the maturity, for bonds that mature in the panel.
 //   The first is the bond that matures at its end;
 // - the next panel's basis, rolled back.
 //
-// Gram-Schmidt with pivoting then finds that about a dozen functions, and the constant, span the
-// columns. That is this panel's basis. So the bases are built one after another, from the last.
+// Gram-Schmidt with pivoting reduces the columns to the basis, so the last basis is built first.
 #pragma once
 
 #include <algorithm>
@@ -24,20 +24,20 @@ namespace karasinski::detail::tables {
 
 struct Basis {
     static constexpr std::size_t most = 32;
-    /// What may be left of a column, as a share of the largest.
+    /// The basis is complete when no column has more left over than this share of the largest.
     static constexpr double tolerance = 1e-7;
 
     Point point;
     /// A row for each function. They have no mean, are orthogonal, and get ever smaller.
     Matrix functions;
-    /// The law of y, and the weights under which the functions are orthogonal.
+    /// Two rows: the law of y, and the metric, which weighs each value of y in an inner product.
     Matrix weights;
     /// A row for each column: its weights on the constant, and then on the functions.
     Matrix transfer;
-    /// The column that each function came from, and its size.
+    /// For each function, the column that it came from, and its size in the metric.
     std::vector<std::size_t> pivots;
     std::vector<double> sizes;
-    /// The most that was left of a column, as a share of the last function.
+    /// The size of the largest part of a column that was left out, over that of the last function.
     double dropped = 0;
     /// The most by which the lattice missed the mean of a bond that matures in the panel.
     double miss = 0;
@@ -47,8 +47,8 @@ struct Basis {
     [[nodiscard]] const double* metric() const { return weights[1]; }
 };
 
-/// What a bond that matures at `node` starts at, so that all of a panel's bonds are in units of the
-/// discount factor to its end.
+/// The amount paid at `node` that is worth as much today as 1 paid at the panel's end. Bonds are
+/// given these face values so that one factor turns them all into shares of their forward prices.
 inline double face_value(const Panel& panel, std::size_t node) {
     return std::exp(panel.logs.back() - panel.logs[node]);
 }
@@ -70,7 +70,7 @@ public:
         weigh(basis);
         const V scale(1 / face_value(panel, 0));
         for (std::size_t c = 0; c < columns_.rows(); ++c) {
-            // This also removes the lattice's tiny error on the curve.
+            // Subtracting the mean also removes the lattice's tiny error in repricing the curve.
             const V mean(dot<V>(columns_[c], basis.law(), size_));
             if (c + 1 < node_count) {
                 basis.miss = std::max(basis.miss, std::abs(simd::first(mean * scale) - 1));
@@ -138,7 +138,8 @@ private:
 
     void orthogonalise(const Panel& panel, const Basis* pattern, Basis& basis) {
         const std::size_t count = columns_.rows();
-        // No bond has more of a column than this. Squares below are of columns times these.
+        // No bond has a weight above `bound(c)` on column c, so each column's size is scaled by
+        // that.
         const Terms greatest = newton_terms(panel.maturity_nodes, 1);
         const auto bound = [&](std::size_t c) { return c < node_count ? greatest[c] : 1.0; };
         squares_.resize(count);
@@ -201,7 +202,7 @@ private:
     Matrix columns_;
     Matrix found_;
     Matrix weighted_;
-    /// Negative for a column that has become a function.
+    /// The squared size of what is left of each column, or -1 once it has become a function.
     std::vector<double> squares_;
 };
 

@@ -1,4 +1,7 @@
-// The lattice's points across one panel, and fields carried over them.
+// Carries functions of y across a panel on the lattice, which every part of the tables needs.
+//
+// A field is one such function, and a point is the lattice at one time. A bundle is a set of fields
+// that travel together, so that each transition and discount factor is prepared only once.
 #pragma once
 
 #include <algorithm>
@@ -23,11 +26,10 @@ struct Snapshot {
     Matrix fields;
 };
 
-/// Fields that share a point of the lattice. Their memory is kept for reuse.
 template <class V>
 class Bundle {
 public:
-    /// Starts at `point`, with no fields.
+    /// Starts at `point`, with no fields. The old fields' memory is kept for reuse.
     void restart(const Point& point) {
         at_ = point;
         size_ = 0;
@@ -47,8 +49,7 @@ public:
         }
     }
 
-    /// The points that discount between two times, in the order of travel. They last until the next
-    /// call.
+    /// The points that discount on the way from one time to another. The next call replaces them.
     std::span<const Point> route(const Lattice& lattice, double from, double to) {
         route_.clear();
         lattice.plan(std::min(from, to), std::max(from, to), route_);
@@ -66,7 +67,7 @@ public:
         step(lattice.at(to));
     }
 
-    /// Moves to `point`, and discounts there if it does that.
+    /// Moves to `point`, and discounts there if the point has a weight.
     void step(const Point& point) { stepper_.step(fields(), at_, point); }
 
     /// Moves to `point`, and leaves the discounting to the caller.
@@ -102,7 +103,7 @@ private:
     std::vector<Point> route_;
 };
 
-/// `divide_differences` on rows of numbers, which `row(i)` points to.
+/// Applies `divide_differences` to whole rows of `size` numbers. `row(i)` points to row i.
 template <class V, class Row>
 void divide_rows(const Nodes& nodes, std::size_t count, std::size_t size, const Row& row) {
     divide_differences(nodes, count, [&](std::size_t i, double factor) {

@@ -1,8 +1,8 @@
-// European options from the tables.
+// Prices European options from the tables (see library.hpp). This is the inner loop of `Auto`.
 //
 // A claim adds up its flows' weights on the table's rows, which gives its discounted payoff at each
-// state. It finds where that changes sign, and integrates from there. The same weights, on the
-// errors that the table has measured, say whether the price can be trusted.
+// state. It finds the root, where the payoff changes sign, and integrates from there. The same
+// weights, on the errors that the table has measured, say whether the price can be trusted.
 #pragma once
 
 #include <algorithm>
@@ -85,9 +85,10 @@ public:
     }
 
 private:
+    /// A claim's place is its table's number, counted over all sets, or this if no table covers it.
     static constexpr std::size_t nowhere = 255;
     static_assert(reaches.size() * Panels::most < nowhere);
-    /// Claims are read this many at a time, so that their exponentials and roots fill the lanes.
+    /// Claims are priced in blocks of this many, so that exponentials and roots fill the lanes.
     static constexpr std::size_t block = 32;
     static constexpr std::size_t w = simd::width<V>;
     /// With more variance at the expiry than this, even the most states are too far apart.
@@ -97,7 +98,7 @@ private:
     /// Below this state, a time value is too small to be accurate as a volatility.
     static constexpr double deepest = -5;
 
-    /// The probability beyond a state, over the density there, is at most this.
+    /// The probability beyond a state, over the density there, is at most this (Mills's ratio).
     static constexpr double most_mills_ratio = 1.26;
 
     /// A series that has hardly begun to converge understates its error, so a measured error above
@@ -119,6 +120,7 @@ private:
         /// The deviation of the flows' value, and its slope in a proportional move of all rates.
         double deviation = 0;
         double leverage = 0;
+        /// Whether all flows have one sign, so that the option is always or never exercised.
         bool certain = false;
     };
 
@@ -166,6 +168,7 @@ private:
         transform<V>(discounts_.data(), count, [](V x) { return simd::exp(x); }, logs_.data());
     }
 
+    /// Starts the reading of the block's claim `k`, with all that takes a pass over its flows.
     void sum_flows(std::span<const Flow> flows, const Claim& claim, std::size_t first_flow,
                    Terms* sums, std::size_t k) {
         const Panel* panel = &(*panels_)[first_];
@@ -223,8 +226,7 @@ private:
     }
 
     /// Sets `payoff_` to the claim's discounted payoff, and `error_weights_` to its weights on the
-    /// errors. Returns how many of those there are. Adds to `miss` what the later bonds' means
-    /// missed.
+    /// `ErrorSlots`. Returns how many slots it uses, and adds the later bonds' errors to `miss`.
     std::size_t weigh_rows(const Reading& reading, const Terms& terms, double& miss) {
         const Table& table = *table_;
         Terms own = reading.sums[0];
@@ -265,6 +267,7 @@ private:
         return slots.maturity + 1 + later;
     }
 
+    /// Finds the two states that the root lies between, and integrates the payoff above them.
     void bracket_root(double expiry, std::size_t k) {
         Reading& reading = readings_[k];
         Pending& pending = pending_[k];
@@ -296,13 +299,14 @@ private:
         pending.deviation =
             std::abs(dot<V>(payoff_.data(), states.moment(), size) -
                      reading.forward * dot<V>(terms.data(), table_->centre.data(), terms.size()));
-        // The state on the side away from the middle, where errors matter more.
+        // The error is read at the outer of the two states, where errors matter more.
         const std::size_t outer = interval + (states.z(interval) < 0 ? 0 : 1);
         pending.error =
             dot<V>(error_weights_.data(), table_->errors[outer], slots) + most_mills_ratio * miss;
     }
 
-    /// For the claims from `k` on, one in each lane.
+    /// Finds the roots of the claims from `k` on, one in each lane, and integrates each payoff from
+    /// its root to the next state.
     void integrate_from_roots(std::size_t k) {
         const V end = simd::load<V>(&ends_[k]);
         const auto [c, share, slope] =
@@ -338,6 +342,7 @@ private:
         simd::store(&slopes_[k], slope / spacing);
     }
 
+    /// Completes the value of claim `k`, and turns the error in its price into one in volatility.
     void finish(std::span<const Flow> flows, const Claim& claim, std::size_t first_flow,
                 std::size_t k) {
         Reading& reading = readings_[k];
@@ -361,8 +366,8 @@ private:
         const double struck =
             std::min(slopes_[k] / deviation, pending.leverage + std::abs(reading.forward));
         const double root = end_states_[k] - reading.share * states.spacing();
-        // No table sees what the later bases dropped. That grows with the variance there, and most
-        // where rates are low, because their bonds then keep the most value.
+        // No table measures what the later bases left out. That grows with the variance there, and
+        // most where rates are low, because bonds then keep the most value.
         const double depth = std::clamp(-root / 2, 0.0, 1.7);
         const double growth = 1 + 2 * depth * (depth * depth) * (depth * depth);
         const double own = (*panels_)[first_].variance;
@@ -408,7 +413,7 @@ private:
     std::vector<std::uint32_t> order_;
     std::size_t blocks_ = 0;
 
-    // The block's table.
+    // The table that the block's claims share, with its set and its panel.
     std::size_t set_ = 0;
     std::size_t first_ = 0;
     const Panels* panels_ = nullptr;
@@ -423,12 +428,12 @@ private:
     std::vector<Terms> sums_;
     std::array<Reading, block> readings_;
     std::array<Pending, block> pending_;
-    /// The payoff around the root, turned so that it rises.
+    /// The payoff on the stencil around the root, with its sign chosen so that it rises.
     std::array<PerClaim, States::stencil> stencils_{};
-    /// The end of the root's interval: within the stencil, and as a state.
+    /// The upper end of the root's interval, as a position in the stencil and as a value of z.
     PerClaim ends_{};
     PerClaim end_states_{};
-    /// The flows' start and length, and the deviation of the mean of y over them.
+    /// The expiry, the flows' typical length, and the deviation of the mean of y over that length.
     PerClaim expiries_{};
     PerClaim lengths_{};
     PerClaim deviations_{};
@@ -441,7 +446,7 @@ private:
     PerClaim densities_{};
     PerClaim integrals_{};
 
-    // For one claim.
+    // Working memory for one claim at a time.
     std::array<double, Panels::most * node_count + 1> gathered_{};
     alignas(64) RowWeights weights_{};
     alignas(64) std::array<double, most_slots> error_weights_{};

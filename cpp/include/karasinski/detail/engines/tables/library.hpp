@@ -1,7 +1,10 @@
-// A model's tables, each built when a claim first needs it, and kept with the model.
+// Keeps a model's tables, and builds each when a claim first needs it.
 //
-// What is built depends on the model alone, and never on the claims that asked for it. So a price
-// does not depend on what was priced before.
+// The tables let `Auto` do the lattice's work once for a model, and not once for each option. Time
+// is cut into panels (panels.hpp). Each panel has a basis that spans the later bonds (basis.hpp)
+// and a table for the options that expire in it (table.hpp). european.hpp prices from those, and
+// adjoint.hpp differentiates. Nothing that is built depends on the claim that asked for it, so a
+// price does not depend on what was priced before.
 #pragma once
 
 #include <algorithm>
@@ -21,14 +24,14 @@ namespace karasinski::detail::tables {
 /// model has a set of tables for each of these dates, and a claim uses the first that covers it.
 inline constexpr std::array<double, 2> reaches{51, max_horizon};
 
-/// The tables for claims that end by one of those dates.
+/// The panels, bases and tables for claims that end by one of the `reaches`.
 struct TableSet {
     Panels panels;
-    /// For each panel's start. The bases have one more, for the last panel's end.
+    /// Each panel has a basis and a β at its start. One more basis, an empty one, is at the end.
     std::vector<Lazy<Basis>> bases;
     std::vector<Lazy<Snapshot>> bridges;
     std::vector<Lazy<Table>> tables;
-    /// What the adjoint keeps.
+    /// The adjoint's cache, whose type only adjoint.hpp knows.
     Lazy<Opaque> derivatives;
 
     explicit TableSet(Panels cut)

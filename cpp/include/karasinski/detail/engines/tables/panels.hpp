@@ -1,12 +1,12 @@
-// How the tables cut time into panels, and how they interpolate within one.
+// Cuts time into panels, which is the first step in building the tables (see library.hpp).
 //
-// Bond prices are smooth in their dates between the curve's pillars and the volatility's knots. So
-// panels end there, and within a panel a polynomial through seven nodes serves for any date.
-//
-// Each kind of date has its own clock, chosen to make that polynomial converge fast.
+// A panel is a stretch of time in which bond prices are smooth in their dates, so that a polynomial
+// through seven dates, the panel's nodes, serves for any other. Panels therefore end at the curve's
+// pillars and the volatility's knots. Each kind of date is measured on a scale, or clock, that
+// makes the polynomial converge fast.
 // - An expiry is measured by the square root of time, like the deviation of y.
-// - A maturity is measured by -ln P(0, t). A bond then has no kink where the forward rate jumps,
-//   so that a panel can span the many small pillars of a smooth curve.
+// - A maturity is measured by -ln P(0, t). A bond then has no kink where the forward rate jumps, so
+//   that a panel can span the many small pillars of a smooth curve.
 #pragma once
 
 #include <algorithm>
@@ -23,14 +23,14 @@ namespace karasinski::detail::tables {
 
 inline constexpr std::size_t node_count = 7;
 using Nodes = std::array<double, node_count>;
-/// Newton's polynomials on the nodes. The last vanishes at all of them, as the error does.
+/// Newton's polynomials at one date. The last is zero at every node, so it measures the error.
 using Terms = std::array<double, node_count + 1>;
 
-/// The extrema of a Chebyshev polynomial, on [0, 1].
+/// The nodes on the expiry clock, which are the extrema of a Chebyshev polynomial on [0, 1].
 inline constexpr Nodes expiry_nodes{0,    0.066987298107780677, 0.25, 0.5,
                                     0.75, 0.93301270189221932,  1};
 
-/// `scale` times 1, x - x₀, (x - x₀)(x - x₁), and so on.
+/// Returns `scale` times each of 1, x - x₀, (x - x₀)(x - x₁), and so on, for the nodes xᵢ.
 KARASINSKI_INLINE Terms newton_terms(const Nodes& nodes, double x, double scale = 1) {
     Terms terms;
     terms[0] = scale;
@@ -41,7 +41,7 @@ KARASINSKI_INLINE Terms newton_terms(const Nodes& nodes, double x, double scale 
     return terms;
 }
 
-/// Turns values at the first `count` nodes into the coefficients of those polynomials, in place.
+/// Turns values at the first `count` nodes into coefficients of Newton's polynomials, in place.
 /// `step(i, factor)` must replace value i by `factor` times its excess over value i - 1.
 template <class Step>
 void divide_differences(const Nodes& nodes, std::size_t count, const Step& step) {
@@ -52,7 +52,7 @@ void divide_differences(const Nodes& nodes, std::size_t count, const Step& step)
     }
 }
 
-/// It holds the dates after its start, up to and including its end.
+/// A panel holds the dates after its start, up to and including its end.
 struct Panel {
     double start = 0;
     double end = 0;
@@ -64,7 +64,6 @@ struct Panel {
     double stiffness = 0;
     /// The relative error in a volatility that the pillars inside the panel may cause.
     double roughness = 0;
-    /// Whether a pillar lies inside.
     bool spans_pillars = false;
     /// The nodes' dates, ascending, and the logs of their discount factors at r + shift.
     Nodes times{};
@@ -88,11 +87,12 @@ struct Panel {
         read_curve(dynamics);
     }
 
-    /// Sets the maturity clock by this model's curve.
+    /// Sets `logs` and the maturity clock from this model's curve.
     void read_curve(const Dynamics& dynamics) {
         for (std::size_t i = 0; i < node_count; ++i) {
             logs[i] = dynamics.log_discount(times[i]) - dynamics.shift * times[i];
         }
+        // The clock is first read unscaled, to find the scale at which the panel's start is 1.
         per_log_ = 1;
         per_log_ = 1 / maturity_clock(start, logs[0]);
         for (std::size_t i = 0; i < node_count; ++i) {
@@ -100,7 +100,7 @@ struct Panel {
         }
     }
 
-    /// `log` is that of the discount factor to `time` at r + shift.
+    /// `log` is the logarithm of the discount factor to `time` at r + shift.
     [[nodiscard]] double maturity_clock(double time, double log) const {
         // The clock must keep running where rates are all but zero.
         constexpr double least_rate = 1e-6;
@@ -112,7 +112,7 @@ struct Panel {
                             (std::sqrt(age + (time - start)) - first_root_) * per_root_);
     }
 
-    /// The variance of y at a time in the panel, given the mean reversion.
+    /// The variance of y at a time in the panel. `b` is the mean reversion.
     template <class V>
     [[nodiscard]] V variance_at(double b, V time) const {
         return V(first_variance_) + V(volatility_squared_ - 2 * b * first_variance_) *
@@ -121,7 +121,6 @@ struct Panel {
 
 private:
     double first_variance_ = 0;
-    /// Of the volatility.
     double volatility_squared_ = 0;
     double first_root_ = 0;
     double per_root_ = 0;
@@ -153,7 +152,7 @@ public:
         }
     }
 
-    /// The same panels, on another model's curve.
+    /// Copies the panels of `pattern`, and sets their maturity clocks from another model's curve.
     Panels(const Dynamics& dynamics, const Panels& pattern) : Panels(pattern) {
         for (Panel& panel : panels_) {
             panel.read_curve(dynamics);
@@ -177,9 +176,9 @@ private:
     /// With more pillars and knots than this, panels end only at the pillars that matter.
     static constexpr std::size_t most_breaks = 80;
     static constexpr double most_roughness = 2e-5;
-    /// Three seconds. A pillar this near a panel's end counts as being on it.
+    /// A pillar within this many years (three seconds) of a panel's end counts as being on it.
     static constexpr double shortest = 1e-7;
-    /// The longest panel, times the model's stiffness.
+    /// A panel's length times the model's stiffness may not exceed this.
     static constexpr double longest = 5.5;
     /// The tables need less accuracy than the grid, so their steps are this many times longer.
     static constexpr double pace = 2;
@@ -219,8 +218,9 @@ private:
         }
     }
 
-    /// Interpolating on the maturity clock misplaces a date by as much as time itself fails to be
-    /// a polynomial in that clock. Over that time a forward rate's exposure to y changes a little.
+    /// Estimates `Panel::roughness`. Across pillars, time is not a polynomial in the maturity
+    /// clock, so interpolation misplaces a date. The error is that distance in time, multiplied by
+    /// the rate at which a forward rate's exposure to y changes.
     static double roughness(const Dynamics& dynamics, const Panel& panel,
                             std::span<const double> inside) {
         Nodes times;
@@ -246,7 +246,7 @@ private:
         return worst;
     }
 
-    /// Where the forward rate jumps far more than elsewhere, or else the middle pillar.
+    /// Chooses where to cut a rough panel: at a jump that stands out, or else at the middle pillar.
     static double worst_pillar(const Dynamics& dynamics, std::span<const double> inside) {
         const auto jump = [&](double time) {
             const Cell* cell = &dynamics.cell(time);
@@ -262,7 +262,7 @@ private:
     }
 
     std::vector<Panel> panels_;
-    /// The panel that holds the start of each bucket.
+    /// For each quarter of a year, the panel that holds its start. `locate` searches from there.
     std::vector<std::uint8_t> buckets_;
 };
 

@@ -1,8 +1,8 @@
-// The small changes to the model within one panel, in terms of which every Greek is written.
+// The perturbations: six small changes to the model within one panel, which span every Greek.
 //
 // A pillar or a parameter that moves changes three things in a panel: ln r̄, by a smooth function
 // of time that the refit decides; the volatility; and the mean reversion. The first is expanded in
-// four polynomials, which makes six perturbations in all.
+// four powers of time. So the tables need six derivatives, however many pillars the curve has.
 #pragma once
 
 #include <cstddef>
@@ -14,7 +14,7 @@ namespace karasinski::detail::tables {
 
 namespace perturbation {
 
-/// The first are those of ln r̄.
+/// Perturbations are numbered from 0, and the four of ln r̄ come first.
 inline constexpr std::size_t level_shapes = 4;
 inline constexpr std::size_t volatility = level_shapes;
 inline constexpr std::size_t mean_reversion = level_shapes + 1;
@@ -22,8 +22,8 @@ inline constexpr std::size_t count = level_shapes + 2;
 
 }  // namespace perturbation
 
-/// Adds to `fields`, one for each perturbation of ln r̄, what it does to `values` at `point`.
-/// `slopes` are the point's `discount_slopes`.
+/// Adds to each of the first four `fields` what that perturbation of ln r̄ does to `values` at
+/// `point`. `slopes` are the point's `discount_slopes`.
 template <class V>
 void perturb_level(const Panel& panel, const Point& point, const Field& slopes, const Field& values,
                    std::span<Field> fields) {
@@ -43,7 +43,7 @@ inline double perturbed_volatility(const Dynamics& dynamics, const Panel& panel)
     return sigma < 1e-9 ? 0 : sigma;
 }
 
-/// A field's first two derivatives in the number of the node.
+/// A field's first derivative, and half its second, in y counted in the lattice's spacings.
 template <class V>
 class Derivatives {
 public:

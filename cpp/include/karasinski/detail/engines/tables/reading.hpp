@@ -1,4 +1,5 @@
-// What the tables find of a European option, and which options they can read.
+// A reading is the result of pricing one European option from the tables. Besides the value and its
+// error, it keeps the intermediate results that the adjoint needs, so that it need not price again.
 #pragma once
 
 #include <cstddef>
@@ -9,12 +10,13 @@
 
 namespace karasinski::detail::tables {
 
-/// What the tables say of one claim. But for `value`, all is as if the claim's sign were +1.
+/// Every member but `value` is for the option to receive the flows, whatever the claim's sign.
 struct Reading {
     double value = 0;
     /// An estimate of the error in Black volatility. Far from the money, where volatility means
     /// little, it is the error in price over the vega at the edge of that region.
     double error = no_limit;
+    /// The position in `reaches` of the set of tables that was used.
     std::size_t table_set = 0;
     /// The panels of the expiry and of the last flow.
     std::size_t first = 0;

@@ -1,9 +1,10 @@
-// How the refitted model responds, within one panel, to each pillar and parameter.
+// Builds a panel's response: how the refitted model moves there with each pillar and parameter.
 //
-// The bridge β is carried forward with its derivatives: in each of those inputs with r̄ held fixed,
-// and in each perturbation of ln r̄. The refit is the mix of the latter that restores the curve at
-// as many of the panel's nodes. That gives each input's effect on the panel's perturbations, and
-// on the law of y at any expiry in the panel.
+// The adjoint finds derivatives in the perturbations (perturbation.hpp), and needs this to turn
+// them into Greeks. The bridge β is carried forward with its derivatives, both in each input with
+// r̄ held fixed and in the four perturbations of ln r̄. The refit is the mix of those four that
+// restores the curve at four of the panel's nodes. That gives each input's effect on the panel's
+// perturbations, and on the law of y at any expiry in the panel.
 #pragma once
 
 #include <algorithm>
@@ -21,7 +22,7 @@
 
 namespace karasinski::detail::tables {
 
-/// Something that a Greek is a derivative in.
+/// A parameter, or a forward rate of the curve, that a Greek is a derivative in.
 struct Input {
     enum class Kind : std::uint8_t { mean_reversion, volatility, forward };
 
@@ -39,17 +40,17 @@ struct Input {
 };
 
 struct Response {
-    /// All that act in this panel or before it, in order of their first panel.
+    /// The inputs that act in this panel or before it, in the order in which they first do.
     std::vector<Input> inputs;
     /// A row for each perturbation: how much of it each input causes.
     Matrix effects;
     /// A row for each expiry node: β at the states, with a mean of one.
     Matrix bridges;
-    /// A row for each term in the expiry and each state: the derivatives of β times the discount
-    /// to the expiry. Those in the volatility go as one over the variance of y, which no polynomial
-    /// follows. So all are multiplied by that variance.
+    /// A row for each term in the expiry and each state: the derivatives of β times the discount to
+    /// the expiry, in each input. Those in the volatility grow as one over the variance of y, which
+    /// no polynomial can follow, so all are stored multiplied by that variance.
     Matrix slopes;
-    /// At the panel's end: the fields that `ResponseBuilder` carries.
+    /// The builder's fields at the panel's end, from which the next panel's response starts.
     Snapshot end;
 };
 
@@ -59,7 +60,7 @@ public:
     ResponseBuilder(const Dynamics& dynamics, const std::vector<double>& pillars)
         : dynamics_(&dynamics), pillars_(&pillars) {}
 
-    /// `before` is that of the panel before, or null.
+    /// `before` is the previous panel's response, or null for the first panel.
     Response build(const Panel& panel, const Response* before) {
         const Lattice lattice = lattice_of(*dynamics_, panel).reversed();
         Response out;
@@ -118,8 +119,8 @@ private:
         sigma_ = perturbed_volatility(*dynamics_, panel);
     }
 
-    /// Half of what the two parameters do over the point's time: they act on the density, which is
-    /// β times a normal one. The other half follows the discounting, to keep the step symmetric.
+    /// Adds half of what the two parameters do to the density, which is β times a normal one, over
+    /// the point's time. It is called before and after discounting, to keep the step symmetric.
     void perturb(const Point& point) {
         derivatives_.take(bundle_[bridge]);
         const V inverse(1 / point.node_variance);
@@ -153,7 +154,7 @@ private:
         perturb(point);
     }
 
-    /// Reads every field at the states, over the mean of β.
+    /// Reads every field at the states, divided by the mean of β, and records each field's mean.
     void sample(std::size_t node, const States& states, double* normalised) {
         sampler_.aim(bundle_.point(), states);
         sampler_.read(bundle_[bridge], 1, normalised);
@@ -170,7 +171,7 @@ private:
         }
     }
 
-    /// Finds the effects, and adds what they do to the samples and to the fields.
+    /// Solves for the refit, sets `out.effects`, and adds the refit to the samples and the fields.
     void refit(const Panel& panel, Response& out) {
         const std::size_t count = out.inputs.size();
         const auto wanted = [&](const Input& input, std::size_t node) {
@@ -230,7 +231,7 @@ private:
     Derivatives<V> derivatives_;
     Field nodes_;
     Field slopes_;
-    /// A row for each field, with a part for each node.
+    /// A row for each field, with its values at the states for one node after another.
     Matrix samples_;
     /// A row for each field: the derivative of ln P(0, t) at each node.
     Matrix means_;

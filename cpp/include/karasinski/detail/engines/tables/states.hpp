@@ -1,7 +1,8 @@
 // The states at which a table holds its functions, and integrals against the normal density.
 //
-// The state z is y at the expiry, counted in deviations. States are evenly spaced. Between two of
-// them a function is the polynomial through the nearest eight, and beyond the last it is linear.
+// The state z is y at the expiry, counted in deviations, so one set of integration weights serves
+// every expiry. States are evenly spaced. Between two of them a function is the polynomial through
+// the nearest eight, which are called the stencil. Beyond the last state it is linear.
 #pragma once
 
 #include <algorithm>
@@ -23,8 +24,8 @@ public:
     static constexpr double highest = 5.5;
     static constexpr std::size_t most = 128;
     static constexpr std::size_t stencil = 8;
-    /// `[p][i]` is the coefficient of x^p, with x counted in spacings from the stencil's middle.
-    static constexpr auto basis = lagrange_basis(centred_nodes<stencil>());
+    /// Lagrange's polynomials on a stencil, in x counted in spacings from its middle.
+    static constexpr auto lagrange = lagrange_basis(centred_nodes<stencil>());
     /// The Gauss-Legendre rule on [0, 1] that integrates over an interval, or over part of one.
     static constexpr std::array<double, 5> rule_nodes{0.046910077030668004, 0.23076534494715845,
                                                       0.5, 0.76923465505284155, 0.953089922969332};
@@ -32,7 +33,7 @@ public:
                                                         0.28444444444444444, 0.23931433524968324,
                                                         0.11846344252809454};
 
-    /// The fewest states that are at most `spacing` apart, if any are that close.
+    /// Returns the fewest states that are at most `spacing` apart, or else the most there can be.
     static const States& with(double spacing) {
         static const std::array all{States(16), States(24), States(32), States(40),  States(48),
                                     States(64), States(80), States(96), States(most)};
@@ -51,7 +52,7 @@ public:
     /// The weights of a function's values in its mean, and in the mean of z times it.
     [[nodiscard]] const double* mean() const { return whole_[0]; }
     [[nodiscard]] const double* moment() const { return whole_[2]; }
-    /// The weights in its integral from state `i` upward.
+    /// The weights of a function's values in its integral from state `i` upward.
     [[nodiscard]] const double* above(std::size_t i) const { return above_[i]; }
 
     /// The first state of the stencil for the interval from state `i` to the next.
@@ -59,15 +60,15 @@ public:
         return std::min(std::max(i + 1, stencil / 2) - stencil / 2, size() - stencil);
     }
 
-    /// Adds the weights in the integral over the last `share` of the interval that starts at `i`.
+    /// Adds the weights that integrate over the last `share` of the interval from state `i`.
     void add_weights(std::size_t i, double share, double* weights) const {
         const std::size_t first = stencil_start(i);
         for (std::size_t q = 0; q < rule_nodes.size(); ++q) {
             const double x = 1 - share * rule_nodes[q];
             const double mass =
                 share * spacing_ * rule_weights[q] * simd::gaussian(z(i) + x * spacing_);
-            const auto shares =
-                lagrange_weights(basis, static_cast<double>(i - first) + x - (stencil - 1) / 2.0);
+            const auto shares = lagrange_weights(lagrange, static_cast<double>(i - first) + x -
+                                                               (stencil - 1) / 2.0);
             for (std::size_t k = 0; k < stencil; ++k) {
                 weights[first + k] += mass * shares[k];
             }
@@ -79,11 +80,11 @@ public:
         return static_cast<double>(i + 1 - stencil_start(i)) - (stencil - 1) / 2.0;
     }
 
-    /// A function that rises through zero within an interval, as the polynomial on its stencil.
+    /// Finds the root of a function that rises through zero between two states.
     template <class V>
     struct Rise {
         std::array<V, stencil> coefficients;
-        /// The share of the interval that lies above the root, and the slope there, per spacing.
+        /// The share of the interval that is above the root, and the slope per spacing near it.
         V share;
         V slope;
 
@@ -98,7 +99,7 @@ public:
                 V sum(0.0);
                 KARASINSKI_UNROLL
                 for (std::size_t k = 0; k < stencil; ++k) {
-                    sum = simd::fma(V(basis[p][k]), value(k), sum);
+                    sum = simd::fma(V(lagrange[p][k]), value(k), sum);
                 }
                 coefficients[p] = sum;
                 if (p > 0) {
@@ -130,6 +131,8 @@ private:
         }
     }
 
+    /// Adds the weights that integrate a line through the last two states over the tail beyond
+    /// them.
     void add_tail(double distance, double& outer, double& inner) const {
         const double mass = simd::gaussian_tail(distance);
         const double slope = (simd::gaussian(distance) - distance * mass) / spacing_;
@@ -139,19 +142,20 @@ private:
 
     double spacing_;
     Matrix above_;
+    /// The rows that `mean`, `density` and `moment` return.
     Matrix whole_;
 };
 
-/// Reads fields on a point of the lattice at the states.
+/// Interpolates fields from the lattice's nodes to the states. Call `aim` before `read`.
 template <class V>
 class StateSampler {
 public:
     void aim(const Point& point, const States& states) {
         static constexpr auto table = [] {
-            const auto basis = lagrange_basis(centred_nodes<stencil>());
+            const auto polynomials = lagrange_basis(centred_nodes<stencil>());
             std::array<std::array<double, padded(stencil)>, stencil> rows{};
             for (std::size_t p = 0; p < stencil; ++p) {
-                std::ranges::copy(basis[p], rows[p].begin());
+                std::ranges::copy(polynomials[p], rows[p].begin());
             }
             return rows;
         }();

@@ -1,4 +1,7 @@
-// Builds the table of one panel.
+// Builds a panel's table (see table.hpp) on the lattice.
+//
+// It carries β forward and the columns backward, multiplies them at the states at each node, and
+// fits polynomials. It also measures the table's errors, so that each price can estimate its own.
 #pragma once
 
 #include <algorithm>
@@ -18,7 +21,7 @@ class TableBuilder {
 public:
     explicit TableBuilder(const Dynamics& dynamics) : dynamics_(&dynamics) {}
 
-    /// The bridge at the end of `panel`, from that at its start.
+    /// Carries β, which is only known up to a factor, from the start of `panel` to its end.
     Snapshot advance(const Panel& panel, const Snapshot& bridge) {
         const Lattice lattice = lattice_of(*dynamics_, panel).reversed();
         resume(lattice, bridge, panel.end);
@@ -26,8 +29,8 @@ public:
         return bundle_.snapshot();
     }
 
-    /// `bases` are those of the panels after panel `index`, and then the empty one. With a
-    /// `pattern`, the same rows are left out as in that.
+    /// `bases` belong to the panels after panel `index`, and end with the empty one. With a
+    /// `pattern`, the lean rows are chosen as in that table.
     Table build(const Panels& panels, std::size_t index, const Snapshot& bridge,
                 std::span<const Basis* const> bases, const Table* pattern) {
         const Panel& panel = panels[index];
@@ -115,8 +118,8 @@ private:
         fit_maturities<V>(panel, misses_);
     }
 
-    /// The later functions get ever smaller, so they need ever fewer terms in the expiry. A term is
-    /// left out if it is well below what the basis itself leaves out, weighed as that is.
+    /// Chooses the lean rows. A basis's functions get ever smaller, so they need ever fewer terms
+    /// in the expiry. A term is left out if it is well below what the basis itself leaves out.
     static std::vector<std::size_t> lean_starts(const Table& table) {
         const States& states = *table.states;
         std::array<double, States::most> weights{};
@@ -178,7 +181,7 @@ private:
             const std::size_t first = first_row(column);
             put(own ? ErrorSlots::own_dates + column : ErrorSlots::expiry + r,
                 table.rows[first + degrees_of(column) - 1]);
-            // A function is roughest at the last node where it exists, since y has spread most.
+            // A function is roughest at its last node, where y has the most variance.
             const Terms terms = newton_terms(expiry_nodes, expiry_nodes[degrees_of(column) - 1]);
             combine<V>(terms.data(), degrees_of(column), table.rows, latest.data(), first);
             const std::size_t slot = own ? ErrorSlots::own_values + column : slots.values + r;
@@ -200,11 +203,11 @@ private:
         integrate_errors(slots, misses, caution(panel), table);
     }
 
-    /// `by_slot_` has a function in each slot. In the slots for values, the error is what
-    /// interpolating it between the states misses. In the others it is the function itself.
+    /// Integrates the functions in `by_slot_` into `table.errors`. In the slots for values, the
+    /// error is what interpolation between states misses. In the others it is the function itself.
     void integrate_errors(const ErrorSlots& slots, const std::vector<double>& misses,
                           double caution, Table& table) {
-        // The eighth difference, times the mean of what multiplies it in the remainder.
+        // Interpolation misses by about the eighth difference times `mean_remainder`.
         static constexpr std::array<double, 9> remainder{1, -8, 28, -56, 70, -56, 28, -8, 1};
         constexpr double mean_remainder = 7e-4;
         constexpr std::size_t w = simd::width<V>;
@@ -232,14 +235,15 @@ private:
                 }
                 mass[i] = error * V((values ? caution : 1) * density[i] * states.spacing());
             }
-            // Beyond the states, the curvature is lost.
+            // Beyond the states a function is taken to be linear, which loses its curvature.
             const auto beyond = [&](std::size_t i, std::size_t inner) {
                 const double lost = density[i] / std::pow(std::abs(states.z(i)), 3) /
                                     (states.spacing() * states.spacing());
                 const V bend = at(inner - 1) - V(2.0) * at(inner) + at(inner + 1);
                 return values ? simd::abs(bend) * V(lost) : V(0.0);
             };
-            // The mean is exact, so the error on one side of a state is that on the other.
+            // The mean is exact, so the errors on the two sides of a state cancel. The lesser
+            // estimate therefore serves for both.
             V sum = beyond(0, 1);
             for (std::size_t i = 0; i < size; ++i) {
                 simd::store(table.errors[i] + slot, simd::fma(V(0.5), mass[i], sum));
@@ -255,11 +259,11 @@ private:
         }
     }
 
-    /// Multiplies the later panels' transfers together.
+    /// Sets `table.later`, by multiplying the later panels' transfer matrices together.
     void express_later(std::span<const Basis* const> bases, Table& table) {
         const std::size_t count = bases.size() - 1;
         table.later.reset(count * node_count, table.rank);
-        // A row for a panel's constant, and one for each of its functions.
+        // Each row writes panel k's constant, or one of its functions, in the table's own basis.
         Matrix known(Basis::most + 1, table.rank);
         Matrix next = known;
         for (std::size_t r = 0; r < table.rank; ++r) {
@@ -281,7 +285,7 @@ private:
     Bundle<V> bundle_;
     StateSampler<V> sampler_;
     Matrix bridges_;
-    /// For each row of the table, by how much its mean missed.
+    /// For each row of the table, by how much its mean missed the curve before it was corrected.
     Matrix misses_;
     Matrix by_slot_;
     Matrix at_end_;

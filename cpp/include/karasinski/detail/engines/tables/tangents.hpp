@@ -1,4 +1,6 @@
-// The derivatives of a panel's columns in each of its perturbations.
+// Builds the tangents: the derivatives of a panel's columns (basis.hpp) in each of its
+// perturbations (perturbation.hpp). They depend on the model alone, so the adjoint builds them once
+// and then only combines them. They are rolled back across the panel beside the columns.
 #pragma once
 
 #include <cstddef>
@@ -13,14 +15,14 @@ namespace karasinski::detail::tables {
 template <class V>
 class TangentBuilder {
 public:
-    /// Each column's derivatives, and then the column itself.
+    /// Each column has a group of fields: its derivatives, and then the column itself.
     static constexpr std::size_t group = perturbation::count + 1;
 
     explicit TangentBuilder(const Dynamics& dynamics) : dynamics_(&dynamics) {}
 
-    /// For claims that expire before the panel. It has a row for each column, with a padded part
-    /// for each perturbation: the derivative at the panel's start, as weights on the constant and
-    /// on the panel's basis.
+    /// The tangents for claims that expire before the panel. Each column has a row, with a padded
+    /// part for each perturbation. That part holds the derivative at the panel's start, as weights
+    /// on the constant and on the panel's basis.
     Matrix transfer(const Panel& panel, const Basis& own, const Basis& next) {
         sweep(panel, next, [](std::size_t /*node*/) {});
         const std::size_t size = own.functions.columns();
@@ -49,8 +51,8 @@ public:
         return out;
     }
 
-    /// For claims that expire in the panel. It has the rows of a `Table`, but each has a part for
-    /// every perturbation, and then one that is the column itself, without the bridge.
+    /// The tangents for claims that expire in the panel. The rows are those of a `Table`, but each
+    /// has a part for every perturbation, and a last part for the column itself, without β.
     Matrix table(const Panel& panel, const Basis& next, const Matrix& bridges) {
         const States& states = states_for(*dynamics_, panel);
         const std::size_t size = states.size();
@@ -141,8 +143,8 @@ private:
         }
     }
 
-    /// Half of what the two parameters do over the point's time. The other half follows the
-    /// discounting, to keep the step symmetric.
+    /// Adds half of what the volatility and the mean reversion do over the point's time. It is
+    /// called before and after the discounting, to keep the step symmetric.
     void perturb(const Point& point, std::span<Field> fields) {
         derivatives_.take(fields.back());
         const V diffusion(sigma_ * point.weight / (point.spacing * point.spacing));
@@ -158,7 +160,7 @@ private:
     }
 
     const Dynamics* dynamics_;
-    /// A group for each function of the next basis, and then for each bond so far.
+    /// It holds a group for each function of the next basis, and then one for each bond so far.
     Bundle<V> bundle_;
     StateSampler<V> sampler_;
     Derivatives<V> derivatives_;
