@@ -1,6 +1,7 @@
-"""Trades given by dates, resolved once into times and accruals.
+"""Trades and markets given by dates, resolved once into times and accruals.
 
 `axis` turns dates into years, `names` finds QuantLib's calendars and day counts, and `schedules`
-lays out periods under some `conventions`. `terms` does that for one trade of each instrument, and
-`dated` for arrays of them. `quantlib` converts QuantLib's own curves and swaptions.
+lays out periods under some `conventions`. `rate_terms` and `bond_terms` do that for one trade, and
+`trades` for arrays of them. `dated` is the public entry, and `quantlib`
+converts QuantLib's own objects.
 """

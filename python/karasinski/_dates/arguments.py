@@ -9,8 +9,11 @@ import numpy as np
 
 from .._instruments.base import Instrument
 from .._instruments.early import BermudanSwaption
-from .terms import SCHEDULED
+from .bond_terms import BONDS
+from .rate_terms import RATES
 
+# The instruments whose payments follow a calendar.
+SCHEDULED = RATES | BONDS
 REQUIRED = inspect.Parameter.empty
 _TIMES = ("expiry", "maturity", "times")
 

@@ -147,7 +147,7 @@ class Instrument(Trades):
     in ``_legs``. If there are several of those, the field "legs" says which one each trade has.
     """
 
-    __slots__ = ("_fields", "_legs")
+    __slots__ = ("_day", "_fields", "_legs")
     _MAKE: ClassVar[Callable[..., _core.Book]]
     _FIELDS: ClassVar[dict[str, Field[Any]]] = {}
     _LISTS: ClassVar[tuple[str, ...]] = ()
@@ -156,6 +156,8 @@ class Instrument(Trades):
     _ON_A_RATE: ClassVar[bool] = False
     _fields: dict[str, FloatArray]
     _legs: tuple[Legs, ...]
+    # The serial number of the valuation date, if the trades were given by dates.
+    _day: int | None
 
     def _build(self, arguments: Mapping[str, object], legs: Legs | None = None) -> None:
         """Finish a constructor. Each `Field` reads its argument from the constructor's locals."""
@@ -163,12 +165,14 @@ class Instrument(Trades):
         self._fill(fields, () if legs is None else (legs,))
         self._native.check()
 
-    def _fill(self, fields: dict[str, FloatArray], legs: tuple[Legs, ...]) -> None:
+    def _fill(
+        self, fields: dict[str, FloatArray], legs: tuple[Legs, ...], day: int | None = None
+    ) -> None:
         # A single trade is built in microseconds, of which broadcasting would be a large share.
         is_many = any(map(_AXES, fields.values()))
         shape = broadcast_shape(**self._by_trade(fields)) if is_many else ()
         native = type(self)._MAKE(shape, fields, legs and tuple(terms.native for terms in legs))
-        self._set(_fields=fields, _legs=legs, shape=shape, _native=native)
+        self._set(_fields=fields, _legs=legs, _day=day, shape=shape, _native=native)
 
     @classmethod
     def _by_trade(cls, fields: dict[str, FloatArray]) -> dict[str, NDArray[Any]]:
@@ -179,11 +183,14 @@ class Instrument(Trades):
 
     @classmethod
     def _from_fields(
-        cls: type[_Instrument], fields: Mapping[str, FloatArray], legs: tuple[Legs, ...] = ()
+        cls: type[_Instrument],
+        fields: Mapping[str, FloatArray],
+        legs: tuple[Legs, ...] = (),
+        day: int | None = None,
     ) -> _Instrument:
         """Wrap arrays that nobody will change. Trades are checked when they are first used."""
         trades = object.__new__(cls)
-        trades._fill(dict(fields), legs)
+        trades._fill(dict(fields), legs, day)
         return trades
 
     def _broadcast(self, name: str) -> FloatArray:
@@ -208,10 +215,10 @@ class Instrument(Trades):
             used, positions = np.unique(fields["legs"], return_inverse=True)
             legs = tuple(legs[int(i)] for i in used)
             fields["legs"] = positions.reshape(fields["legs"].shape).astype(np.float64)
-        return self._from_fields(fields, legs)
+        return self._from_fields(fields, legs, self._day)
 
     def __reduce__(self) -> tuple[Callable[..., Instrument], tuple[Any, ...]]:
-        return self._from_fields, (self._fields, self._legs)
+        return self._from_fields, (self._fields, self._legs, self._day)
 
     def _shown(self, name: str) -> Any:
         array = self._fields[name]

@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._dates.arguments import REQUIRED, dated_fields_of, fields_of
+from ..._dates.arguments import REQUIRED, SCHEDULED, dated_fields_of, fields_of
 from ..._dates.axis import FIRST_DAY
 from ..._dates.conventions import TERMS, Conventions
-from ..._dates.dated import Shared, distinct_rows, groups, resolve
-from ..._dates.terms import SCHEDULED
+from ..._dates.trades import Shared, distinct_rows, groups, resolve
 from ..._instruments.base import Instrument
 from ..._instruments.bonds import BondOption
 from ..._instruments.early import CallableBond

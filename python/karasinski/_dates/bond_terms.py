@@ -1,0 +1,108 @@
+"""Resolves the dates of one bond, and of the rights on it."""
+
+from __future__ import annotations
+
+from itertools import cycle
+from typing import Any
+
+from .._instruments.base import Instrument
+from .._instruments.bonds import BondOption, FixedBond
+from .._instruments.early import CallableBond
+from .._support.errors import InputError
+from .axis import FIRST_DAY, iso
+from .schedules import Leg, Scheduler, Span, refused_day
+from .terms import (
+    LEG,
+    Dating,
+    Resolved,
+    ScheduleTerms,
+    end_of,
+    expiry_of,
+    frequency_of,
+    require_future,
+    span_of,
+)
+
+
+def _coupons(on: Scheduler, given: ScheduleTerms) -> tuple[Leg, int]:
+    frequency = frequency_of(given, on.conventions.frequency, 2)
+    if "start" in given:
+        span = span_of(on, given, on.spot)
+    elif "first_coupon" in given:
+        raise InputError("start", ": is needed with a first coupon date")
+    else:
+        end = end_of(on, given, on.spot if "tenor" in given else FIRST_DAY)
+        # The true start is unknown. One over a year ago will do, since the odd first period
+        # that it makes is over before today.
+        span = Span(min(end, on.today) - 400, end, open_ended=True)
+    if "first_coupon" in given:
+        first = on.day("first_coupon", given["first_coupon"], span.start)
+        if not span.start < first <= span.end:
+            raise refused_day("first_coupon", first, "must be between the start and the maturity")
+        span = Span(span.start, span.end, first)
+    leg = on.leg(span, frequency)
+    require_future(on, "maturity", leg.last_payment)
+    return leg, frequency
+
+
+def _bond_on(on: Scheduler, leg: Leg, frequency: int, settlement: int, days: list[int]) -> Resolved:
+    """Return a bond whose accrued interest is exact at its settlement and on ``days``."""
+    if settlement > leg.last_payment:
+        rule = f"must not be before the settlement date, {iso(settlement)}"
+        raise refused_day("maturity", leg.last_payment, rule)
+    accruals = tuple((on.time(day), leg.accrued(day)) for day in sorted({settlement, *days}))
+    legs = {"fixed": leg.periods(), "settlement": on.time(settlement), "accruals": accruals}
+    return Resolved({"maturity": on.time(leg.last_payment), "frequency": frequency}, legs)
+
+
+def _bond_option(on: Scheduler, given: ScheduleTerms) -> Resolved:
+    expiry = expiry_of(on, given)
+    leg, frequency = _coupons(on, given)
+    if expiry > leg.last_payment:
+        raise refused_day("expiry", expiry, "must not be after the bond's maturity")
+    return _bond_on(on, leg, frequency, on.today, [expiry]).with_fields(expiry=on.time(expiry))
+
+
+def _rights(
+    on: Scheduler, given: ScheduleTerms, party: str, end: int
+) -> list[tuple[int, float, int]]:
+    """Return the first day, the price and the last day of each right that has not lapsed."""
+    days, prices, until = (given.get(f"{party}_{n}", []) for n in ("times", "prices", "until"))
+    for name, items in ((f"{party}_prices", prices), (f"{party}_until", until)):
+        if len(items) not in (0, len(days)) and (len(items) != 1 or not days):
+            rule = f"there are {len(days)} {party}_times; give one for each, or one for all"
+            raise InputError(f"len({name})", f" = {len(items)}: {rule}")
+    rights = []
+    for moment, price, close in zip(days, cycle(prices or [1.0]), cycle(until or days)):
+        first = on.day(f"{party}_times", moment, on.spot)
+        last = on.day(f"{party}_until", close, on.spot)
+        if first > end:
+            raise refused_day(f"{party}_times", first, "must not be after the bond's maturity")
+        if not first <= last <= end:
+            rule = "a window must end between its start and the bond's maturity"
+            raise refused_day(f"{party}_until", last, rule)
+        if last >= on.today:
+            rights.append((max(first, on.today), price, last))
+    return rights
+
+
+def _bond(on: Scheduler, given: ScheduleTerms) -> Resolved:
+    leg, frequency = _coupons(on, given)
+    fields: dict[str, Any] = {}
+    days = []
+    for party in ("call", "put"):
+        rights = _rights(on, given, party, leg.last_payment)
+        fields[f"{party}_times"] = [on.time(first) for first, _, _ in rights]
+        fields[f"{party}_prices"] = [price for _, price, _ in rights]
+        if f"{party}_until" in given:
+            fields[f"{party}_until"] = [on.time(last) for _, _, last in rights]
+        days += [day for first, _, last in rights for day in (first, last)]
+    return _bond_on(on, leg, frequency, max(on.spot, leg.start), days).with_fields(**fields)
+
+
+_BOND = (*LEG, "first_coupon")
+BONDS: dict[type[Instrument], Dating] = {
+    FixedBond: Dating(_bond, _BOND),
+    BondOption: Dating(_bond_option, ("expiry", *_BOND)),
+    CallableBond: Dating(_bond, (*_BOND, "call_times", "call_until", "put_times", "put_until")),
+}

@@ -1,0 +1,101 @@
+"""Resolves the dates of one swap, or of one option on rates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._instruments.base import Instrument
+from .._instruments.early import BermudanSwaption
+from .._instruments.swaps import Cap, Floor, Swap, Swaption
+from .._support.errors import InputError
+from .axis import iso
+from .schedules import RESET, START, Leg, Scheduler, Span, refused_day
+from .terms import (
+    LEG,
+    Dating,
+    Resolved,
+    ScheduleTerms,
+    expiry_of,
+    frequency_of,
+    require_future,
+    span_of,
+)
+
+
+def _swap_on(on: Scheduler, given: ScheduleTerms, span: Span) -> tuple[Resolved, Leg, Leg]:
+    frequency = frequency_of(given, on.conventions.frequency, 1)
+    fixed = on.leg(span, frequency)
+    floating = on.leg(span, on.conventions.floating_frequency or frequency, floating=True)
+    require_future(on, "maturity", fixed.last_payment)
+    start = min(fixed.start, floating.start)
+    tenor = on.time(span.end) - on.time(span.start)
+    fields = {"start": on.time(start), "tenor": tenor, "frequency": frequency}
+    legs: dict[str, Any] = {"fixed": fixed.periods(), "floating": floating.periods()}
+    legs["overnight"] = on.conventions.overnight
+    return Resolved(fields, legs, on.time(start)), fixed, floating
+
+
+def _swap(on: Scheduler, given: ScheduleTerms) -> Resolved:
+    return _swap_on(on, given, span_of(on, given, on.spot))[0]
+
+
+def _swaption(on: Scheduler, given: ScheduleTerms) -> Resolved:
+    expiry = expiry_of(on, given)
+    span = span_of(on, given, on.lagged(expiry, on.conventions.settlement_lag))
+    swap, fixed, floating = _swap_on(on, given, span)
+    if (start := min(fixed.start, floating.start)) < expiry:
+        raise refused_day("expiry", expiry, f"must not be after the swap's start, {iso(start)}")
+    return swap.with_fields(expiry=on.time(expiry))
+
+
+def _bermudan(on: Scheduler, given: ScheduleTerms) -> Resolved:
+    lag = on.conventions.settlement_lag
+    days = sorted(on.event("exercise_times", moment) for moment in given.get("exercise_times", ()))
+    first = on.event("expiry", given["expiry"]) if "expiry" in given else min(days, default=None)
+    if first is None and "start" not in given:
+        raise InputError("expiry", ": is needed, unless a start or exercise_times is given")
+    if first and days and first != days[0]:
+        raise refused_day("expiry", first, f"must be the first exercise date, {iso(days[0])}")
+    swap, fixed, _ = _swap_on(on, given, span_of(on, given, on.lagged(first or on.today, lag)))
+    starts = [int(day) for day in fixed.days[:, START]]
+    if (last := max(days, default=first or 0)) > starts[-1]:
+        rule = f"leaves nothing to enter: the last fixed period starts on {iso(starts[-1])}"
+        raise refused_day("exercise_times" if days else "expiry", last, rule)
+    if not days:
+        days = [on.lagged(min(day, on.rolled(day)), -lag) for day in starts if day >= (first or 0)]
+        days[0] = first or days[0]
+    require_future(on, "exercise_times" if "exercise_times" in given else "expiry", max(days))
+    times = [on.time(day) for day in days if day >= on.today]
+    return swap.with_fields(expiry=max(swap.fields["start"], 0), exercise_times=times)
+
+
+def _cap(on: Scheduler, given: ScheduleTerms) -> Resolved:
+    terms = on.conventions
+    if terms.overnight:
+        raise InputError(
+            "overnight",
+            ": a cap on a compounded overnight rate is not supported; for a term rate, which is "
+            "set at each period's start, make overnight false",
+        )
+    frequency = frequency_of(given, terms.floating_frequency, terms.frequency, 4)
+    span = span_of(on, given, on.spot)
+    leg = on.leg(span, frequency, floating=True)
+    first = int("start" not in given)
+    if first == len(leg.days):
+        raise refused_day("maturity", span.end, "leaves no period after the first; give a start")
+    if (reset := leg.days[first, RESET]) < on.today:
+        raise refused_day(
+            "start", span.start, f"has its first rate set on {iso(reset)}, before today"
+        )
+    fields = {"start": on.time(reset), "maturity": on.time(leg.last_payment)}
+    legs = {"floating": leg.periods()[first:]}
+    return Resolved(fields | {"frequency": frequency}, legs, on.time(leg.start))
+
+
+RATES: dict[type[Instrument], Dating] = {
+    Swap: Dating(_swap, LEG),
+    Swaption: Dating(_swaption, ("expiry", *LEG)),
+    Cap: Dating(_cap, LEG),
+    Floor: Dating(_cap, LEG),
+    BermudanSwaption: Dating(_bermudan, ("expiry", *LEG, "exercise_times")),
+}
