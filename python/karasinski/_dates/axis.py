@@ -20,7 +20,8 @@ from .._support.arrays import FloatArray, Floats, _as_array, refusal
 from .._support.errors import InputError
 from .._support.spelling import parse_date, parse_tenor
 
-_EPOCH = np.datetime64("1899-12-30")
+_EPOCH_DATE = datetime.date(1899, 12, 30)
+_EPOCH = np.datetime64(_EPOCH_DATE)
 # QuantLib's range, less a margin for the period before a start and the lags after an end.
 FIRST_DAY, LAST_DAY = 1097, 108_844
 DATE_RANGE = "from 1903 to 2197"
@@ -51,7 +52,7 @@ def _day(item: object) -> float | None:
         item = day_first if day_first == month_first else None
     if isinstance(item, datetime.date):
         with suppress(TypeError, ValueError):  # pandas' NaT passes for a date.
-            return float(serials(np.array(datetime.date(item.year, item.month, item.day), "M8[D]")))
+            return float((datetime.date(item.year, item.month, item.day) - _EPOCH_DATE).days)
     return float(serials(np.array(item))) if isinstance(item, np.datetime64) else None
 
 
@@ -64,10 +65,40 @@ def _period(item: object) -> float | None:
     return parse_tenor(str(item))
 
 
+def _local(value: Any) -> Any:
+    """Return ``value`` with any times from polars or Arrow as their own zone's clock shows them.
+
+    NumPy would take them in UTC, where a midnight in Berlin is on the day before.
+    """
+    if isinstance(value, list | tuple):
+        kinds = set(map(type, value))
+        nested = any(hasattr(k, "as_py") or (hasattr(k, "__len__") and k is not str) for k in kinds)
+        return list(map(_local, value)) if nested else value
+    if isinstance(value, np.ndarray) and value.dtype.kind == "M":
+        return value.astype("M8[D]")  # Inside a list, nanoseconds would become plain integers.
+    if type(value).__module__.partition(".")[0] not in ("polars", "pyarrow"):
+        return value
+    if hasattr(value, "as_py"):
+        return value.as_py()
+    if not hasattr(value, "__array__"):
+        return value
+    if hasattr(value, "columns"):
+        columns = value.get_columns() if hasattr(value, "get_columns") else value.columns
+        return np.array([np.array(_local(column), object) for column in columns]).T
+    array = np.asarray(value)
+    if array.dtype.kind not in "MO" or array.dtype == "M8[D]":
+        return array
+    if array.dtype.kind == "O" or array.ndim > 1:
+        return value.to_pylist() if hasattr(value, "to_pylist") else value.to_list()
+    # Python's own times are slow to make, so only one is made for each instant.
+    _, firsts, codes = np.unique(array, return_index=True, return_inverse=True)
+    times = value.take(firsts).to_pylist() if hasattr(value, "take") else value[firsts].to_list()
+    return np.array([time and time.date() for time in times], "M8[D]")[codes]
+
+
 def as_moments(name: str, value: object, *, periods: bool = True) -> FloatArray:
     """Return dates (Python's, NumPy's, QuantLib's or text) and periods (years or labels)."""
 
-    @lru_cache(maxsize=None, typed=True)
     def moment(item: object) -> float:
         if (day := _day(item)) is not None:
             return day if FIRST_DAY <= day <= LAST_DAY else np.nan
@@ -75,10 +106,16 @@ def as_moments(name: str, value: object, *, periods: bool = True) -> FloatArray:
         return period if period is not None and abs(period) <= MAX_YEARS else np.nan
 
     # A list may mix dates, labels and numbers, which NumPy would convert to one type.
+    value = _local(value)
     array = np.array(value, object) if isinstance(value, list | tuple) else _as_array(name, value)
     flat = array.ravel()
     if array.dtype == object:
-        found = (moment(item) if isinstance(item, Hashable) else np.nan for item in flat)
+        # Times in two zones are equal if they are one instant, though their days may differ.
+        known = lru_cache(maxsize=None, typed=True)(lambda item, _zone: moment(item))
+        found = (
+            known(item, id(getattr(item, "tzinfo", None))) if isinstance(item, Hashable) else np.nan
+            for item in flat
+        )
         moments = np.fromiter(found, np.float64, flat.size)
     else:
         distinct, codes = np.unique(flat, return_inverse=True)
