@@ -50,7 +50,8 @@ void bind_instruments(py::module_& module) {
         .def(py::init([](bool back_stub, double floating_frequency, const Steps& amortization,
                          const Curve* projection, double spread, const Numbers& fixed,
                          const Numbers& floating, double settlement,
-                         const std::vector<std::pair<double, double>>& accruals, bool overnight) {
+                         const std::vector<std::pair<double, double>>& accruals, bool overnight,
+                         const std::vector<std::pair<double, double>>& delays) {
             Legs legs{back_stub ? Stub::back : Stub::front,
                       floating_frequency,
                       amortization,
@@ -63,6 +64,9 @@ void bind_instruments(py::module_& module) {
                       overnight};
             for (const auto& [time, fraction] : accruals) {
                 legs.accruals.push_back({time, fraction});
+            }
+            for (const auto& [time, payment] : delays) {
+                legs.delays.push_back({time, payment});
             }
             detail::check(legs);
             return legs;

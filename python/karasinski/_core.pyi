@@ -90,6 +90,7 @@ class Legs:
         settlement: float,
         accruals: tuple[tuple[float, float], ...],
         overnight: bool,
+        delays: tuple[tuple[float, float], ...],
         /,
     ) -> None: ...
 

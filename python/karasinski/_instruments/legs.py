@@ -23,7 +23,8 @@ class Legs:
 
     ``fixed`` and ``floating`` have a row for each dated period: reset, start, end, payment (in
     years from today), accrual and share of the notional. A bond is quoted for ``settlement``, in
-    years from today. ``accruals`` pairs times with the year fractions accrued by then.
+    years from today. ``accruals`` pairs times with the year fractions accrued by then, and
+    ``delays`` pairs times with when a redemption or a strike that is due then is paid.
     """
 
     stub: str = "front"
@@ -36,6 +37,7 @@ class Legs:
     settlement: float = 0.0
     accruals: tuple[tuple[float, float], ...] = ()
     overnight: bool = False
+    delays: tuple[tuple[float, float], ...] = ()
     native: _core.Legs = field(init=False)
 
     def __post_init__(self) -> None:
@@ -50,6 +52,7 @@ class Legs:
             self.settlement,
             self.accruals,
             self.overnight,
+            self.delays,
         )
         object.__setattr__(self, "native", native)
 

@@ -9,6 +9,9 @@ static_assert(std::constructible_from<bk::Range, double, double>);
 CHECK_TYPE(double, bk::Range::low);
 CHECK_TYPE(double, bk::Range::high);
 CHECK_TYPE(bool, bk::Range().is_fixed());
+CHECK_TYPE(double, bk::Delay::time);
+CHECK_TYPE(double, bk::Delay::payment);
+CHECK_TYPE(std::vector<bk::Delay>, bk::Legs::delays);
 CHECK_TYPE(bk::Calibration, bk::calibrate(sample_curve(), {}));
 CHECK_TYPE(bk::Calibration, bk::calibrate<double>(sample_curve(), std::vector<bk::Quote>{},
                                                   bk::CalibrationOptions{}));

@@ -32,6 +32,12 @@ struct Accrual {
     double fraction = 0;
 };
 
+/// A bond that is redeemed, or bought through an option, at `time` is paid for at `payment`.
+struct Delay {
+    double time = 0;
+    double payment = 0;
+};
+
 /// Which period is the short one when the tenor is no whole number of periods.
 enum class Stub : std::uint8_t { front, back };
 
@@ -56,6 +62,9 @@ struct Legs {
     std::vector<Accrual> accruals{};
     /// Whether the floating rate compounds daily, so that a fixing covers only the days so far.
     bool overnight = false;
+    /// How late a bond's redemption or strike is paid at some times, in order. The delay is linear
+    /// in time between them, and there is none before the first or after the last.
+    std::vector<Delay> delays{};
 };
 
 /// Null for plain terms.

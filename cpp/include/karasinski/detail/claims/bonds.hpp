@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <string_view>
@@ -98,6 +99,22 @@ struct Coupons {
         return {legs->settlement, notional * at.principal, share};
     }
 
+    /// When a redemption or a strike that is due at `time` is paid. That is never after the bond's
+    /// own last payment.
+    [[nodiscard]] double paid(double time) const {
+        const std::vector<Delay>& known = legs->delays;
+        const auto next = std::ranges::lower_bound(known, time - same_time, {}, &Delay::time);
+        double payment = time;
+        if (next != known.end() && next->time <= time + same_time) {
+            payment = next->payment;
+        } else if (next != known.end() && next != known.begin()) {
+            const Delay& last = next[-1];
+            payment += std::lerp(last.payment - last.time, next->payment - next->time,
+                                 (time - last.time) / (next->time - last.time));
+        }
+        return std::max(time, std::min(payment, maturity));
+    }
+
     [[nodiscard]] double payment(const Period& period, double repayment) const {
         return period.notional * coupon * period.accrual + repayment;
     }
@@ -191,7 +208,8 @@ inline void lower(const BondOption& option, ModelView reference, Claims& claims)
     reference.require_within_horizon("maturity", coupons.maturity);
     const Coupons::Balance balance = coupons.balance(option.expiry);
     claims.open(Kind::european, option.expiry, option.notional, static_cast<double>(option.side));
-    claims.add_flow(0, -balance.accrued, -balance.principal);
+    claims.add_flow(coupons.paid(option.expiry) - option.expiry, -balance.accrued,
+                    -balance.principal);
     coupons.add_flows(option.expiry, claims);
     claims.close(option.strike);
 }

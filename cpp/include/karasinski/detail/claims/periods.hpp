@@ -73,6 +73,13 @@ inline void check(const Legs& legs) {
         require(known.time > (i == 0 ? -max_horizon : legs.accruals[i - 1].time), "accruals",
                 known.time, "times must be in order", i);
     }
+    for (std::size_t i = 0; i < legs.delays.size(); ++i) {
+        const Delay& known = legs.delays[i];
+        require(known.time > (i == 0 ? -max_horizon : legs.delays[i - 1].time), "delays",
+                known.time, "times must be in order", i);
+        require(known.payment >= known.time && known.payment <= known.time + 1, "delays",
+                known.payment, "a payment must be within a year after its time", i);
+    }
     check_periods(legs.fixed, "fixed");
     check_periods(legs.floating, "floating");
 }

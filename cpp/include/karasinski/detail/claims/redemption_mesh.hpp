@@ -156,6 +156,9 @@ private:
         for (const double knot : reference.volatility().knots()) {
             cut(knot + notice_);
         }
+        for (const Delay& delay : coupons_.legs->delays) {
+            cut(delay.time);
+        }
         // Exercise dies away shortly before a better price.
         for (const auto& party : offers) {
             for (const Offer& offer : party) {
@@ -198,14 +201,15 @@ private:
             }
         }
         const Coupons::Balance balance = coupons_.balance(periods_[cursor.period], time);
+        const double paid = coupons_.paid(time);
         for (std::size_t party = 0; party < prices.size(); ++party) {
             if (prices[party] != closed) {
                 const double redemption = prices[party] * balance.principal + balance.accrued;
                 if (std::exchange(cursor.open, true)) {
-                    claims.add_flow(time, -redemption);
+                    claims.add_flow(paid, -redemption);
                 }
                 claims.add_right(std::max(time - notice_, 0.0), report_date, party == 0 ? -1 : 1);
-                claims.add_flow(time, redemption);
+                claims.add_flow(paid, redemption);
             }
         }
     }
