@@ -45,13 +45,29 @@ def _coupons(on: Scheduler, given: ScheduleTerms) -> tuple[Leg, int]:
     return leg, frequency
 
 
-def _bond_on(on: Scheduler, leg: Leg, frequency: int, settlement: int, days: list[int]) -> Resolved:
-    """Return a bond whose accrued interest is exact at its settlement and on ``days``."""
+def _bond_on(
+    on: Scheduler, leg: Leg, frequency: int, settlement: int, due: dict[int, int]
+) -> Resolved:
+    """Return a bond with the accrued interest and the payment date of each sale or redemption.
+
+    ``due`` maps each day on which the bond may change hands to that day's date in the contract.
+    """
     if settlement > leg.last_payment:
         rule = f"must not be before the settlement date, {iso(settlement)}"
         raise refused_day("maturity", leg.last_payment, rule)
-    accruals = tuple((on.time(day), leg.accrued(day)) for day in sorted({settlement, *days}))
-    legs = {"fixed": leg.periods(), "settlement": on.time(settlement), "accruals": accruals}
+    # A holiday's delay must not spread over a window, so the business days around it count too.
+    holidays = [day for day in due if on.following(day) > day]
+    due = {d: d for day in holidays for d in (on.lagged(day, -1), on.following(day))} | due
+    paid = {day: on.paid(day) if on.paid(day) >= day else on.following(day) for day in sorted(due)}
+    accrued = {day: leg.accrued(day, max(day, on.accrual_end(due[day]))) for day in due}
+    accrued[settlement] = leg.accrued(settlement)
+    legs = {
+        "fixed": leg.periods(),
+        "settlement": on.time(settlement),
+        "accruals": tuple((on.time(day), accrued[day]) for day in sorted(accrued)),
+    }
+    if any(payment > day for day, payment in paid.items()):
+        legs["delays"] = tuple((on.time(day), on.time(payment)) for day, payment in paid.items())
     return Resolved({"maturity": on.time(leg.last_payment), "frequency": frequency}, legs)
 
 
@@ -60,7 +76,13 @@ def _bond_option(on: Scheduler, given: ScheduleTerms) -> Resolved:
     leg, frequency = _coupons(on, given)
     if expiry > leg.last_payment:
         raise refused_day("expiry", expiry, "must not be after the bond's maturity")
-    return _bond_on(on, leg, frequency, on.today, [expiry]).with_fields(expiry=on.time(expiry))
+    bond = _bond_on(on, leg, frequency, on.today, {expiry: expiry})
+    return bond.with_fields(expiry=on.time(expiry))
+
+
+def _used(on: Scheduler, day: int) -> int:
+    """Return the day of a redemption. It moves only if its payment rolls back before it."""
+    return min(day, on.paid(day))
 
 
 def _rights(
@@ -76,12 +98,12 @@ def _rights(
     for moment, price, close in zip(days, cycle(prices or [1.0]), cycle(until or days)):
         first = on.day(f"{party}_times", moment, on.spot)
         last = on.day(f"{party}_until", close, on.spot)
-        if first > end:
+        if _used(on, first) > end:
             raise refused_day(f"{party}_times", first, "must not be after the bond's maturity")
-        if not first <= last <= end:
+        if first > last or _used(on, last) > end:
             rule = "a window must end between its start and the bond's maturity"
             raise refused_day(f"{party}_until", last, rule)
-        if last >= on.today:
+        if _used(on, last) >= on.today:
             rights.append((max(first, on.today), price, last))
     return rights
 
@@ -89,15 +111,18 @@ def _rights(
 def _bond(on: Scheduler, given: ScheduleTerms) -> Resolved:
     leg, frequency = _coupons(on, given)
     fields: dict[str, Any] = {}
-    days = []
+    days: set[int] = set()
     for party in ("call", "put"):
         rights = _rights(on, given, party, leg.last_payment)
-        fields[f"{party}_times"] = [on.time(first) for first, _, _ in rights]
+        fields[f"{party}_times"] = [
+            on.time(max(_used(on, first), on.today)) for first, _, _ in rights
+        ]
         fields[f"{party}_prices"] = [price for _, price, _ in rights]
         if f"{party}_until" in given:
-            fields[f"{party}_until"] = [on.time(last) for _, _, last in rights]
-        days += [day for first, _, last in rights for day in (first, last)]
-    return _bond_on(on, leg, frequency, max(on.spot, leg.start), days).with_fields(**fields)
+            fields[f"{party}_until"] = [on.time(_used(on, last)) for _, _, last in rights]
+        days.update(day for first, _, last in rights for day in (first, last))
+    due = {_used(on, day): day for day in sorted(days, reverse=True)}
+    return _bond_on(on, leg, frequency, max(on.spot, leg.start), due).with_fields(**fields)
 
 
 _BOND = (*LEG, "first_coupon")

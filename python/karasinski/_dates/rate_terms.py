@@ -41,7 +41,7 @@ def _swap(on: Scheduler, given: ScheduleTerms) -> Resolved:
 
 def _swaption(on: Scheduler, given: ScheduleTerms) -> Resolved:
     expiry = expiry_of(on, given)
-    span = span_of(on, given, on.lagged(expiry, on.conventions.settlement_lag))
+    span = span_of(on, given, on.settled(expiry))
     swap, fixed, floating = _swap_on(on, given, span)
     if (start := min(fixed.start, floating.start)) < expiry:
         raise refused_day("expiry", expiry, f"must not be after the swap's start, {iso(start)}")
@@ -56,7 +56,7 @@ def _bermudan(on: Scheduler, given: ScheduleTerms) -> Resolved:
         raise InputError("expiry", ": is needed, unless a start or exercise_times is given")
     if first and days and first != days[0]:
         raise refused_day("expiry", first, f"must be the first exercise date, {iso(days[0])}")
-    swap, fixed, _ = _swap_on(on, given, span_of(on, given, on.lagged(first or on.today, lag)))
+    swap, fixed, _ = _swap_on(on, given, span_of(on, given, on.settled(first or on.today)))
     starts = [int(day) for day in fixed.days[:, START]]
     if (last := max(days, default=first or 0)) > starts[-1]:
         rule = f"leaves nothing to enter: the last fixed period starts on {iso(starts[-1])}"

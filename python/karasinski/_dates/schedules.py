@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from .._support.arrays import FloatArray
 from .._support.errors import InputError
 from . import names
-from .axis import DAYS_A_YEAR, FIRST_DAY, LAST_DAY, MAX_YEARS, iso
+from .axis import DAYS_A_YEAR, FIRST_DAY, LAST_DAY, MAX_YEARS, iso, serials
 from .conventions import Conventions
 
 # The columns of a period's row, as in `Legs`.
 RESET, START, END, PAYMENT, ACCRUAL, SHARE = range(6)
+# The first day of each month, for some years beyond the dates that are allowed.
+_MONTHS: list[int] = serials(np.arange("1899", "2203", dtype="M8[M]")).astype(int).tolist()
+# The day counts that are the actual days over a fixed number. They need no call to QuantLib.
+_DAYS_A_YEAR = {"Act/360": 360, "Act/365F": 365}
+_THIRTY_DAY_MONTHS = ("30/360", "30/360 US", "30E/360")
 
 
 @dataclass(frozen=True)
@@ -34,8 +41,17 @@ def refused_day(name: str, day: float, rule: str) -> InputError:
     return InputError(name, f" = {iso(day)}: {rule}")
 
 
-def _whole(number: float) -> int | None:
-    return round(number) if abs(number - round(number)) < 0.01 else None
+def _whole(number: float, tolerance: float = 0.01) -> int | None:
+    return round(number) if abs(number - round(number)) < tolerance else None
+
+
+def _month(day: int) -> int:
+    return bisect_right(_MONTHS, day) - 1
+
+
+def _day_in(month: int, day_of_month: int) -> int:
+    """Return that day of the month, or the last day of a month that is too short for it."""
+    return min(_MONTHS[month] + day_of_month, _MONTHS[month + 1]) - 1
 
 
 class Scheduler:
@@ -47,14 +63,14 @@ class Scheduler:
         self._calendar = names.calendar(conventions.calendar)
         self._roll = names.roll(conventions.roll or ("following" if bond else "modified following"))
         self._adjusted = not bond if conventions.adjusted is None else conventions.adjusted
+        self._bond = bond
         self._date = cache(self._ql.Date)
         self._day_count = cache(names.day_count)
         self.rolled = cache(self._rolled)
         self.lagged = cache(self._lagged)
+        self.paid = cache(self._paid)
         self.accrual = cache(self._year_fraction)
-        self._bounds = lru_cache(1)(self._scheduled)  # A swap's legs often share their dates.
-        self._month_end = cache(self._last_of_month)
-        self.spot = self.lagged(today, conventions.settlement_lag)
+        self.spot = self.settled(today)
 
     def time(self, day: float) -> float:
         """Return a day's place on the time axis."""
@@ -68,15 +84,36 @@ class Scheduler:
             return day
         return int(self._calendar.advance(self._date(day), lag, self._ql.Days).serialNumber())
 
-    def _months_after(self, day: int, months: int) -> int:
-        return int((self._date(day) + self._ql.Period(months, self._ql.Months)).serialNumber())
+    def following(self, day: int) -> int:
+        """Return the first business day from ``day`` on."""
+        return self.lagged(day - 1, 1)
 
-    def _keeps_month_end(self, day: int, *, business: bool) -> bool:
-        is_end = self._calendar.isEndOfMonth if business else self._ql.Date.isEndOfMonth
-        return self.conventions.end_of_month and bool(is_end(self._date(day)))
+    def settled(self, day: int) -> int:
+        """Return the day on which a swap that is agreed on ``day`` starts, or a bond is paid for.
 
-    def _last_of_month(self, day: int) -> int:
-        return int(self._ql.Date.endOfMonth(self._date(day)).serialNumber())
+        A swap that is agreed on a holiday counts from the next business day, so that its first
+        rate is not set before it is agreed.
+        """
+        lag = self.conventions.settlement_lag
+        return self.lagged(day if self._bond and lag else self.following(day), lag)
+
+    def _paid(self, day: int) -> int:
+        """Return the day of a payment that is due on ``day``."""
+        lag = self.conventions.payment_lag
+        return self.lagged(self.accrual_end(day), lag) if lag else self.rolled(day)
+
+    def accrual_end(self, day: int) -> int:
+        """Return the day until which fixed interest runs, if it is due on ``day``."""
+        return self.rolled(day) if self._adjusted else day
+
+    def _day_of_month(self, day: int) -> int:
+        """Return the day of the month of dates that are whole months from ``day``."""
+        month = _month(day)
+        if self.conventions.end_of_month:
+            after = self.following(day + 1) if self._adjusted else day + 1
+            if after >= _MONTHS[month + 1]:
+                return 31
+        return day - _MONTHS[month] + 1
 
     def day(self, name: str, moment: float, origin: int) -> int:
         """Return a date as it is, or the day that is a period after ``origin``, not yet rolled."""
@@ -84,14 +121,15 @@ class Scheduler:
             day = int(moment)
         elif not FIRST_DAY <= origin + moment * DAYS_A_YEAR <= LAST_DAY:
             raise InputError(name, f" = {moment:g}: reaches beyond the calendar")
-        elif (months := _whole(moment * 12)) is not None:
-            day = self._months_after(origin, months)
-            if months and self._keeps_month_end(origin, business=self._adjusted):
-                day = self._month_end(day)
-        elif (days := _whole(moment * DAYS_A_YEAR)) is not None:
-            day = origin + days
         else:
-            raise InputError(name, f" = {moment:g}: must be a date, or whole months or days")
+            # A rounded number such as 0.0833 is a month, but exactly 91 days are not three months.
+            tolerance = 0.01 if _whole(moment * DAYS_A_YEAR, 1e-9) is None else 1e-9
+            if months := _whole(moment * 12, tolerance):
+                day = _day_in(_month(origin) + months, self._day_of_month(origin))
+            elif (days := 0 if months == 0 else _whole(moment * DAYS_A_YEAR)) is not None:
+                day = origin + days
+            else:
+                raise InputError(name, f" = {moment:g}: must be a date, or whole months or days")
         if abs(self.time(day)) > MAX_YEARS:
             raise refused_day(name, day, f"must be within {MAX_YEARS} years of the valuation date")
         return day
@@ -101,70 +139,96 @@ class Scheduler:
         day = self.day(name, moment, self.today)
         return day if moment >= FIRST_DAY else max(self.rolled(day), min(day, self.today))
 
-    def _scheduled(self, span: Span, months: int) -> tuple[list[int], bool]:
-        """Return the periods' bounds before rolling, and whether they keep to month ends."""
-        ql, start, end = self._ql, self._date(span.start), self._date(span.end)
-        apart = 12 * (end.year() - start.year()) + end.month() - start.month()
-        # Whole periods are counted forward from the start. Counting back from an end on 28 February
-        # would miss a start on 31 August, and leave a stub of three days.
-        whole = apart % months == 0 and span.end == self.day("tenor", apart / 12, span.start)
-        forward = (whole or self.conventions.stub == "back") and not span.open_ended
-        anchor = (span.first_coupon or span.start) if forward else span.end
-        month_ends = self._keeps_month_end(anchor, business=self._adjusted)
-        schedule = ql.Schedule(
-            start,
-            end,
-            ql.Period(months, ql.Months),
-            ql.NullCalendar(),
-            ql.Unadjusted,
-            ql.Unadjusted,
-            ql.DateGeneration.Forward if forward else ql.DateGeneration.Backward,
-            False,
-            self._date(span.first_coupon) if span.first_coupon else ql.Date(),
-        )
-        days = [date.serialNumber() for date in schedule.dates()]
-        if month_ends:
-            inner = {self._month_end(day) for day in days[1:-1] if day != span.first_coupon}
-            if self._keeps_month_end(span.start, business=self._adjusted):
-                inner.discard(self._month_end(span.start))
-            inner = {day for day in inner if day < span.end} | {span.first_coupon or span.end}
-            days = sorted({span.start, *inner, span.end})
-        return days, month_ends
+    def _leads_to(self, anchor: int, day: int, months: int) -> bool:
+        """Return whether ``day`` is a whole number of periods before or after ``anchor``."""
+        month = _month(day)
+        in_step = (month - _month(anchor)) % months == 0
+        return day == anchor or (in_step and day == _day_in(month, self._day_of_month(anchor)))
 
-    def _year_fraction(self, day_count: str, *days: int) -> float:
-        return float(self._day_count(day_count).yearFraction(*map(self._date, days)))
+    def _anchor(self, span: Span, months: int) -> int:
+        """Return the day from which whole periods are counted.
+
+        A date at the end of February does not show the day of the month that it stands for. So the
+        anchor is the date that leads to the others, and leaves the fewest odd periods.
+        """
+        start, end, first = span.start, span.end, span.first_coupon
+        if span.open_ended:
+            return end
+        if first is None:
+            forward = self.conventions.stub == "back" or self._leads_to(start, end, months)
+            return start if forward else end
+        anchors = [first] * (self._day_of_month(first) == 31) + [start, end, first]
+        return max(
+            (day for day in anchors if self._leads_to(day, first, months)),
+            key=lambda day: self._leads_to(day, end, months),
+        )
+
+    def _scheduled(self, span: Span, months: int) -> tuple[list[int], list[int]]:
+        """Return the bounds of the periods, and of the whole periods that cover them, unrolled."""
+        anchor = self._anchor(span, months)
+        day_of_month, first_month = self._day_of_month(anchor), _month(span.start)
+        first_month -= (first_month - _month(anchor)) % months + months
+        cycle = range(first_month, _month(span.end) + months + 1, months)
+        whole = [_day_in(month, day_of_month) for month in cycle]
+        if day_of_month == 31:
+            # A date that was given as its month's last business day stands for the month's end.
+            given = (span.start, span.first_coupon or span.end, span.end)
+            ends = {_day_in(_month(d), 31): d for d in given if self._day_of_month(d) == 31}
+            whole = [ends.get(day, day) for day in whole]
+        whole = whole[bisect_right(whole, span.start) - 1 : bisect_left(whole, span.end) + 1]
+        inner = [day for day in whole[1:-1] if day >= (span.first_coupon or 0)]
+        return [span.start, *inner, span.end], whole
+
+    def _year_fraction(self, day_count: str, start: int, end: int) -> float:
+        if day_count in _DAYS_A_YEAR:
+            return (end - start) / _DAYS_A_YEAR[day_count]
+        return float(self._day_count(day_count).yearFraction(self._date(start), self._date(end)))
 
     def leg(self, span: Span, frequency: int, *, floating: bool = False) -> Leg:
         """Return the periods of a leg."""
-        terms, months = self.conventions, 12 // frequency
-        scheduled, month_ends = self._bounds(span, months)
-        days = list(map(self.rolled, scheduled)) if floating or self._adjusted else scheduled
-        bounds = [(start, end) for start, end in pairwise(days) if start < end]
-        if not bounds:
+        terms = self.conventions
+        days, whole = self._scheduled(span, 12 // frequency)
+        if floating or self._adjusted:
+            days, whole = sorted(set(map(self.rolled, days))), list(map(self.rolled, whole))
+        payments = list(map(self.paid, days))
+        # An odd period of a day or two may be paid before it has begun, if its payment rolls back.
+        # It then joins the period beside it.
+        for odd, bound in ((-2, -2), (0, 1)):
+            if len(days) > 2 and payments[odd + 1] <= days[odd]:
+                del days[bound], payments[bound]
+        if payments[-1] <= days[0] or len(days) < 2:
             raise refused_day("maturity", span.end, f"must be after the start, {iso(days[0])}")
         day_count = (terms.floating_day_count if floating else None) or terms.day_count
-        references: list[tuple[int, ...]] = [()] * len(bounds)
-        if day_count == "Act/Act ICMA":
-            references = list(bounds)
-            # A stub accrues as a part of the whole period that it would belong to.
-            for i, fixed, step in ((-1, -2, months), (0, 1, -months)):
-                regular = self._months_after(scheduled[fixed], step)
-                regular = self._month_end(regular) if month_ends else regular
-                if regular != scheduled[i] and not self._is_whole(scheduled, i, months):
-                    references[i] = tuple(sorted((regular, days[fixed])))
+        equal = self._bond and not (floating or self._adjusted) and day_count in _THIRTY_DAY_MONTHS
+        count = _Count(self, day_count, whole, frequency)
+        regular = set(pairwise(whole)) if equal else ()
         lag = terms.fixing_lag if floating else 0
-        rows = []
-        for (start, end), reference in zip(bounds, references, strict=True):
-            payment = self.lagged(end, terms.payment_lag) if terms.payment_lag else self.rolled(end)
-            accrual = self.accrual(day_count, start, end, *reference)
+        rows: list[float] = []
+        for (start, end), payment in zip(pairwise(days), payments[1:], strict=True):
+            # A bond's regular coupons are equal, though 30/360 counts 178 to 183 days in the half
+            # years around the end of February.
+            accrual = 1 / frequency if (start, end) in regular else count.between(start, end)
+            reset = self.lagged(start, -lag) if lag else start
             # A period cannot end after it is paid. So if the payment rolls back, the end moves with
             # it, while the accrual stays as it was.
-            rows.append((self.lagged(start, -lag), start, min(end, payment), payment, accrual, 1))
-        return Leg(self, np.array(rows, np.float64), day_count, references)
+            rows += reset, start, min(end, payment), payment, accrual, 1
+        return Leg(self, np.array(rows, np.float64).reshape(-1, 6), count)
 
-    def _is_whole(self, scheduled: list[int], i: int, months: int) -> bool:
-        start, end = scheduled[:2] if i == 0 else scheduled[-2:]
-        return end == self._months_after(start, months) or start == self._months_after(end, -months)
+
+class _Count(NamedTuple):
+    """A leg's day count. Act/Act ICMA needs the whole periods, of which an odd one is a part."""
+
+    scheduler: Scheduler
+    name: str
+    whole: list[int]
+    frequency: int
+
+    def between(self, start: int, end: int) -> float:
+        if self.name != "Act/Act ICMA":
+            return self.scheduler.accrual(self.name, start, end)
+        touched = self.whole[bisect_right(self.whole, start) - 1 : bisect_left(self.whole, end) + 1]
+        parts = ((min(b, end) - max(a, start)) / (b - a) for a, b in pairwise(touched))
+        return sum(parts) / self.frequency
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,8 +237,7 @@ class Leg:
 
     scheduler: Scheduler
     days: FloatArray
-    day_count: str
-    references: list[tuple[int, ...]]
+    day_count: _Count
 
     @property
     def start(self) -> int:
@@ -186,13 +249,16 @@ class Leg:
         """The day of the last payment."""
         return int(self.days[-1, PAYMENT])
 
-    def accrued(self, day: int) -> float:
-        """Return the year fraction from the start of the period that ``day`` lies in."""
+    def accrued(self, day: int, until: int | None = None) -> float:
+        """Return the year fraction accrued by ``day``, or by ``until``, in the period of ``day``.
+
+        It is never more than the whole period pays.
+        """
         i = int(np.searchsorted(self.days[:, START], day, side="right")) - 1
         if i < 0:
             return 0.0
-        start = int(self.days[i, START])
-        return self.scheduler.accrual(self.day_count, start, day, *self.references[i])
+        fraction = self.day_count.between(int(self.days[i, START]), until or day)
+        return min(fraction, float(self.days[i, ACCRUAL]))
 
     def periods(self) -> FloatArray:
         """Return the rows on the time axis."""
