@@ -1,8 +1,9 @@
 // Values a book on threads, a chunk of trades at a time, so that memory does not grow with the
 // book.
 //
-// Every function that takes a book runs through `for_each_thread`. What differs between prices,
-// volatilities, Greeks and bond analytics is only what they do with a chunk once it is lowered.
+// Every function that gives a book to the engines runs through `for_each_thread`. What differs
+// between prices, volatilities, Greeks and bond analytics is only what they do with a chunk once it
+// is lowered.
 #pragma once
 
 #include <cmath>
@@ -113,6 +114,7 @@ private:
             job_->book->about(next_, [&] {
                 job_->book->visit(next_, job_->reference, claims);
                 for (std::size_t i = first; i < claims.size(); ++i) {
+                    // A scenario's model may end before the one that the trade was lowered on.
                     if (job_->model != job_->reference) {
                         job_->model->require_within_horizon("maturity", claims.maturity(claims[i]));
                     }

@@ -29,13 +29,14 @@ struct Valued {
 
 /// The method that an engine tries first on a European option.
 inline Method method_of(const Engine& engine) {
-    // In the order of `Engine`'s alternatives.
-    constexpr std::array<Method, std::variant_size_v<Engine>> methods{
-        Method::tables, Method::kl, Method::grid, Method::classic, Method::monte_carlo};
+    // These are in the order of `Engine`'s alternatives.
+    constexpr std::array methods{Method::tables, Method::kl, Method::grid, Method::classic,
+                                 Method::monte_carlo};
+    static_assert(methods.size() == std::variant_size_v<Engine>, "Give each engine a method");
     return methods[engine.index()];
 }
 
-/// The only place that interprets an `Engine`.
+/// Turns the caller's `Engine` into methods. All other code asks it, and never looks at the engine.
 class Router {
 public:
     Router(const Dynamics& dynamics, const Engine& engine)
@@ -83,7 +84,7 @@ public:
 
     /// Whether the method reprices the curve, which makes put-call parity exact.
     [[nodiscard]] bool matches_curve() const {
-        return method_ != Method::classic && method_ != Method::monte_carlo;
+        return method_ == Method::tables || method_ == Method::kl || method_ == Method::grid;
     }
 
     [[nodiscard]] Method operator()(const Claim& claim) const {
@@ -146,7 +147,8 @@ public:
     }
 
 private:
-    std::array<std::array<std::vector<std::uint32_t>, 4>, 5> others_;
+    /// Each engine has a method of its own, and there are four kinds of claim.
+    std::array<std::array<std::vector<std::uint32_t>, 4>, std::variant_size_v<Engine>> others_;
 };
 
 /// Returns the kernel, and builds it first if need be. Most calls use only one or two of them.

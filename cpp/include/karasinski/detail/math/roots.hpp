@@ -49,7 +49,7 @@ Root find_root(double low, double high, double x, F&& try_at, int most_trials = 
     for (int count = 1;; ++count) {
         const Trial trial = try_at(x);
         if (trial.done) {
-            return {x + trial.step, true};
+            return {std::isnan(trial.step) ? x : x + trial.step, true};
         }
         const bool above = trial.side > 0;
         if (std::isnan(trial.side) || count == most_trials) {

@@ -75,7 +75,8 @@ public:
                 continue;
             }
             for (const Flow& flow : claims_.flows(claim)) {
-                const double value = claim.weight * flow.amount * discount(flow.offset, oas);
+                const double value =
+                    claim.weight * claim.sign * flow.at(claim.strike) * discount(flow.offset, oas);
                 sum.dirty += value;
                 sum.slope -= flow.offset * value;
             }

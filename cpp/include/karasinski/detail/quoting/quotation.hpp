@@ -78,6 +78,9 @@ struct Quotable {
         const Flow value = present_value(dynamics, claim.origin, claims.flows(claim));
         forward = par_rate(value);
         annuity = -value.per_strike;
+        if (annuity < 0) {
+            throw InputError("book", ": has no implied volatility, because its strike is not paid");
+        }
     }
 
     /// The side that is out of the money. It is the better one to price, because its price is all
