@@ -45,6 +45,8 @@ void bind_market(py::module_& module) {
                     })
         .def_static("from_log_discounts", &Curve::from_log_discounts)
         .def_static("restore_par", &Curve::restore_par)
+        .def_static("restore_par_curve", &Curve::restore_par_curve)
+        .def("par_jacobian", &Curve::par_jacobian)
         .def("times", &Curve::times)
         .def("log_discounts", &Curve::log_discounts)
         .def("par_rates", &Curve::par_rates)
@@ -53,6 +55,7 @@ void bind_market(py::module_& module) {
         .def("discount", at_times(&Curve::discount))
         .def("zero_rate", at_times(&Curve::zero_rate))
         .def("forward", at_times(&Curve::forward));
+    module.def("par_curve", [](const NativeBook& in) { return par_curve(*in.book); });
     module.def("survival_curve", survival_curve);
     module.def("black_price", broadcast(black_price));
     module.def("normal_price", broadcast(normal_price));

@@ -4,6 +4,7 @@
 #include "karasinski/calibration/calibrate.hpp"
 #include "karasinski/calibration/residuals.hpp"
 #include "karasinski/instruments/book.hpp"
+#include "karasinski/instruments/par_curve.hpp"
 #include "karasinski/market/curve.hpp"
 #include "karasinski/market/volatility.hpp"
 #include "karasinski/model/model.hpp"

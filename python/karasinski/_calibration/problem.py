@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from .._instruments.book import Book
 from .._instruments.early import BermudanSwaption
 from .._instruments.swaps import Cap, Floor, Swaption
 from .._market.curve import Curve
+from .._market.dating import require_same_day
 from .._market.quotes import CapQuotes, SwaptionQuotes
 from .._model.model import Model
 from .._model.steps import Steps
@@ -45,6 +46,13 @@ class Problem(NamedTuple):
 
     def native(self) -> _core.Problem:
         """Return the same for the core."""
+        # The curve, the quotes and the Bermudan may each have a date, and all must agree.
+        stamp = self.curve._stamp
+        for part in self.quotes:
+            require_same_day("quotes", part._stamp and part._stamp.day, stamp, "market")
+            stamp = stamp or part._stamp
+        if self.bermudan is not None:
+            require_same_day("bermudan", self.bermudan._day, stamp, "market")
         books, sigma = [options_of(part) for part in self.quotes], self.volatility
         return _core.Problem(
             self.curve._native,
@@ -60,6 +68,12 @@ class Problem(NamedTuple):
             as_engine(self.engine),
             self.threads,
         )
+
+    def to_plain(self) -> dict[str, Any]:
+        """Return the quotes and the settings as a saved model holds them."""
+        from .plain import to_plain  # Its imports would delay every first calibration.
+
+        return to_plain(self._asdict())
 
 
 def as_range(name: str, setting: object) -> Range:
@@ -100,17 +114,17 @@ def options_of(quotes: Quotes) -> Trades:
     if isinstance(quotes, CDSOptionQuotes):
         return quotes._options()
     absent = np.array(np.nan)
-    fields = {
-        "strike": absent if quotes.strike is None else np.ma.filled(quotes.strike, np.nan),
-        "frequency": quotes.frequency.astype(np.float64),
-        "notional": np.array(1.0),
-    }
-    paying = quotes.side == quotes._SIDES[0]
+    if quotes._schedules is not None:
+        fields, legs = quotes._schedules.options._fields, quotes._schedules.options._legs
+    else:
+        times = ("expiry", "tenor") if isinstance(quotes, SwaptionQuotes) else ("maturity", "start")
+        fields, legs = {"start": absent} | {name: getattr(quotes, name) for name in times}, ()
+        fields |= {"frequency": quotes.frequency.astype(np.float64), "notional": np.array(1.0)}
+    strike = absent if quotes.strike is None else np.ma.filled(quotes.strike, np.nan)
+    fields, paying = fields | {"strike": strike}, quotes.side == quotes._SIDES[0]
     if isinstance(quotes, SwaptionQuotes):
-        fields |= {"expiry": quotes.expiry, "tenor": quotes.tenor, "start": absent}
-        return Swaption._from_fields(fields | {"side": np.where(paying, 1.0, -1.0)})
-    fields |= {"maturity": quotes.maturity, "start": quotes.start}
-    both = Book([Floor._from_fields(fields), Cap._from_fields(fields)])
+        return Swaption._from_fields(fields | {"side": np.where(paying, 1.0, -1.0)}, legs)
+    both = Book([Floor._from_fields(fields, legs), Cap._from_fields(fields, legs)])
     return both[np.arange(len(quotes)) + len(quotes) * paying]
 
 

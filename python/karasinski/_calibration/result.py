@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._market.curve import Curve
+from .._market.quotes import CapQuotes
 from .._model.model import Model
 from .._model.steps import Steps, shown
 from .._support.arrays import FloatArray, Floats, read_only
@@ -48,7 +49,16 @@ class Calibration:
         fitted, b, knots, values, shift = native.model()
         sigma = Steps(knots, values) if len(knots) else values.item()
         model = Model._fit(problem.curve, b, sigma, shift, native=fitted)
+        # A start that does not count is dropped, or a chain of daily fits would all stay in memory.
+        model._set(_record=problem if problem.penalties[1] else problem._replace(start=None))
         fit = cls(model, native.converged, *native.findings(), problem)
+        if problem.bermudan is None and any(part._stamp for part in problem.quotes):
+            # A 5-year swap is a few days longer or shorter, but it is still called 5 years.
+            nominal = [
+                (q.start, q.maturity - q.start) if isinstance(q, CapQuotes) else (q.expiry, q.tenor)
+                for q in problem.quotes
+            ]
+            fit._columns["expiry"], fit._columns["tenor"] = np.hstack(nominal)
         vars(fit)["_native"] = native
         return fit
 
@@ -80,7 +90,8 @@ class Calibration:
         """Columns with a row for each quote; ``pandas.DataFrame(fit.table)`` takes them.
 
         They are kind, expiry, tenor, strike, forward, weight, vol_type, market_vol, model_vol and
-        residual. A cap's expiry is its first fixing, and its tenor runs from there.
+        residual. A cap's expiry is its first fixing, and its tenor runs from there. Those of
+        dated quotes are as they were quoted, without the days that rolling adds.
         """
         words = {"vol_type": np.where(self._columns["vol_type"], "black", "normal")}
         return {name: read_only(np.array(x)) for name, x in (self._columns | words).items()}

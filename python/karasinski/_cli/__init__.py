@@ -59,8 +59,8 @@ def command() -> None:
     \b
     Examples:
       karasinski samples .
-      karasinski calibrate curve.csv vols.csv --vol-type normal -o model.json --report fit.html
-      karasinski price model.json trades.csv
+      karasinski calibrate curve.csv vols.csv --conventions "USD SOFR" --vol-type normal -o m.json
+      karasinski price m.json trades.csv
     """
 
 

@@ -71,7 +71,7 @@ class Portfolio:
         source = sys.stdin.buffer if path == "-" else path
         try:
             self._file = read_trade_file(
-                source, on_error=self._skip if self._skips else None, **options
+                source, on_error=self._skip if self._skips else None, market=model._stamp, **options
             )
         except FileError as error:
             raise self._stop(error) from None

@@ -25,6 +25,16 @@ _QUOTES_SHOWN = 10
 @click.argument("vols", type=options.INPUT)
 @click.option("-o", "--output", type=options.OUTPUT, help="Save the model, as JSON.")
 @click.option("--report", type=options.OUTPUT, help="Write the fit as an HTML page.")
+@click.option(
+    "--conventions", metavar="NAME", help="Of the par rates and the quotes, such as 'USD SOFR'."
+)
+@click.option(
+    "--valuation-date",
+    "--date",
+    "date",
+    metavar="DATE",
+    help="The curve's day, which dated quotes share.",
+)
 @options.format_option
 @fit_options
 @curve_options
@@ -35,6 +45,8 @@ def calibrate(
     vols: str,
     output: str | None,
     report: str | None,
+    conventions: str | None,
+    date: str | None,
     form: str | None,
     parameters: Given,
     selection: Given,
@@ -49,8 +61,12 @@ def calibrate(
     where the file does not say. A number fixes a parameter, and LOW:HIGH bounds it. Standard
     output gets market against model for each quote.
 
+    With --conventions the quotes are those of real swaps and swaptions, with their calendars and
+    day counts, and the model keeps its date. Without, all times are plain year fractions.
+
     \b
     Examples:
+      karasinski calibrate curve.csv vols.csv --conventions "USD SOFR" --vol-type normal -o m.json
       karasinski calibrate curve.csv vols.csv --vol-type normal -o model.json --report fit.html
       karasinski calibrate curve.csv vols.csv --vol-type normal --shift 0:0.02 --knots 1Y,3Y
       karasinski calibrate curve.csv vols.csv --vol-type normal --tenors 5Y --mean-reversion 0.03
@@ -62,6 +78,13 @@ def calibrate(
     check_outputs([output, report], [curve_file, vols])
     if output in ("", "-"):
         raise click.UsageError("-o needs a file's name; standard output gets the quotes")
+    if date is not None and curve_reading.setdefault("date", date) != date:
+        raise click.UsageError("--valuation-date and --curve-date differ; give one")
+    if conventions is not None:
+        if "conventions" in curve_reading and "conventions" in quote_reading:
+            raise click.UsageError("--conventions has no effect when each file has its own")
+        curve_reading.setdefault("conventions", conventions)
+        quote_reading.setdefault("conventions", conventions)
     method = options.chosen_engine(engine)
     notes: list[str] = []
 
@@ -73,6 +96,11 @@ def calibrate(
         with explained("curve"):
             curve, understood = read_described_curve(curve_file, **curve_reading)
         tell(understood)
+        if curve._native.par_frequency():
+            tell(
+                "The par rates were taken in plain year fractions, so a real swap or bond will not "
+                "reprice at its quote. --conventions, such as 'USD SOFR', gives them real dates."
+            )
         settings = parameters | {"engine": method, "threads": threads}
         fit = fitting.fit_file(curve, vols, quote_reading, selection, settings, tell)
         if page:

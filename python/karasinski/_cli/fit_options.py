@@ -13,6 +13,7 @@ from .times import list_of_years, years
 
 _MARKET: dict[str, dict[str, Any]] = {
     "date": {"metavar": "DATE", "help": "The day to take from the file, or 'latest'."},
+    "conventions": {"metavar": "NAME", "help": "Of this file alone, such as 'USD SOFR'."},
     "column": {"metavar": "NAME", "help": "The heading of the values, or parts of ORE keys."},
     "unit": {"type": UNITS},
     **SPELLING,

@@ -37,9 +37,11 @@ def fit_file(
     tell: Callable[[str], None] = say,
 ) -> Calibration:
     """Read quotes, `tell` what was understood, and calibrate with ``settings``."""
+    if curve.date is not None and "conventions" in reading:
+        reading = {"date": curve.date} | reading
     with explained("vol"):
         quotes, understood = read_described_quotes(path, **reading)
-    tell(understood)
+    tell(understood + "; in plain year fractions" * (bool(curve.date) and not quotes.date))
     if selection:
         quotes, count = _selected(curve, quotes, selection), len(quotes)
         tell(f"Selected {len(quotes):,} of {counted(count, 'quote')}.")

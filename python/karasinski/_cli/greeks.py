@@ -6,9 +6,9 @@ import dataclasses
 import functools
 from typing import IO
 
-import click
 import numpy as np
 
+from .._calibration.repeat import as_fit_of
 from .._calibration.result import Calibration
 from .._model.model import Model
 from .._pricing.engines import Engine
@@ -19,29 +19,21 @@ from .fitting import fit_file, quote_names, vol_unit, volatility_steps
 from .options import Given
 from .times import label, unique
 
-# How far a repeated calibration may land from the saved parameters.
-_SAME_PARAMETERS = 1e-3
 _QUOTES_SHOWN = 10
 
 
 def repeated_fit(
     model: Model, vols: str, reading: Given, selection: Given, settings: Given
 ) -> Calibration:
-    """Return the calibration that gave a saved ``model``, which does not keep its quotes.
+    """Return the calibration that gave a saved ``model``, by fitting the file ``vols`` again.
 
-    It is found by fitting the file ``vols`` again, and is refused if that leads to another model.
+    This is for a model that does not keep its quotes. It is refused if the fit is another model's.
     """
     assert model.curve is not None
+    if model.conventions is not None:
+        reading = {"conventions": model.conventions} | reading
     fit = fit_file(model.curve, vols, reading, selection, settings | {"start": model})
-    saved, found = (
-        np.hstack([m.mean_reversion, m.shift, *volatility_steps(m)]) for m in (model, fit.model)
-    )
-    if saved.shape != found.shape or np.abs(saved - found).max() > _SAME_PARAMETERS:
-        raise click.ClickException(
-            "--vols: these quotes and options do not lead to the saved model; repeat the options "
-            f"that calibrate had.\n  saved: {model!r}\n  found: {fit.model!r}"
-        )
-    return dataclasses.replace(fit, model=model)
+    return as_fit_of(model, fit, "vols", "repeat the options that calibrate had")
 
 
 class Greeks:
@@ -57,10 +49,11 @@ class Greeks:
         self._source, model = source, model_of(source)
         self.work = functools.partial(risk, model=model, engine=engine, gamma=gamma)
         assert model.curve is not None
-        pillars = unique(map(label, model.curve.times))
+        tenors = model.curve._tenors
+        pillars = unique(map(label, model.curve.times if tenors is None else tenors))
         starts = volatility_steps(model)[0]
         self._buckets = {"delta": pillars}
-        if model.curve._native.par_frequency():
+        if len(model.curve._native.par_rates()):
             self._buckets["par_delta"] = pillars
         if len(starts) > 1:
             self._buckets["vega"] = unique(f"from_{label(start)}" for start in starts)

@@ -86,8 +86,8 @@ trade_options = gathered(
     "reading",
     {
         "skip_bad": {"is_flag": True, "help": "Name each bad trade, and go on with the rest."},
-        "valuation_date": {"metavar": "DATE", "help": "Time 0, for trades with dates."},
-        "conventions": {"metavar": "NAME", "help": "For dated trades, such as 'USD SOFR'."},
+        "valuation_date": {"metavar": "DATE", "help": "Time 0, unless the model has a date."},
+        "conventions": {"metavar": "NAME", "help": "For dated trades.  [default: the model's]"},
         "ignore": {"multiple": True, "metavar": "COLUMN", "help": "Leave it unread. Repeatable."},
         "unit": {"type": UNITS, "help": "Of the trades' strike rates, coupons and fixings."},
         **SPELLING,

@@ -43,7 +43,7 @@ def price(
     Examples:
       karasinski price model.json trades.csv
       karasinski price model.json trades.csv --engine grid --skip-bad -o prices.csv
-      karasinski price model.json dated.xlsx --valuation-date 2025-03-03 --conventions "USD SOFR"
+      karasinski price model.json bonds.xlsx --conventions "US agency"
     """
     import numpy as np
 

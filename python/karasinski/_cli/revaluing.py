@@ -36,12 +36,15 @@ _FIELDS = {"volatility_moves": "volatility", "quote_moves": "quotes"}
 _MOST_CELLS = 2**18
 
 
-def moves_of(history: str | None, reading: Given, ladders: Given) -> list[Moves]:
+def moves_of(history: str | None, reading: Given, ladders: Given, model: Model) -> list[Moves]:
     """Return the history's moves, and then those of each list."""
     moves = []
     if history:
         with explained("history"):
-            past = read_moves(history, **reading)
+            # A history's par rates are taken to be of the same instruments as the model's.
+            assert model.curve is not None
+            usual = None if model.curve._tenors is None else model.conventions
+            past = read_moves(history, **reading, _usual=usual)
             moves.append(Moves._from_past(past))
         say(past.understood)
     for name, values in ladders.items():

@@ -20,6 +20,7 @@ from .output import check_outputs, open_table
 @options.output_options
 @click.option("--total", is_flag=True, help="Write one row for the whole book.")
 @click.option("--no-gamma", is_flag=True, help="Save the two repricings that gamma takes.")
+@click.option("--no-quote-vega", is_flag=True, help="Leave out the vega to the model's own quotes.")
 @options.engine_options("kl", "grid")
 @options.threads_option
 @options.scheduler_option
@@ -27,7 +28,7 @@ from .output import check_outputs, open_table
 @click.option(
     "--vols",
     type=options.INPUT,
-    help="Add vega to these quotes. Repeat those of the options below that calibrate had.",
+    help="The quotes of a model that keeps none. Repeat the options below that calibrate had.",
 )
 @fit_options
 def risk(
@@ -37,6 +38,7 @@ def risk(
     form: str | None,
     total: bool,
     no_gamma: bool,
+    no_quote_vega: bool,
     engine: Given,
     threads: int | None,
     client: str | None,
@@ -49,17 +51,20 @@ def risk(
     """Give the Greeks of each trade, and of the book.
 
     They are price, dv01, gamma, vega, the slope in mean reversion, and delta to each pillar's zero
-    rate and, if par rates built the curve, to each of those. dv01 is for a rise of 1 bp. The other
-    columns are per unit, so a delta times 0.0001 is for 1 bp.
+    rate and, if par rates built the curve, to each of those. A model from calibrate also gives vega
+    to each of its quotes. dv01 is for a rise of 1 bp. The other columns are per unit, so a delta
+    times 0.0001 is for 1 bp.
 
     \b
     Examples:
       karasinski risk model.json trades.csv
       karasinski risk model.json trades.csv --skip-bad -o risk.csv
-      karasinski risk model.json trades.csv --total --vols vols.csv --vol-type normal
+      karasinski risk model.json trades.csv --total --no-quote-vega
     """
     import numpy as np
 
+    from .._calibration.repeat import calibration_of
+    from .._calibration.result import Calibration
     from .._distributed.runner import open_runner
     from .._model.model import Model
     from .books import Portfolio, labels
@@ -67,13 +72,18 @@ def risk(
 
     check_outputs([output], [model_file, trades, vols])
     options.require("--vols", vols, parameters, selection, quote_reading)
+    if vols and no_quote_vega:
+        raise click.UsageError("--vols has no effect with --no-quote-vega")
     method = options.chosen_engine(engine)
     with open_table(output, form) as table, open_runner(threads, client) as runner:
         model = Model.load(model_file)
         if model.curve is None:
             raise click.ClickException("risk needs a model that was fitted to a curve")
         settings = parameters | {"engine": method, "threads": threads}
-        fit = repeated_fit(model, vols, quote_reading, selection, settings) if vols else None
+        if vols:
+            fit: Calibration | None = repeated_fit(model, vols, quote_reading, selection, settings)
+        else:
+            fit = None if no_quote_vega else calibration_of(model, threads)
         greeks = Greeks(fit or model, method, not no_gamma)
         portfolio = Portfolio(trades, reading, model)
         names = greeks.headline if table.is_for_people else greeks.names

@@ -15,13 +15,13 @@ from .console import printable, say
 def samples(folder: Path) -> None:
     """Write small sample files to try the other commands on.
 
-    They are a curve, swaption vols, trades and a curve history. All are illustrative, and none is
-    market data. DIR is made if it is missing, and no file is overwritten.
+    They are a USD SOFR curve, swaption vols, trades and a curve history. All are illustrative, and
+    none is market data. DIR is made if it is missing, and no file is overwritten.
 
     \b
     Examples:
       karasinski samples .
-      karasinski calibrate curve.csv vols.csv --vol-type normal -o model.json
+      karasinski calibrate curve.csv vols.csv --conventions "USD SOFR" --vol-type normal -o m.json
     """
     sources = sorted(Path(__file__).with_name("sample_files").iterdir())
     contents = {folder / source.name: source.read_bytes() for source in sources}

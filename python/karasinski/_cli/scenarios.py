@@ -36,7 +36,7 @@ _ladder_options = gathered(
         "parallel": _LIST | {"help": "Move all zero rates, such as -100bp,100bp."},
         "twist": _LIST | {"help": "Move the 10-year zero rate less the 2-year."},
         "volatility_moves": _LIST | {"help": "Move the model's volatility, such as -5%,5%."},
-        "quote_moves": _LIST | {"help": "Move every quote's vol. It needs --vols."},
+        "quote_moves": _LIST | {"help": "Move every quote's vol, and recalibrate."},
     },
 )
 _history_options = gathered(
@@ -67,10 +67,11 @@ _history_options = gathered(
 @options.threads_option
 @options.scheduler_option
 @options.trade_options
+@click.option("--recalibrate", is_flag=True, help="Fit the model's own quotes in each scenario.")
 @click.option(
     "--vols",
     type=options.INPUT,
-    help="Recalibrate to these quotes in each scenario. Repeat the options that calibrate had.",
+    help="Recalibrate to these, if the model keeps none. Repeat the options that calibrate had.",
 )
 @fit_options
 def scenarios(
@@ -88,6 +89,7 @@ def scenarios(
     threads: int | None,
     client: str | None,
     reading: Given,
+    recalibrate: bool,
     vols: str | None,
     parameters: Given,
     selection: Given,
@@ -102,10 +104,11 @@ def scenarios(
     Examples:
       karasinski scenarios model.json trades.csv --parallel -100bp,100bp --twist 25bp
       karasinski scenarios model.json trades.csv --history rates.csv --history-last 250 -o pnl.csv
-      karasinski scenarios model.json trades.csv --twist 1% --vols vols.csv --vol-type normal
+      karasinski scenarios model.json trades.csv --twist 1% --recalibrate
     """
     import numpy as np
 
+    from .._calibration.repeat import calibration_of
     from .._distributed.runner import open_runner
     from .._model.model import Model
     from .._risk.scenario_result import as_confidence
@@ -119,8 +122,6 @@ def scenarios(
     options.require("--history", history, history_reading, {k: v for k, v in tail.items() if v})
     if not (history or ladders):
         raise click.UsageError("give --history, --parallel, --twist or other moves")
-    if "quote_moves" in ladders and not vols:
-        raise click.UsageError("--quote-moves needs --vols")
     if var_output == "-" and output in (None, "-"):
         raise click.UsageError("--var-output and --output cannot both be standard output")
     method = options.chosen_engine(engine)
@@ -133,9 +134,14 @@ def scenarios(
         model = Model.load(model_file)
         if model.curve is None:
             raise click.ClickException("scenarios need a model that was fitted to a curve")
-        moves = revaluing.moves_of(history, history_reading, ladders)
+        moves = revaluing.moves_of(history, history_reading, ladders, model)
         settings = parameters | {"engine": method, "threads": threads}
         fit = repeated_fit(model, vols, quote_reading, selection, settings) if vols else None
+        if recalibrate or "quote_moves" in ladders:
+            fit = fit or calibration_of(model, threads)
+            if fit is None:
+                flag = "--recalibrate" if recalibrate else "--quote-moves"
+                raise click.UsageError(f"{flag} needs --vols, because this model keeps no quotes")
         portfolio = Portfolio(trades, reading, model)
         result = revaluing.revalued(runner, portfolio, fit or model, moves, method, by_trade)
         revaluing.write_pnl(table, portfolio.book, result)

@@ -2,6 +2,7 @@
 
 `axis` turns dates into years, `names` finds QuantLib's calendars and day counts, and `schedules`
 lays out periods under some `conventions`. `rate_terms` and `bond_terms` do that for one trade, and
-`trades` for arrays of them. `dated` is the public entry, and `quantlib`
+`trades` for arrays of them. `curves` and `quotes` build a market from such trades.
+ `dated` is the public entry, and `quantlib`
 converts QuantLib's own objects.
 """

@@ -81,7 +81,7 @@ class Conventions(Comparable):
     """How a dated trade's periods fall and accrue. Each argument is also an attribute.
 
     Give a preset and any terms that differ from it, or else at least ``calendar`` and
-    ``day_count``. Lags are in business days. This needs QuantLib, from the ``dates`` extra.
+    ``day_count``. Lags are in business days.
 
     Args:
         preset: "USD SOFR", "EUR Euribor" (or "EUR"), "EUR ESTR", "GBP SONIA", "US agency" or

@@ -44,7 +44,7 @@ def quantlib() -> Any:
         import QuantLib
     except ImportError as error:
         raise ImportError(
-            "calendars and schedules need QuantLib: pip install 'karasinski[dates]'"
+            "calendars and schedules need QuantLib: pip install 'QuantLib>=1.41'"
         ) from error
     return QuantLib
 

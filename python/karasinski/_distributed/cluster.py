@@ -30,7 +30,7 @@ try:
     import distributed
     from distributed.comm.addressing import get_address_host_port
 except ImportError as error:
-    raise ImportError("a cluster needs Dask: pip install 'karasinski[cluster]'") from error
+    raise ImportError("a cluster needs Dask: pip install 'dask[distributed]'") from error
 
 _T = TypeVar("_T")
 _LOG = logging.getLogger("karasinski")

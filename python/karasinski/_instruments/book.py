@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
+from .._market.dating import Stamp, require_same_day
 from .._support.errors import InputError
 from .base import Instrument, Trades
 
@@ -118,6 +119,18 @@ class Book(Trades):
         return f"<Book: {self._summary() or 'empty'}>"
 
 
-def as_trades(book: BookLike) -> Trades:
-    """Return an instrument or a book as it is, and a list of them as one book."""
-    return book if isinstance(book, Trades) else Book(book)
+def as_trades(book: BookLike, stamp: Stamp | None = None) -> Trades:
+    """Return an instrument or a book as it is, and a list of them as one book.
+
+    ``stamp`` is that of the model that will value them. Trades of another date are refused.
+    """
+    trades = book if isinstance(book, Trades) else Book(book)
+    if stamp is not None:
+        parts: Any = trades._parts if isinstance(trades, Book) else (trades,)
+        for part in parts:
+            require_same_day("book", part._day, stamp, "model")
+            # The trades of a part share their projection or discount curve.
+            curve = part._legs[0].projection if part._legs else None
+            if curve is not None and curve._stamp is not None:
+                require_same_day("book's own curve", curve._stamp.day, stamp, "model")
+    return trades

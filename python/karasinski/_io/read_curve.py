@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._dates.conventions import Conventions
 from .._market.curve import Curve
 from .curves.export import is_export_header, read_export
 from .curves.history import is_wide_header, read_wide
@@ -27,7 +28,7 @@ def _read_day(table: Table, options: CurveOptions) -> tuple[Curve, str]:
     rows, day = pick_day(table, wide.dates, options)
     places = wide.places[np.repeat(rows, len(wide.times))]
     times = np.tile(wide.times, int(rows.sum()))
-    curve, summary = wide.quoting.curve_at(places, times, wide.values[rows].ravel())
+    curve, summary = wide.quoting.curve_at(places, times, wide.values[rows].ravel(), day)
     return curve, "; ".join(str(p) for p in (wide.description, day, summary) if p is not None)
 
 
@@ -52,6 +53,7 @@ def read_curve(
     frequency: int | None = None,
     decimal: str | None = None,
     day_first: bool | None = None,
+    conventions: Conventions | str | None = None,
 ) -> Curve:
     """Read a discount curve. An option is needed only where the source does not say.
 
@@ -68,6 +70,9 @@ def read_curve(
         frequency: Coupons a year of par rates; by default 1, and 2 in the US Treasury's layout.
         decimal: The decimal mark, "." or ",".
         day_first: Whether 01/02/2024 is in February.
+        conventions: `Conventions` or a preset's name. The curve then has the source's date, or
+            else ``date``, and par rates are those of real swaps or bonds, as in `dated`. Without
+            them, par rates are taken in plain year fractions.
 
     Raises:
         FileError: The source is wrong or ambiguous. It names the file, row, column and cause.

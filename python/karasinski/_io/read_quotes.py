@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._dates.conventions import Conventions
 from .._market.quotes import CapQuotes, SwaptionQuotes
 from .ore.lines import OreQuotes
 from .ore.quotes import read_ore_quotes
@@ -40,6 +41,7 @@ def read_quotes(
     unit: str | None = None,
     decimal: str | None = None,
     day_first: bool | None = None,
+    conventions: Conventions | str | None = None,
 ) -> SwaptionQuotes | CapQuotes:
     """Read vols or prices, sorted by time and strike. Blank quotes are left out.
 
@@ -58,6 +60,8 @@ def read_quotes(
         unit: Of the vols or prices: "decimal", "percent" or "bp".
         decimal: The decimal mark, "." or ",".
         day_first: Whether 01/02/2024 is in February.
+        conventions: `Conventions` or a preset's name. The quotes are then of real swaptions or
+            caps, as in `dated`, on the source's date or else on ``date``.
 
     Raises:
         FileError: The source is wrong or ambiguous. It names the file, row, column and cause.

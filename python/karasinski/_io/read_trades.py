@@ -12,6 +12,7 @@ from .._dates.axis import FIRST_DAY, as_day, iso
 from .._dates.conventions import Conventions
 from .._instruments.base import Trades
 from .._instruments.book import Book
+from .._market.dating import Stamp, require_same_day
 from .._support.arrays import refusal
 from .._support.errors import FileError, InputError, counted, quoted_list
 from .._support.threads import on_threads
@@ -129,13 +130,20 @@ def read_trade_file(
     decimal: str | None = None,
     day_first: bool | None = None,
     encoding: str | None = None,
+    market: Stamp | None = None,
 ) -> TradeFile:
-    """As `read_trades`, with what a command needs to report on the file."""
+    """As `read_trades`, with what a command needs to report on the file.
+
+    ``market`` is that of the model. It gives the date and the conventions if the caller does not.
+    """
     check_choice("unit", unit, DIVISORS)
     if on_error is not None and not callable(on_error):
         raise refusal("on_error", on_error, "must be a function, such as a list's append")
     today = None if valuation_date is None else as_day("valuation_date", valuation_date)
     rules = None if conventions is None else Conventions(conventions)
+    if market is not None:
+        require_same_day("valuation_date", today, market, "model")
+        today = market.day
     style = Style(decimal, day_first, is_blank)
     table = read_table(
         path, is_trades_header, _EXPECTED, sheet=sheet, style=style, encoding=encoding
@@ -145,7 +153,9 @@ def read_trade_file(
     columns, unread = _columns(table, ignore)
     cells = TradeCells(columns, faults, unit)
     cells.convert()
-    parts = TradeParts(cells, _valuation_day(cells, today), rules)
+    parts = TradeParts(
+        cells, _valuation_day(cells, today), rules or (market and market.conventions)
+    )
     book = _checked_book(parts, next(iter(columns.values())))
     _report(faults, columns.get("id"), table, on_error)
     if rules is not None and not parts.conventions_were_used:
@@ -156,6 +166,11 @@ def read_trade_file(
     notes = [book._summary() or "no trades", *cells.units]
     if parts.today is not None:
         notes.append(f"valued on {iso(parts.today)}")
+    if market is not None:
+        if rules is None and parts.conventions_were_used:
+            notes.append("the model's conventions where a dated trade has none")
+        if plain := sum(part.size for part in book._parts if part._day is None):
+            notes.append(f"{plain:,} without dates or conventions, in plain year fractions")
     if unread:
         notes.append(f"{quoted_list(unread)} not read")
     if bad := len(faults.rows):

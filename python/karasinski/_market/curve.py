@@ -21,6 +21,7 @@ from .._support.arrays import (
 )
 from .._support.errors import InputError
 from .._support.immutable import Immutable
+from .dating import Dated, Stamp
 
 # The values of the C++ enum Compounding.
 _COMPOUNDING = {
@@ -31,19 +32,32 @@ _COMPOUNDING = {
     "quarterly": 4,
     "monthly": 12,
 }
+_POINTS = {"times", "log_discounts"}
+_DATED = _POINTS | {"date", "conventions"}
+_SAVED_FORMS = (
+    _POINTS,
+    _POINTS | {"par_rates", "par_frequency"},
+    _DATED,
+    _DATED | {"par_rates", "par_tenors", "par_jacobian"},
+)
 
 
-class Curve(Immutable):
+class Curve(Immutable, Dated):
     """Discount factors, log-linear between pillars, with the last forward continued.
 
     Build one with `from_discount_factors`, `from_zero_rates`, `from_par_rates` or `flat`. Times
     are year fractions from today, strictly increasing, up to 200. Rates are decimals (0.04 is 4%),
     at least -0.2 and below 1. A curve has at most 20,000 pillars.
+
+    For quotes of real swaps or bonds, with their calendars and day counts, use `dated`. Only such
+    a curve has a `date`.
     """
 
     __module__ = "karasinski"
-    __slots__ = ("_native",)
+    __slots__ = ("_native", "_stamp", "_tenors")
     _native: _core.Curve
+    # For a curve of dated par rates, each one's tenor in years. Its pillar is a few days later.
+    _tenors: FloatArray | None
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError(
@@ -116,7 +130,7 @@ class Curve(Immutable):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Curve):
             return NotImplemented
-        return self._native.equals(other._native)
+        return self._native.equals(other._native) and self._stamp == other._stamp
 
     def __hash__(self) -> int:
         return hash((*self.times.tolist(), *self._native.log_discounts().tolist()))
@@ -127,40 +141,53 @@ class Curve(Immutable):
     def __repr__(self) -> str:
         times = self.times
         first, last = (f"{self.zero_rate(t):.3%}" for t in times[[0, -1]])
+        name = f"Curve of {self.date}" if self._stamp else "Curve"
         if len(times) == 1:
-            return f"<Curve: flat at {first}, continuously compounded>"
+            return f"<{name}: flat at {first}, continuously compounded>"
         return (
-            f"<Curve: {len(times)} pillars, zero rates from {first} at {times[0]:.4g}y "
+            f"<{name}: {len(times)} pillars, zero rates from {first} at {times[0]:.4g}y "
             f"to {last} at {times[-1]:.4g}y>"
         )
 
     @classmethod
-    def _wrap(cls, native: _core.Curve) -> Curve:
+    def _wrap(
+        cls, native: _core.Curve, stamp: Stamp | None = None, tenors: FloatArray | None = None
+    ) -> Curve:
         curve = object.__new__(cls)
-        object.__setattr__(curve, "_native", native)
+        curve._set(_native=native, _stamp=stamp, _tenors=tenors)
         return curve
 
     def _to_dict(self) -> dict[str, Any]:
         """Return plain lists and numbers, from which `_from_dict` rebuilds the same bits."""
         native = self._native
-        data = {"times": native.times().tolist(), "log_discounts": native.log_discounts().tolist()}
+        data: dict[str, Any] = self._stamp.to_plain() if self._stamp else {}
+        data.update(times=native.times().tolist(), log_discounts=native.log_discounts().tolist())
         if frequency := native.par_frequency():
             data.update(par_rates=native.par_rates().tolist(), par_frequency=frequency)
+        if self._tenors is not None:
+            # With these the curve opens unchanged, even after a calendar has gained a holiday.
+            data.update(par_rates=native.par_rates().tolist(), par_tenors=self._tenors.tolist())
+            data.update(par_jacobian=native.par_jacobian().tolist())
         return data
 
     @classmethod
     def _from_dict(cls, data: object) -> Curve:
-        plain = {"times", "log_discounts"}
-        par = plain | {"par_rates", "par_frequency"}
-        if not isinstance(data, Mapping) or set(data) not in (plain, par):
+        if not isinstance(data, Mapping) or set(data) not in _SAVED_FORMS:
             raise InputError(
                 "curve",
-                ": must hold times and log_discounts, with par_rates and par_frequency or neither",
+                ": must hold times and log_discounts, with par_rates and par_frequency or neither; "
+                "or with date and conventions, and perhaps par_rates, par_tenors and par_jacobian",
             )
         times = as_vector("times", data["times"])
         logs = as_vector("log_discounts", data["log_discounts"])
+        stamp = Stamp.from_plain(data["date"], data["conventions"]) if "date" in data else None
         if "par_rates" not in data:
-            return cls._wrap(_core.Curve.from_log_discounts(times, logs))
+            return cls._wrap(_core.Curve.from_log_discounts(times, logs), stamp)
         rates = as_vector("par_rates", data["par_rates"])
-        frequency = as_int("par_frequency", data["par_frequency"], 1, 12)
-        return cls._wrap(_core.Curve.restore_par(times, logs, rates, frequency))
+        if stamp is None:
+            frequency = as_int("par_frequency", data["par_frequency"], 1, 12)
+            return cls._wrap(_core.Curve.restore_par(times, logs, rates, frequency))
+        tenors, jacobian = (as_vector(name, data[name]) for name in ("par_tenors", "par_jacobian"))
+        if len(tenors) != len(times) or not np.all(abs(tenors - times) < 1):
+            raise InputError("par_tenors", ": must hold a time in years near each pillar")
+        return cls._wrap(_core.Curve.restore_par_curve(times, logs, rates, jacobian), stamp, tenors)

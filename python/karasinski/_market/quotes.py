@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._support.arrays import FloatArray, as_choice, as_floats, broadcast_shape, refusal
 from .._support.errors import InputError, counted
 from .._support.immutable import Comparable
+from .dating import Dated, Stamp
 from .quote_checks import Fields, as_sides, as_strikes, check_numbers
 
 _Q = TypeVar("_Q", bound="_Quotes")
@@ -46,7 +47,20 @@ def _is_matrix(given: Fields, down: str, across: str) -> bool:
     return fits and tables <= {"vol", "price", "weight", "shift"}
 
 
-class _Quotes(Comparable):
+class Schedules(NamedTuple):
+    """What dated quotes keep beside their fields, whose times are only nominal."""
+
+    # An instrument with a dated trade for each quote, whose strike and side do not count.
+    options: Any
+    # The expiries, maturities or starts as they were given: years, or the serial numbers of dates.
+    moments: dict[str, FloatArray]
+
+    def take(self, chosen: NDArray[np.intp]) -> Schedules:
+        """Return those of some of the quotes."""
+        return Schedules(self.options[chosen], {n: a[chosen] for n, a in self.moments.items()})
+
+
+class _Quotes(Comparable, Dated):
     """What swaption and cap quotes share. Each field is a read-only array, or None."""
 
     _NOUN: ClassVar[str]
@@ -54,7 +68,9 @@ class _Quotes(Comparable):
     _FIELDS: ClassVar[tuple[str, ...]]
     # The fields that label a matrix's rows and its columns.
     _AXES: ClassVar[tuple[str, str]] = ("expiry", "tenor")
-    __slots__ = ("frequency", "price", "shift", "side", "strike", "vol", "vol_type", "weight")
+    _ARRAYS = ("frequency", "price", "shift", "side", "strike", "vol", "weight")
+    __slots__ = (*_ARRAYS, "_schedules", "_stamp", "vol_type")
+    _schedules: Schedules | None
     vol: FloatArray | None
     vol_type: str | None
     price: FloatArray | None
@@ -94,7 +110,7 @@ class _Quotes(Comparable):
             fields["strike_offset"] = _flattened(np.zeros(()), shape)
         check_numbers(fields, {name for name, array in given.items() if not array.ndim}, vol_type)
         fields["frequency"] = _flattened(given["frequency"].astype(np.int64), shape)
-        object.__setattr__(self, "vol_type", vol_type)
+        self._set(vol_type=vol_type, _stamp=None, _schedules=None)
         for name in self._FIELDS:
             object.__setattr__(self, name, fields.get(name))
 
@@ -119,15 +135,21 @@ class _Quotes(Comparable):
             chosen = slice(0)
         chosen = np.arange(len(self))[chosen].reshape(-1)
         build: Callable[..., _Q] = type(self)
-        return build(**self._shared(), **{n: a[chosen] for n, a in self._fields().items()})
+        quotes = build(**self._shared(), **{n: a[chosen] for n, a in self._fields().items()})
+        quotes.__setstate__((self._stamp, self._schedules and self._schedules.take(chosen)))
+        return quotes
 
     def _key(self) -> tuple[object, ...]:
         arrays = ((name, *array.tolist()) for name, array in self._fields().items())
-        return *self._shared().values(), *arrays
+        return *self._shared().values(), self._stamp, *arrays
 
-    def __reduce__(self) -> tuple[Callable[[], _Quotes], tuple[()]]:
+    def __reduce__(self) -> tuple[Callable[[], _Quotes], tuple[()], tuple[Any, Any]]:
         build: Callable[..., _Quotes] = type(self)
-        return partial(build, **self._shared(), **self._fields()), ()
+        dating = self._stamp, self._schedules
+        return partial(build, **self._shared(), **self._fields()), (), dating
+
+    def __setstate__(self, dating: tuple[Stamp | None, Schedules | None]) -> None:
+        self._set(_stamp=dating[0], _schedules=dating[1])
 
     def _summary(self) -> str:
         fields = self._fields()
@@ -150,7 +172,7 @@ class _Quotes(Comparable):
             parts.append(f"Black vol {_span(self.vol, 100)}%")
         if self.shift.any():
             parts.append(f"shift {_span(self.shift, 100)}%")
-        return ", ".join(parts)
+        return ", ".join(parts) + f", dated {self.date}" * bool(self._stamp)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._summary()}>"
@@ -162,7 +184,8 @@ class SwaptionQuotes(_Quotes):
     The arguments broadcast together and are flattened; each becomes a read-only attribute. Vols
     or prices may also be a matrix, with a row for each of ``expiry`` and a column for each of
     ``tenor``, if no strike, side or frequency has rows.
-    Select quotes by mask or position, as in ``quotes[quotes.expiry <= 10]``.
+    Select quotes by mask or position, as in ``quotes[quotes.expiry <= 10]``. They are in plain year
+    fractions; `dated` makes quotes of the market's real swaptions.
 
     Args:
         expiry: Years to exercise.
@@ -182,7 +205,7 @@ class SwaptionQuotes(_Quotes):
     __module__ = "karasinski"
     __slots__ = ("expiry", "strike_offset", "tenor")
     _NOUN, _SIDES = "swaption", ("payer", "receiver")
-    _FIELDS = tuple(name for name in (*__slots__, *_Quotes.__slots__) if name != "vol_type")
+    _FIELDS = (*__slots__, *_Quotes._ARRAYS)
     expiry: FloatArray
     tenor: FloatArray
     strike_offset: FloatArray | None
@@ -224,7 +247,7 @@ class CapQuotes(_Quotes):
     __slots__ = ("maturity", "start")
     _NOUN, _SIDES = "cap", ("cap", "floor")
     _AXES = ("maturity", "strike")
-    _FIELDS = tuple(name for name in (*__slots__, *_Quotes.__slots__) if name != "vol_type")
+    _FIELDS = (*__slots__, *_Quotes._ARRAYS)
     maturity: FloatArray
     start: FloatArray
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 from numpy.typing import ArrayLike
 
 from .. import _core
 from .._market.curve import Curve
+from .._market.dating import Dated
 from .._support import simd as simd  # Importing it applies KARASINSKI_SIMD to every model.
 from .._support.arrays import Floats, as_float, as_floats, as_instance
 from .._support.errors import FileError, InputError
@@ -17,7 +18,21 @@ from .._support.immutable import Comparable
 from .steps import Steps, as_steps, from_plain, shown, to_native, to_plain
 
 
-class Model(Comparable):
+class Record(Protocol):
+    """The quotes and the settings that a model was calibrated with."""
+
+    def to_plain(self) -> dict[str, Any]:
+        """Return them as JSON can hold them."""
+
+
+class _Loaded(dict[str, Any]):
+    """A `Record` from a file. Its contents are checked when the calibration is repeated."""
+
+    def to_plain(self) -> dict[str, Any]:
+        return dict(self)
+
+
+class Model(Comparable, Dated):
     """The short rate r, with ``d ln(r + shift) = (a(t) - b ln(r + shift)) dt + σ(t) dW``.
 
     `Model.fit` chooses a(t) to reprice a curve. The constructor takes a(t) as the paper does.
@@ -38,6 +53,8 @@ class Model(Comparable):
     __module__ = "karasinski"
     __slots__ = (
         "_native",
+        "_record",
+        "_stamp",
         "curve",
         "drift",
         "long_run_rate",
@@ -46,6 +63,7 @@ class Model(Comparable):
         "volatility",
     )
     _native: _core.Model
+    _record: Record | None
     curve: Curve | None
     drift: float | Steps | None
     long_run_rate: float | None
@@ -105,7 +123,10 @@ class Model(Comparable):
         return self._native.discount(times.shape, times)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model as JSON, completely or not at all."""
+        """Write the model as JSON, completely or not at all.
+
+        The file keeps the curve's date and conventions, and the quotes and settings of `calibrate`.
+        """
         from .saved import write_saved  # Its own imports would delay every first price.
 
         write_saved(self._to_dict(), path)
@@ -151,6 +172,8 @@ class Model(Comparable):
             mean_reversion=as_float("mean_reversion", mean_reversion),
             volatility=as_steps("volatility", volatility),
             shift=as_float("shift", shift),
+            _record=None,
+            _stamp=None,
         )
         return self.mean_reversion, to_native(self.volatility), self.shift
 
@@ -172,7 +195,7 @@ class Model(Comparable):
         parameters = model._set_parameters(mean_reversion, volatility, shift)
         as_instance("curve", curve, Curve)
         native = native or _core.Model.fit(curve._native, *parameters, refinement)
-        model._set(_native=native, curve=curve, drift=None, long_run_rate=None)
+        model._set(_native=native, curve=curve, _stamp=curve._stamp, drift=None, long_run_rate=None)
         return model
 
     def _to_dict(self) -> dict[str, Any]:
@@ -182,7 +205,8 @@ class Model(Comparable):
             "shift": self.shift,
         }
         if self.curve is not None:
-            return data | {"curve": self.curve._to_dict()}
+            record = {} if self._record is None else {"calibration": self._record.to_plain()}
+            return data | {"curve": self.curve._to_dict()} | record
         if self.drift is not None:
             return data | {"r0": self.r0, "drift": to_plain(self.drift)}
         return data | {"r0": self.r0, "long_run_rate": self.long_run_rate}
@@ -190,7 +214,7 @@ class Model(Comparable):
     @classmethod
     def _from_dict(cls, data: dict[str, Any]) -> Model:
         common = {"mean_reversion", "volatility", "shift"}
-        origins = ({"curve"}, {"r0", "drift"}, {"r0", "long_run_rate"})
+        origins = ({"curve"}, {"curve", "calibration"}, {"r0", "drift"}, {"r0", "long_run_rate"})
         if not any(set(data) == common | origin for origin in origins):
             raise InputError(
                 "model",
@@ -200,9 +224,15 @@ class Model(Comparable):
         terms = dict(data)
         for name in data.keys() & {"volatility", "drift"}:
             terms[name] = from_plain(name, data[name])
-        if "curve" in terms:
-            return cls.fit(Curve._from_dict(terms.pop("curve")), **terms)
-        return cls(**terms)
+        if "curve" not in terms:
+            return cls(**terms)
+        record = terms.pop("calibration", None)
+        model = cls.fit(Curve._from_dict(terms.pop("curve")), **terms)
+        if "calibration" in data:
+            if not isinstance(record, dict):
+                raise InputError("calibration", ": must hold the quotes and the settings")
+            model._set(_record=_Loaded(record))
+        return model
 
 
 def as_model(name: str, value: object) -> Model:

@@ -10,13 +10,21 @@ from .._support.atomic import atomic_write
 from .._support.errors import FileError
 
 _FORMAT = "karasinski model"
-_VERSION = 1
-_MAX_BYTES = 8 * 2**20
+_NEWEST = 2
+_MAX_BYTES = 64 * 2**20
+
+
+def _version_of(data: dict[str, Any]) -> int:
+    """Return the oldest format that can hold ``data``, so that older releases can open the most."""
+    curve = data.get("curve")
+    return 2 if "calibration" in data or (isinstance(curve, dict) and "date" in curve) else 1
 
 
 def write_saved(data: dict[str, Any], path: str | os.PathLike[str]) -> None:
     """Write the plain values of a model to ``path``."""
-    text = json.dumps({"format": _FORMAT, "version": _VERSION} | data, indent=2)
+    text = json.dumps({"format": _FORMAT, "version": _version_of(data)} | data, indent=2)
+    if len(text) >= _MAX_BYTES:
+        raise FileError(os.fspath(path), "would be above 64 MiB; calibrate to fewer quotes")
     with atomic_write(os.path.expanduser(path)) as stream:
         stream.write(text + "\n")
 
@@ -30,7 +38,7 @@ def read_saved(path: str | os.PathLike[str]) -> dict[str, Any]:
     except OSError as error:
         raise FileError(name, f"cannot be read: {error.strerror}") from error
     if len(content) > _MAX_BYTES:
-        raise FileError(name, "is larger than any saved model, 8 MiB")
+        raise FileError(name, "is larger than any saved model, 64 MiB")
     try:
         data = json.loads(content, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -41,10 +49,14 @@ def read_saved(path: str | os.PathLike[str]) -> dict[str, Any]:
     if not isinstance(data, dict) or data.pop("format", None) != _FORMAT:
         raise FileError(name, f'is not a saved model: it lacks "format": "{_FORMAT}"')
     version = data.pop("version", None)
-    if type(version) is not int or version != _VERSION:
-        cause = f"has format version {version!r:.20}, and this release reads version {_VERSION}"
-        newer = type(version) is int and version > _VERSION
+    if type(version) is not int or not 1 <= version <= _NEWEST:
+        cause = (
+            f"has format version {version!r:.20}, and this release reads versions 1 to {_NEWEST}"
+        )
+        newer = type(version) is int and version > _NEWEST
         raise FileError(name, cause + "; upgrade karasinski" * newer)
+    if version < _version_of(data):
+        raise FileError(name, "has format version 1, which holds no date and no calibration")
     return data
 
 

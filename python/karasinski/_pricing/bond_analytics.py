@@ -132,11 +132,10 @@ def _request(
     book: BookLike, model: Model, threads: int | None, name: str, value: ArrayLike
 ) -> tuple[_core.Book, _core.Model, int, FloatArray]:
     """Return the arguments that each C++ call starts with, with one ``value`` for each trade."""
-    trades, values = as_trades(book), as_floats(name, value)
+    trades, values = as_trades(book, as_model("model", model)._stamp), as_floats(name, value)
     positions = np.arange(trades.size).reshape(trades.shape)
     shape = broadcast_shape(book=positions, **{name: values})
     native = trades._native
     if shape != trades.shape:
         native = _core.mixture((native,), np.broadcast_to(positions, shape).flatten())
-    fitted = as_model("model", model)._native
-    return native, fitted, as_threads(threads), np.broadcast_to(values, shape)
+    return native, model._native, as_threads(threads), np.broadcast_to(values, shape)

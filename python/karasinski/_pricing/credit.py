@@ -75,9 +75,7 @@ class CDSOptionQuotes(_Quotes):
     __module__ = "karasinski"
     __slots__ = ("discount", "expiry", "recovery", "strike_offset", "tenor")
     _NOUN, _SIDES = "CDS option", ("payer", "receiver")
-    _FIELDS = tuple(
-        name for name in (*__slots__, *_Quotes.__slots__) if name not in ("discount", "vol_type")
-    )
+    _FIELDS = ("expiry", "recovery", "strike_offset", "tenor", *_Quotes._ARRAYS)
     discount: Curve
     expiry: FloatArray
     tenor: FloatArray

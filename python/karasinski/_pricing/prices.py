@@ -36,7 +36,7 @@ def job(
 ) -> tuple[_core.Book, _core.Model, _core.Engine, int]:
     """Return the arguments that every C++ call on a book starts with."""
     native = as_model("model", model)._native
-    return as_trades(book)._native, native, as_engine(engine), as_threads(threads)
+    return as_trades(book, model._stamp)._native, native, as_engine(engine), as_threads(threads)
 
 
 def price(
@@ -121,9 +121,9 @@ def conditional_prices(
 
 def forward_rate(book: BookLike, model: Model) -> Floats:
     """Return the at-the-money strikes of swaps, swaptions, caps and floors, as decimals."""
-    return _core.forward_rate(as_trades(book)._native, as_model("model", model)._native)
+    return _core.forward_rate(*job(book, model, "auto", 1)[:2])
 
 
 def annuity(book: BookLike, model: Model) -> Floats:
     """Return the present values of the fixed legs, per unit of notional and of rate."""
-    return _core.annuity(as_trades(book)._native, as_model("model", model)._native)
+    return _core.annuity(*job(book, model, "auto", 1)[:2])

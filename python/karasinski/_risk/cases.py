@@ -131,9 +131,8 @@ class Cases:
             return None
         assert self._model.curve is not None
         times = rates if moves.times is None else moves.times
-        return Curve._wrap(
-            _core.moved_curve(self._model.curve._native, parallel, twist, times, rates)
-        )
+        moved = _core.moved_curve(self._model.curve._native, parallel, twist, times, rates)
+        return Curve._wrap(moved, self._model._stamp)
 
     def _check_volatility(self, moves: Moves, first: int) -> None:
         if moves.volatility is not None:

@@ -63,11 +63,15 @@ class Risk:
     @property
     def quote_vega(self) -> FloatArray:
         """Per unit of each quote's own vol, with the model recalibrated, along the last axis."""
-        if isinstance(self._source, Model):
-            raise InputError("model", ": for quote_vega, give risk the result of calibrate")
-        stepped = isinstance(self._source.model.volatility, Steps)
+        from .._calibration.repeat import calibration_of  # Most calls never need it.
+
+        if (fit := calibration_of(self._source)) is None:
+            raise InputError(
+                "model", ": for quote_vega, give risk the result of calibrate, or its model"
+            )
+        stepped = isinstance(fit.model.volatility, Steps)
         vega = np.asarray(self.vega) if stepped else np.expand_dims(self.vega, -1)
-        return self._source._sensitivity.quote_vega(self.mean_reversion, vega, self._shift)
+        return fit._sensitivity.quote_vega(self.mean_reversion, vega, self._shift)
 
     def __repr__(self) -> str:
         count = np.size(self.price)
@@ -118,7 +122,8 @@ def risk(
     """Return the Greeks of every trade. The arguments are as for `price`, but for these.
 
     Args:
-        model: From `Model.fit`; or the result of `calibrate`, for vega to its quotes too.
+        model: From `Model.fit`; or the result of `calibrate` or its model, even a saved one, for
+            vega to its quotes too.
         engine: "auto", "kl" or "grid", or `Auto`. Each trade keeps the one that priced it.
         gamma: False saves the two repricings that gamma takes.
         client: A ``distributed.Client``, or a scheduler's address, whose workers do the work.
@@ -130,7 +135,7 @@ def risk(
     price, dv01, second, delta, vega, reversion, shift = (
         work(book, threads=threads)
         if client is None
-        else _on_cluster(work, as_trades(book), threads, client)
+        else _on_cluster(work, as_trades(book, fitted._stamp), threads, client)
     )
     assert fitted.curve is not None
     stepped = isinstance(fitted.volatility, Steps)

@@ -83,7 +83,8 @@ def revalue(
     progress: Progress,
 ) -> Scenarios:
     """As `scenarios`. To fail early, it takes the steps that are likeliest to refuse first."""
-    trades, model = as_trades(book), model_of(source)
+    model = model_of(source)
+    trades = as_trades(book, model._stamp)
     as_engine(engine)
     if model.curve is None:
         raise InputError(
@@ -91,9 +92,10 @@ def revalue(
         )
     fit = None
     if as_instance("recalibrate", recalibrate, bool):
-        if isinstance(source, Model):
-            raise InputError("recalibrate", ": needs the result of calibrate as the model")
-        fit = source
+        from .._calibration.repeat import calibration_of  # Most calls never need it.
+
+        if (fit := calibration_of(source, runner.threads)) is None:
+            raise InputError("recalibrate", ": needs the result of calibrate, or its model")
     cases = Cases(model, _as_parts(moves), fit)
     each = _room_for(len(cases), trades.size) if as_instance("by_trade", by_trade, bool) else None
 

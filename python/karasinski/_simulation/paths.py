@@ -70,7 +70,7 @@ class Paths(Immutable):
         were set on the path. An exercised swaption or caplet becomes its swap, and any other
         option is settled at its expiry.
         """
-        return self._native.values(as_trades(book)._native, self._threads).T
+        return self._native.values(as_trades(book, self.model._stamp)._native, self._threads).T
 
     def exposure(self, book: BookLike, *, quantiles: ArrayLike = 0.95) -> Exposure:
         """Return the statistics of the positive part of `values`.
@@ -78,7 +78,10 @@ class Paths(Immutable):
         Args:
             quantiles: One or several probabilities, from 0 to 1.
         """
-        wanted, trades = _as_numbers("quantiles", quantiles), as_trades(book)._native
+        wanted, trades = (
+            _as_numbers("quantiles", quantiles),
+            as_trades(book, self.model._stamp)._native,
+        )
         try:
             *means, found = self._native.exposure(trades, wanted, self._threads)
         except InputError as error:

@@ -18,6 +18,8 @@ CHECK_TYPE(bk::Calibration, bk::calibrate<double>(sample_curve(), std::vector<bk
 CHECK_TYPE(bk::QuoteSensitivity, bk::quote_sensitivity(std::declval<const bk::Calibration&>()));
 CHECK_TYPE(bk::Calibration, bk::recalibrate({sample_model()}, sample_curve(), Numbers{}, 1));
 CHECK_TYPE(Numbers, bk::quote_vega(bk::RiskTable<>{}, bk::QuoteSensitivity{}));
+CHECK_TYPE(bk::Curve, bk::par_curve(Book{}));
+CHECK_TYPE(bk::Curve, bk::Curve::restore_par_curve({}, {}, {}, {}));
 CHECK_TYPE(double, bk::forward_rate(bk::Swap{}, sample_model()));
 CHECK_TYPE(Numbers, bk::annuity(Book{}, sample_model()));
 CHECK_TYPE(bk::RiskTable<>, bk::risk_table(Book{}, sample_model(), bk::Grid{}, 1, false));

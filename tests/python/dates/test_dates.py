@@ -283,7 +283,7 @@ def test_without_quantlib_the_error_says_what_to_install():
         "bk.Conventions('EUR')"
     )
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
-    assert run.stderr.endswith("pip install 'karasinski[dates]'\n")
+    assert run.stderr.endswith("pip install 'QuantLib>=1.41'\n")
 
 
 def test_a_log_linear_term_structure_keeps_its_pillars(handle):

@@ -168,4 +168,4 @@ def test_the_missing_extra_is_named():
         "bk.scenarios([], None, None, client='')"
     )
     ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
-    assert "pip install 'karasinski[cluster]'" in ran.stderr
+    assert "pip install 'dask[distributed]'" in ran.stderr

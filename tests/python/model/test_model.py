@@ -144,7 +144,7 @@ def test_format_1_still_opens(i):
     [
         (lambda text: text[:60], "is not a saved model"),
         (lambda text: "[" * 100_000, "is not a saved model"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "upgrade"),
         (lambda text: text.replace('"shift"', '"shfit"'), "shfit"),
         (lambda text: text.replace('"shift"', '"shift": 0.1, "shift"'), "twice"),
         (lambda text: text.replace("0.25", "NaN", 1), "volatility = nan"),

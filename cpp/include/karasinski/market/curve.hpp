@@ -52,7 +52,9 @@ public:
     static Curve from_par_rates(std::vector<double> times, std::vector<double> rates,
                                 int frequency = 1) {
         check_par_rates(times, rates, frequency);
-        std::vector<double> logs = detail::bootstrap(times, rates, frequency);
+        std::vector<double> logs = detail::bootstrap(times, rates, [&](std::size_t i) {
+            return detail::plain_par_payments(times[i], frequency);
+        });
         return {std::move(times), std::move(logs), std::move(rates), frequency};
     }
 
@@ -89,6 +91,26 @@ public:
         return {std::move(times), std::move(logs), std::move(rates), frequency};
     }
 
+    /// Rebuilds a saved result of `par_curve` from its own numbers, without the trades that made
+    /// it.
+    static Curve restore_par_curve(std::vector<double> times, std::vector<double> logs,
+                                   std::vector<double> rates, std::vector<double> jacobian) {
+        Curve curve = from_log_discounts(std::move(times), std::move(logs));
+        const std::size_t count = curve.times_.size();
+        detail::require(rates.size() == count, "len(par_rates)", static_cast<double>(rates.size()),
+                        "must be the number of pillars");
+        detail::require(jacobian.size() == count * count, "len(par_jacobian)",
+                        static_cast<double>(jacobian.size()),
+                        "must be the square of the number of pillars");
+        for (std::size_t i = 0; i < jacobian.size(); ++i) {
+            detail::require_rate("par_rates", rates[i / count], i / count);
+            detail::require_finite("par_jacobian", jacobian[i], i);
+        }
+        curve.par_rates_ = std::move(rates);
+        curve.par_jacobian_ = std::move(jacobian);
+        return curve;
+    }
+
     /// The pillars, all after time 0.
     [[nodiscard]] const std::vector<double>& times() const { return times_; }
     /// ln P(0, t) at the pillars.
@@ -97,7 +119,7 @@ public:
     [[nodiscard]] const std::vector<double>& forwards() const { return forwards_; }
     /// The par rates that the curve was built from; empty for any other curve.
     [[nodiscard]] const std::vector<double>& par_rates() const { return par_rates_; }
-    /// Their coupons a year; 0 for any other curve.
+    /// The `frequency` of `from_par_rates`; 0 for any other curve.
     [[nodiscard]] int par_frequency() const { return par_frequency_; }
 
     /// ln P(0, t).
@@ -129,7 +151,12 @@ public:
         if (par_rates_.empty()) {
             throw InputError("curve", ": has no par rates; build it with from_par_rates");
         }
-        return detail::bootstrap_jacobian(times_, logs_, par_rates_, par_frequency_);
+        if (par_frequency_ == 0) {
+            return par_jacobian_;
+        }
+        return detail::bootstrap_jacobian(times_, logs_, par_rates_, [&](std::size_t i) {
+            return detail::plain_par_payments(times_[i], par_frequency_);
+        });
     }
 
     friend bool operator==(const Curve&, const Curve&) = default;
@@ -229,6 +256,8 @@ private:
     std::vector<double> forwards_;
     std::vector<double> par_rates_;
     int par_frequency_;
+    /// This is only kept where the par rates' instruments are not known.
+    std::vector<double> par_jacobian_;
 };
 
 }  // namespace karasinski

@@ -35,9 +35,10 @@ def is_export_header(names: list[str]) -> bool:
     return not names[0] and any(map(_is_value_heading, names)) and not headings.across(names)
 
 
-def _time_columns(table: Table) -> tuple[int, int | None]:
+def _time_columns(table: Table, prefers_dates: bool) -> tuple[int, int | None]:
     """The maturities, and the column that says which day each row is quoted on."""
-    found = next(filter(None, (headings.named(table.names, stems) for stems in _TIMES)), [0])
+    kinds = (_ENDS, *_TIMES) if prefers_dates else _TIMES
+    found = next(filter(None, (headings.named(table.names, stems) for stems in kinds)), [0])
     time = table.only(found, "the maturity") or 0
     dated = [j for j in headings.named(table.names, headings.AS_OF) if j != time]
     # A plain "date" beside a term is the maturity date, unless it repeats.
@@ -105,10 +106,11 @@ def _maturities(table: Table, time: int) -> Column:
 
 def read_export(table: Table, options: CurveOptions) -> tuple[Curve, str]:
     """The curve, and what was understood."""
-    time, as_of = _time_columns(table)
+    # On a curve with a date, a maturity date is exact where a term such as 5Y is not.
+    time, as_of = _time_columns(table, options.conventions is not None)
     day: np.datetime64 | None
-    if as_of is None and options.date is not None and table.column(time).is_date().any():
-        day = options.day()
+    if as_of is None and table.column(time).is_date().any():
+        day = None if options.date is None else options.day()  # `_years_to` may still find it.
     else:
         dates = None if as_of is None else table.column(as_of).require().dates()
         rows, day = pick_day(table, dates, options)
@@ -120,7 +122,10 @@ def read_export(table: Table, options: CurveOptions) -> tuple[Curve, str]:
     times = np.empty(len(table))
     times[~is_date] = maturities[~is_date].tenors()
 
-    columns = [table.column(j) for j in _value_columns(table, {time, as_of}, options)]
+    terms = [
+        j for stems in _TIMES[:3] for j in headings.named(table.names, stems) if options.conventions
+    ]
+    columns = [table.column(j) for j in _value_columns(table, {time, as_of, *terms}, options)]
     heading = " ".join(column.name for column in columns)
     quoting = Quoting.settle(table, heading, options)
     stated = headings.stated_unit(heading, "" if quoting.kind == "discount" else table.title)
@@ -132,7 +137,9 @@ def read_export(table: Table, options: CurveOptions) -> tuple[Curve, str]:
     if is_date.any():
         factors = values[is_date] if quoting.kind == "discount" else None
         times[is_date], day = _years_to(maturities[is_date], day, factors)
-    curve, summary = quoting.curve_at(Places.of(columns[:1]), times, values, maturities.name)
+    curve, summary = quoting.curve_at(
+        Places.of(columns[:1]), times, values, day, maturities.name, is_date
+    )
     used = ("the mid of " if len(columns) > 1 else "") + quoted_list(c.name for c in columns)
     parts = [f"{used} by {quoted(maturities.name)}", quoting, unit, day, summary]
     return curve, f"{table.source}: " + "; ".join(str(part) for part in parts if part is not None)

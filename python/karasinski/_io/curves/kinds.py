@@ -6,9 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..._dates.axis import as_day
+from ..._dates.conventions import Conventions
+from ..._dates.curves import ParInstruments, quotes_bonds
 from ..._market.curve import Curve
+from ..._market.dating import Stamp
 from ..._support.arrays import FloatArray
+from ..._support.errors import counted
 from ..._support.spelling import words
 from ..table import headings
 from ..table.market import MarketOptions, check_choice
@@ -53,6 +59,8 @@ class CurveOptions(MarketOptions):
     kind: str | None = None
     compounding: Any = None
     frequency: int | None = None
+    # The conventions of par rates where the user gave none. The command passes the model's.
+    _usual: Conventions | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -67,6 +75,7 @@ class Quoting:
     compounding: Any = "continuous"
     frequency: int = 1
     assumed: bool = False
+    conventions: Conventions | None = None
 
     @classmethod
     def settle(
@@ -97,7 +106,16 @@ class Quoting:
         if frequency is None:
             frequency = _FREQUENCIES.get(period, usual.frequency if usual else 1)
         assumed = not period and options.compounding is None and options.frequency is None
-        return cls(kind, compounding, frequency, assumed)
+        conventions = options.conventions or (options._usual if kind == "par" else None)
+        if conventions is not None and kind == "par":
+            if options.frequency is not None:
+                conventions = Conventions(conventions, frequency=options.frequency)
+            own = conventions.frequency or (2 if quotes_bonds(conventions) else 1)
+            if (period in _FREQUENCIES or usual) and own != frequency:
+                cause = f"holds par rates with {counted(frequency, 'coupon')} a year"
+                raise table.error(f"{cause}, and the conventions have {own}; pass conventions=")
+            frequency = own
+        return cls(kind, compounding, frequency, assumed, conventions)
 
     @property
     def quantity(self) -> Quantity:
@@ -106,12 +124,15 @@ class Quoting:
 
     def __str__(self) -> str:
         note = " (assumed)" if self.assumed else ""
-        coupons = "1 coupon" if self.frequency == 1 else f"{self.frequency} coupons"
-        detail = {"zero": f", {self.compounding} compounding", "par": f", {coupons} a year"}
-        return KINDS[self.kind] + (detail[self.kind] + note if self.kind in detail else "")
+        coupons = f"{counted(self.frequency, 'coupon')} a year"
+        if self.kind == "par" and self.conventions is not None:
+            what = "bonds" if quotes_bonds(self.conventions) else "swaps"
+            return f"par rates of dated {what}, {self.conventions.day_count}, {coupons}"
+        detail = {"zero": f", {self.compounding} compounding{note}", "par": f", {coupons}{note}"}
+        return KINDS[self.kind] + detail.get(self.kind, "")
 
     def curve(self, times: FloatArray, values: FloatArray) -> Curve:
-        """Return the curve of ascending times in years, and values as decimals."""
+        """Return the curve of ascending times in plain years, and values as decimals."""
         if self.kind == "discount":
             return Curve.from_discount_factors(times, values)
         if self.kind == "par":
@@ -126,12 +147,29 @@ class Quoting:
         return Curve.from_zero_rates(times, zeros)
 
     def curve_at(
-        self, places: Places, times: FloatArray, values: FloatArray, time_heading: str | None = None
+        self,
+        places: Places,
+        times: FloatArray,
+        values: FloatArray,
+        day: Any,
+        time_heading: str | None = None,
+        is_date: NDArray[np.bool_] | bool = False,
     ) -> tuple[Curve, str]:
-        """Return the curve of a file's points, which may be unsorted or blank, and a summary."""
+        """Return the curve of a file's points, which may be unsorted or blank, and a summary.
+
+        With conventions it is dated ``day``. ``is_date`` marks the times that were given as dates.
+        """
         order = places.in_order([times], values)
         with places[order].blamed({"times": time_heading} if time_heading else {}):
-            curve = self.curve(times[order], values[order])
+            if self.conventions is None:
+                curve = self.curve(times[order], values[order])
+            else:
+                stamp = Stamp(as_day("date", day), self.conventions)
+                if self.kind == "par":
+                    moments = np.where(is_date, stamp.day + np.round(365 * times), times)
+                    curve = ParInstruments(stamp, moments[order]).curve(values[order])
+                else:
+                    curve = Curve._wrap(self.curve(times[order], values[order])._native, stamp)
         blanks = int(np.isnan(values).sum())
         first, last = times[order[[0, -1]]]
         summary = f"{len(order)} points from {first:.4g} to {last:.4g} years"

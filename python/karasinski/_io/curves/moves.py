@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._dates.axis import as_day
+from ..._dates.curves import ParInstruments
+from ..._market.dating import Stamp
 from ..._support.arrays import FloatArray, as_int, refusal
 from ..._support.errors import InputError
 from ..table.cells import Mask
@@ -46,36 +49,53 @@ def read_moves(
         raise refusal("last", last, f"the history has only {available:,} moves up to {dates[-1]}")
     ends = np.arange(len(dates) - (last or available), len(dates))
     quoted = ~np.isnan(history.values[ends] + history.values[ends - days]) & (history.times > 0)
-    times = history.times[quoted.any(axis=0)]
+    used = np.asarray(quoted.any(axis=0))
+    # The moves will be applied to the latest market, so every day's par rates are taken as those of
+    # its instruments. Rates that did not change then give no move, whatever the calendar did.
+    trades = None
+    if (conventions := history.quoting.conventions) is not None:
+        if history.quoting.kind != "par":
+            raise InputError("conventions", ": apply only to a history of par rates")
+        trades = ParInstruments(Stamp(as_day("date", dates[-1]), conventions), history.times[used])
+    pillars = history.times[used] if trades is None else trades.curve(np.zeros(used.sum())).times
     rates = [
-        _move(history, i - days, i, both, times)
+        _move(history, trades, (i - days, i), used, both[used], pillars)
         for i, both in zip(ends.tolist(), quoted, strict=True)
     ]
     summary = f"{len(ends):,} {days}-day moves, ending {dates[ends[0]]} to {dates[-1]}"
-    return PastMoves(dates[ends], times, rates, f"{history.description}; {summary}")
+    return PastMoves(dates[ends], pillars, rates, f"{history.description}; {summary}")
 
 
-def _move(history: CurveHistory, start: int, end: int, both: Mask, times: FloatArray) -> FloatArray:
-    """Return the move of the zero rates at ``times``, from one date to another.
+def _move(
+    history: CurveHistory,
+    trades: ParInstruments | None,
+    rows: tuple[int, int],
+    used: Mask,
+    both: Mask,
+    pillars: FloatArray,
+) -> FloatArray:
+    """Return the move of the zero rates at ``pillars``, those of the ``used`` maturities.
 
     A maturity that only one date has would show as a move of its neighbours, so both curves are
     built from the maturities that ``both`` marks.
     """
+    start, end = rows
     if not both.any():
         raise InputError(
             "path",
             f": {history.dates[start]} and {history.dates[end]} have no maturity in common; "
             "fill or remove one of those rows",
         )
-    shared = history.times[both]
+    shared = history.times[used][both]
 
     def zero_rates(i: int) -> FloatArray:
         try:
-            curve = history.quoting.curve(shared, history.values[i, both])
+            values = history.values[i, used][both]
+            curve = trades.curve(values, both) if trades else history.quoting.curve(shared, values)
         except InputError as error:
             where = "" if error.index is None else f" at {shared[error.index]:.4g} years"
             fault = f"{error.argument}{error.detail}"
             raise InputError("path", f": on {history.dates[i]}{where}, {fault}") from None
-        return np.asarray(curve.zero_rate(shared))
+        return np.asarray(curve.zero_rate(pillars[both]))
 
-    return np.interp(times, shared, zero_rates(end) - zero_rates(start))
+    return np.interp(pillars, pillars[both], zero_rates(end) - zero_rates(start))

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._market.curve import Curve
+from ..._support.spelling import parse_date
 from ..curves.kinds import KINDS, CurveOptions, Quoting
 from ..table.points import Places
 from .lines import Key, OreQuotes
@@ -56,5 +57,13 @@ def read_ore_curve(day: OreQuotes, options: CurveOptions) -> tuple[Curve, str]:
         if quoting.compounding not in ("continuous", "simple"):
             raise day.table.error("has Act/360 zero rates, which must be continuous or simple")
         values = np.multiply(values, 365 / 360)
-    curve, summary = quoting.curve_at(Places.of([lines.values]), times, values, "key")
-    return curve, f"{day.table.source}: ORE {name}; {quoting}; decimal; {day.day}; {summary}"
+    index = next((key[-2] for key in lines.keys if key[0] == "IR_SWAP"), None)
+    advice = lines.advice(options, index)
+    is_date = np.array([any(parse_date(key[-1])) for key in lines.keys])
+    curve, summary = quoting.curve_at(
+        Places.of([lines.values]), times, values, day.day, "key", is_date
+    )
+    return (
+        curve,
+        f"{day.table.source}: ORE {name}; {quoting}; decimal; {day.day}; {summary}{advice}",
+    )

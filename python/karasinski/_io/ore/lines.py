@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._dates.conventions import Conventions
 from ..._support.arrays import FloatArray
 from ..._support.errors import quoted_list
 from ..._support.spelling import parse_date, parse_tenor
@@ -15,6 +16,15 @@ from ..table.market import MarketOptions, pick_day
 from ..table.table import Table
 
 Key = tuple[str, ...]
+# The preset for a currency and the tenor of its index. Bonds have no index.
+_PRESETS = {
+    ("USD", "1D"): "USD SOFR",
+    ("USD", "Treasury"): "US Treasury",
+    ("USD", "agency"): "US agency",
+    ("EUR", "1D"): "EUR ESTR",
+    ("EUR", "6M"): "EUR Euribor",
+    ("GBP", "1D"): "GBP SONIA",
+}
 
 
 @dataclass(frozen=True)
@@ -69,6 +79,20 @@ class OreQuotes:
         if by_day and by_day == by_month:
             return float((np.datetime64(by_day) - self.day).astype(int)) / 365
         return parse_tenor(term)
+
+    def advice(self, options: MarketOptions, index: str | None) -> str:
+        """Without conventions, the end of a summary that names those which the keys suggest.
+
+        ``index`` is the tenor of the floating rate. A preset of another currency is refused.
+        """
+        currency = self.keys[0][2]
+        if options.conventions is None:
+            preset = _PRESETS.get((currency, index or ""))
+            return f"; its keys suggest conventions={preset!r}" if preset else ""
+        for (other, _), preset in _PRESETS.items():
+            if other != currency and options.conventions == Conventions(preset):
+                raise self.table.error(f"holds {currency} quotes, and {preset!r} is for {other}")
+        return ""
 
     def series(
         self, name_of: Callable[[Key], Sequence[str]], choice: str | None, what: str

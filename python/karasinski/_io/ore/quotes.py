@@ -101,5 +101,11 @@ def read_ore_quotes(day: OreQuotes, options: QuoteOptions) -> tuple[QuoteFields,
     arrays |= {"vol": lines.values.numbers()} | (_shifts(day, lines) if shifted else {})
     headings = {argument: "key" for argument in arrays if argument != "vol"}
     places = Places.of([lines.values])
-    fields = QuoteFields(instrument, _VOL_TYPES[quote_type], places, arrays, headings, shifted)
-    return fields, f"ORE {name}; decimal; {day.day}"
+    is_overnight = {"SOFR", "ESTER", "ESTR", "SONIA"} & set(lines.keys[0])
+    index = _terms(lines.keys[0])[1] if instrument == "cap" else "1D" if is_overnight else "6M"
+    # Caps on an overnight rate cannot be dated, so nothing is suggested for them.
+    advice = lines.advice(options, None if (instrument, index) == ("cap", "1D") else index)
+    fields = QuoteFields(
+        instrument, _VOL_TYPES[quote_type], places, arrays, headings, shifted, day.day
+    )
+    return fields, f"ORE {name}; decimal; {day.day}{advice}"

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._dates.quotes import dated_quotes
 from ..._market.quotes import CapQuotes, SwaptionQuotes
 from ..._support.arrays import FloatArray, as_float
 from ..._support.errors import FileError
@@ -34,6 +35,18 @@ class QuoteOptions(MarketOptions):
         check_choice("instrument", self.instrument, ["swaption", "cap"])
 
 
+def _in_periods(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Files round their years, as in 0.083 for a month, and a calendar needs whole periods."""
+    periods = {}
+    for name in arguments.keys() & {"expiry", "tenor", "maturity", "start"}:
+        years = arguments[name]
+        months = np.round(12 * years) / 12
+        # A whole number of days is as it was meant, even where it is close to some months.
+        is_days = abs(365 * years - np.round(365 * years)) < 1e-6
+        periods[name] = np.where((abs(years - months) < 0.004) & ~is_days, months, years)
+    return arguments | periods
+
+
 @dataclass
 class QuoteFields:
     """The arguments of `SwaptionQuotes` or `CapQuotes`, in any order and with blanks.
@@ -50,6 +63,7 @@ class QuoteFields:
     arrays: dict[str, FloatArray]
     headings: dict[str, str] = field(default_factory=dict)
     shifted: bool = False
+    day: np.datetime64 | None = None
 
     def _options(self, options: QuoteOptions) -> dict[str, Any]:
         offered = {"shift": options.shift, "frequency": options.frequency}
@@ -78,6 +92,13 @@ class QuoteFields:
             arguments["strike"] = np.ma.masked_invalid(arguments["strike"])
         arguments |= self._options(options)
         with self.places[order].blamed(self.headings):
-            quotes = (CapQuotes if is_cap else SwaptionQuotes)(vol_type=self.vol_type, **arguments)
+            kind: Any = CapQuotes if is_cap else SwaptionQuotes
+            arguments["vol_type"] = self.vol_type
+            stamp = options.stamp(self.day)
+            quotes = (
+                kind(**arguments)
+                if stamp is None
+                else dated_quotes(kind, stamp, _in_periods(arguments))
+            )
         blanks = int(np.isnan(values).sum())
         return quotes, quotes._summary() + (f"; {blanks:,} blank" if blanks else "")

@@ -105,7 +105,9 @@ def read_quote_table(table: Table, options: QuoteOptions) -> tuple[QuoteFields, 
 
     names = {role: table.column(j).name for role, j in roles.items()}
     shifted = not is_price and vol_types.is_shifted(said)
-    fields = QuoteFields(layout.instrument, vol_type, Places.of(columns), arrays, names, shifted)
+    fields = QuoteFields(
+        layout.instrument, vol_type, Places.of(columns), arrays, names, shifted, day
+    )
     shape = f"{layout.across.replace('_', ' ')} across" if layout.across else quoted(heading)
     used = ", ".join(role.replace("_", " ") for role in roles if role in arrays)
     return fields, "; ".join(str(p) for p in (f"{shape}, by {used}", unit, day) if p is not None)

@@ -6,9 +6,13 @@ import datetime
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from ..._dates.axis import as_day
+from ..._dates.conventions import Conventions
+from ..._market.dating import Stamp
 from ..._support.arrays import as_choice
 from ..._support.errors import InputError, quoted
 from ..._support.spelling import is_missing, parse_date
@@ -40,11 +44,18 @@ class MarketOptions:
     unit: str | None = None
     decimal: str | None = None
     day_first: bool | None = None
+    conventions: Any = None
 
     def __post_init__(self) -> None:
         check_choice("unit", self.unit, DIVISORS)
         if self.column is not None:
             object.__setattr__(self, "column", str(self.column))
+        if self.conventions is not None:
+            object.__setattr__(self, "conventions", Conventions(self.conventions))
+
+    def stamp(self, day: np.datetime64 | None) -> Stamp | None:
+        """The conventions with ``day``, which `pick_day` gave; or None without conventions."""
+        return self.conventions and Stamp(as_day("date", day), self.conventions)
 
     def day(self) -> np.datetime64:
         """The day that `date` spells."""
@@ -89,8 +100,12 @@ def pick_day(
 ) -> tuple[Mask, np.datetime64 | None]:
     """The rows of the day asked for, or of the only day, and that day. Without `dates`, all."""
     if dates is None:
+        if options.conventions is not None:
+            if options.date is None or str(options.date) == "latest":
+                raise table.error("has no date, and conventions need one; pass date=")
+            return np.ones(len(table), bool), options.day()
         if options.date is not None:
-            raise table.error("has no dates, so date= does not apply")
+            raise table.error("has no dates, so date= does not apply without conventions=")
         return np.ones(len(table), bool), None
     days = np.unique(dates)
     span = f"{len(days):,} dates from {days[0]} to {days[-1]}"

@@ -1,0 +1,59 @@
+"""Quotes of the very swaptions and caps that `dated` makes."""
+
+from __future__ import annotations
+
+import inspect
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._instruments.base import Instrument
+from .._instruments.swaps import Cap, Swaption
+from .._market.dating import Stamp
+from .._market.quotes import CapQuotes, Schedules, SwaptionQuotes
+from .._support.arrays import FloatArray
+from .._support.errors import InputError
+from .axis import FIRST_DAY, as_moments, years
+from .curves import as_given
+from .trades import dated_trades
+
+_Quotes = TypeVar("_Quotes", SwaptionQuotes, CapQuotes)
+_MOMENTS = ("expiry", "tenor", "maturity", "start")
+
+
+def dated_quotes(kind: type[_Quotes], stamp: Stamp, terms: dict[str, Any]) -> _Quotes:
+    """Return what `dated` does for quotes."""
+    known = inspect.signature(kind).parameters
+    for name in sorted(terms.keys() - known):
+        raise InputError(name, f": is not among {kind.__name__}' terms: {', '.join(known)}")
+    given = {name: value for name, value in terms.items() if value is not None}
+    for name in known.keys() & {"expiry", "tenor", "maturity"} - given.keys():
+        raise InputError(name, f": is needed for {kind.__name__}")
+    moments = {name: as_moments(name, given[name]) for name in _MOMENTS if name in given}
+    if np.any(moments.get("tenor", 0) >= FIRST_DAY):
+        raise InputError("tenor", ": must be periods, such as '5Y', and not dates")
+    rules = stamp.conventions
+    usual = (rules.floating_frequency or rules.frequency) if kind is CapQuotes else rules.frequency
+    nominal = {name: years(moment, stamp.day) for name, moment in moments.items()}
+    arguments: dict[str, Any] = ({"frequency": usual} if usual else {}) | given | nominal
+    quotes = kind(**arguments)
+    # The constructor has broadcast and flattened the times, so the dates are found again by value.
+    flat = {name: _with_dates(getattr(quotes, name), moments[name], stamp.day) for name in moments}
+    quotes.__setstate__((stamp, Schedules(_periods(quotes, stamp, flat), flat)))
+    return quotes
+
+
+def _with_dates(times: FloatArray, moments: FloatArray, today: int) -> FloatArray:
+    """Return ``times``, with each that came from a date in ``moments`` replaced by that date."""
+    dates = np.unique(moments[moments >= FIRST_DAY])
+    found = dict(zip(years(dates, today).tolist(), dates.tolist(), strict=True))
+    return np.array([found.get(time, time) for time in times.tolist()])
+
+
+def _periods(
+    quotes: SwaptionQuotes | CapQuotes, stamp: Stamp, moments: dict[str, FloatArray]
+) -> Instrument:
+    """Return a trade at the money on each quote's schedule."""
+    terms = {name: as_given(values) for name, values in moments.items()}
+    kind = Swaption if isinstance(quotes, SwaptionQuotes) else Cap
+    return dated_trades(kind, stamp.day, stamp.conventions, terms | {"frequency": quotes.frequency})
