@@ -86,3 +86,16 @@ def test_knots_replace_the_bootstrap():
 def test_refusals(change, message):
     with pytest.raises(bk.InputError, match=message):
         calibrate(**{"quotes": surface()} | change)
+
+
+@pytest.mark.parametrize("terms", [{}, {"frequency": 2, "notice": 0.1}, {"side": "receiver"}])
+def test_a_notional_that_runs_out_calibrates_as_the_shorter_deal(terms):
+    curve = bk.Curve.flat(0.04)
+    quotes = bk.SwaptionQuotes([[1], [4]], [1, 4], 0.01, vol_type="normal")
+    short = bk.BermudanSwaption(1, 4, 0.04, **terms)
+    paid_off = bk.BermudanSwaption(1, 6, 0.04, amortization=bk.Steps([4], [1, 0]), **terms)
+    fits = [bk.calibrate(curve, quotes, mean_reversion=0.03, bermudan=b) for b in (short, paid_off)]
+    assert fits[1].table["tenor"] == pytest.approx(fits[0].table["tenor"])
+    price = bk.price(paid_off, fits[1].model)
+    assert price == pytest.approx(bk.price(short, fits[0].model), abs=1e-8)
+    assert terms or price == pytest.approx(0.0200993, abs=1e-7)

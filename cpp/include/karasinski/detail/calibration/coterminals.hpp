@@ -8,6 +8,7 @@
 #include <array>
 #include <cstddef>
 #include <memory>
+#include <ranges>
 #include <span>
 #include <string>
 #include <utility>
@@ -17,7 +18,8 @@
 
 namespace karasinski::detail::calibration {
 
-/// A book with an at-the-money swaption for each exercise date that is decided after today.
+/// A book with an at-the-money swaption for each exercise date that is decided after today, and
+/// that has some notional left to enter.
 class Coterminals final : public Book {
 public:
     /// `bermudan` holds one Bermudan swaption.
@@ -34,7 +36,7 @@ public:
         const Claims whole = lowered(*bermudan_, *reference);
         const Right& right = later_rights(whole)[i];
         claims.open(Kind::european, right.time, 1, whole[0].sign);
-        for (const Flow& flow : whole.flows(whole[0]).subspan(right.first_flow)) {
+        for (const Flow& flow : live_flows(whole).subspan(right.first_flow)) {
             claims.add_flow(std::max(flow.offset - right.time, 0.0), flow.amount, flow.per_strike);
         }
         close_at({}, right.time, *reference, claims);
@@ -51,9 +53,25 @@ private:
         return whole;
     }
 
+    /// The flows up to the last that is not zero. The notional may run out before the swap ends.
+    static std::span<const Flow> live_flows(const Claims& whole) {
+        auto flows = whole.flows(whole[0]);
+        while (!flows.empty() && flows.back().amount == 0 && flows.back().per_strike == 0) {
+            flows = flows.first(flows.size() - 1);
+        }
+        return flows;
+    }
+
     static std::span<const Right> later_rights(const Claims& whole) {
-        const auto all = whole.rights(whole[0]);
-        return {std::ranges::upper_bound(all, same_time, {}, &Right::time), all.end()};
+        const auto flows = live_flows(whole);
+        auto rights = whole.rights(whole[0]);
+        const auto has_coupon = [](const Flow& flow) { return flow.per_strike != 0; };
+        while (
+            !rights.empty() &&
+            std::ranges::none_of(flows | std::views::drop(rights.back().first_flow), has_coupon)) {
+            rights = rights.first(rights.size() - 1);
+        }
+        return {std::ranges::upper_bound(rights, same_time, {}, &Right::time), rights.end()};
     }
 
     std::shared_ptr<const Book> bermudan_;
