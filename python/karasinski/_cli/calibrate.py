@@ -12,7 +12,7 @@ from .console import print_table, say, warn
 from .errors import NOT_CONVERGED, explained
 from .fit_options import curve_options, fit_options
 from .options import Given
-from .output import check_outputs, open_file, open_table
+from .output import check_outputs, open_file, open_table, say_written
 
 if TYPE_CHECKING:
     from .._calibration.result import Calibration
@@ -107,7 +107,7 @@ def calibrate(
             page.write(fit_page(fit, notes))
         if output:
             fit.model.save(output)
-            say(f"Wrote {output}.")
+            say_written(output)
     _show(fit, form)
     if not output:
         say("The model is not saved; -o FILE saves it.")

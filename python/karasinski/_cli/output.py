@@ -10,7 +10,7 @@ from typing import IO, TYPE_CHECKING
 
 import click
 
-from .._support.atomic import atomic_write
+from .._support.atomic import atomic_write, descriptor_of
 from .._support.errors import counted
 from .console import print_table, printable, say
 
@@ -24,13 +24,18 @@ _NOT_WRITTEN = (".xlsx", ".xls", ".ods", ".parquet", ".feather", ".npy", ".npz",
 
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
-    """Refuse an output that is an input or another output, under any name."""
+    """Refuse an output that is an input or another output, under any name.
+
+    Outputs that are already open, such as /dev/stdout and /dev/stderr, may share a file.
+    """
     taken = [(path, "the input") for path in inputs if path not in (None, "-")]
     for path in outputs:
         if path is None or path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
             continue
         for other, role in taken:
             if other is not None and _is_same(path, other):
+                if role != "the input" and descriptor_of(path) and descriptor_of(other):
+                    continue
                 raise click.UsageError(printable(f"{path} would overwrite {role} {other}"))
         taken.append((path, "the other output"))
 
@@ -127,7 +132,13 @@ def open_file(path: str | None) -> Iterator[IO[str] | None]:
         raise click.UsageError(f"{path!r} is not a file's name")
     with atomic_write(path) as stream:
         yield stream
-    say(f"Wrote {path}.")
+    say_written(path)
+
+
+def say_written(path: str) -> None:
+    """Say that a file is complete, unless it is a stream in which the words could land."""
+    if not descriptor_of(path):
+        say(f"Wrote {path}.")
 
 
 @contextmanager

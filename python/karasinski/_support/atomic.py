@@ -3,12 +3,42 @@
 from __future__ import annotations
 
 import errno
+import fcntl
 import os
+import re
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
+
+
+def descriptor_of(path: str | os.PathLike[str]) -> tuple[int, int] | None:
+    """Return the process and the open descriptor that a path such as /dev/stdout stands for."""
+    link = os.fspath(path)
+    for _ in range(40):
+        folder, name = os.path.split(link)
+        link = os.path.join(os.path.realpath(folder), name)
+        if found := re.fullmatch(r"(?:/dev|/proc/(\d+)(?:/task/\d+)?)/fd/(\d{1,9})", link):
+            return int(found[1] or os.getpid()), int(found[2])
+        if not os.path.islink(link):
+            break
+        link = os.path.join(os.path.dirname(link), os.readlink(link))
+    return None
+
+
+def _shared(path: str, descriptor: int) -> int:
+    """Return a copy of the descriptor, which writes on from wherever the original has got to."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError, ValueError):
+            stream.flush()
+    try:
+        if fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY:
+            raise OSError(errno.EBADF, "Not open for writing")
+        return os.dup(descriptor)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, path) from None
 
 
 @contextmanager
@@ -17,12 +47,18 @@ def atomic_write(path: str | os.PathLike[str], *, binary: bool = False) -> Itera
 
     Text is UTF-8, and its line ends are not translated. An existing file keeps its permissions,
     and a symbolic link keeps pointing at it. A device or a pipe cannot be replaced, so it is
-    written directly.
+    written directly. So is a file that is already open, such as /dev/stdout, which keeps what it
+    holds.
     """
     mode, text = ("b", {}) if binary else ("t", {"encoding": "utf-8", "newline": ""})
     options: dict[str, Any] = text
-    if os.path.exists(path) and not os.path.isfile(path):
-        with open(path, "w" + mode, **options) as stream:
+    held = descriptor_of(path)
+    if held and held[0] == os.getpid():
+        with open(_shared(os.fspath(path), held[1]), "w" + mode, **options) as stream:
+            yield stream
+        return
+    if held or (os.path.exists(path) and not os.path.isfile(path)):
+        with open(path, ("a" if held else "w") + mode, **options) as stream:
             yield stream
         return
 

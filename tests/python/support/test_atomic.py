@@ -46,3 +46,24 @@ def test_links_and_permissions_survive(tmp_path):
     assert link.is_symlink()
     assert target.read_text() == "new"
     assert target.stat().st_mode & 0o777 == 0o600
+
+
+@posix
+@pytest.mark.parametrize("folder", ["/dev/fd", "/proc/self/fd", f"/proc/{os.getpid()}/fd"])
+@pytest.mark.parametrize("mode", ["a", "w"])
+def test_an_open_file_is_continued(tmp_path, folder, mode):
+    if not os.path.isdir(folder):
+        pytest.skip(f"needs {folder}")
+    log, link = tmp_path / "log", tmp_path / "link"
+    with log.open(mode, buffering=1) as held:
+        link.symlink_to(f"{folder}/{held.fileno()}")
+        held.write("before\n")
+        for path in os.readlink(link), link:
+            with atomic_write(path) as stream:
+                stream.write("new\n")
+        held.write("after\n")
+    assert log.read_text() == "before\nnew\nnew\nafter\n"
+    with log.open() as held:
+        path = f"{folder}/{held.fileno()}"
+        with pytest.raises(OSError, match=f"Not open for writing: '{path}'"), atomic_write(path):
+            pass
