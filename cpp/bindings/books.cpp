@@ -58,14 +58,15 @@ void bind_books(py::module_& module) {
     py::class_<NativeBook>(module, "Book")
         .def("check",
              [](const NativeBook& native) {
-                 const py::gil_scoped_release released;
+                 WithoutGil released;
                  detail::Claims none;
                  for (std::size_t i = 0; i < native.book->size(); ++i) {
+                     released.pulse(i);
                      native.book->add(i, nullptr, none);
                  }
              })
         .def("faults", [](const NativeBook& native, const Model* model) {
-            const py::gil_scoped_release released;
+            const WithoutGil released;
             std::vector<std::tuple<std::string, std::string, std::optional<std::size_t>>> found;
             for (const InputError& error :
                  detail::faults(*native.book, model ? &detail::dynamics_of(*model) : nullptr)) {

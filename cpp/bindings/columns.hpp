@@ -12,6 +12,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "gil.hpp"
 #include "karasinski/detail/math/check.hpp"
 
 /// A vector of doubles is a flat NumPy array in Python, and is copied in both directions.
@@ -20,7 +21,10 @@ struct pybind11::detail::type_caster<std::vector<double>> {
     PYBIND11_TYPE_CASTER(std::vector<double>, const_name("numpy.ndarray"));
 
     bool load(handle source, bool /*convert*/) {
-        const array given = array_t<double, array::c_style | array::forcecast>::ensure(source);
+        auto given = reinterpret_steal<array>(handle());
+        // NumPy gives up the GIL while it copies.
+        karasinski::bindings::parked_at_exit(
+            [&] { given = array_t<double, array::c_style | array::forcecast>::ensure(source); });
         if (given && given.size() > 0) {
             // The array may not be aligned, so its bytes are copied.
             value.resize(static_cast<std::size_t>(given.size()));
@@ -134,8 +138,9 @@ py::object map_columns(const Function& function, const Shape& shape, const Array
     const std::span<double> values(result.mutable_data(), static_cast<std::size_t>(result.size()));
     std::size_t i = 0;
     try {
-        const py::gil_scoped_release released;
+        WithoutGil released;
         for (; i < values.size(); ++i) {
+            released.pulse(i);
             values[i] = at(i);
         }
     } catch (const InputError& error) {

@@ -4,6 +4,9 @@
 #include <pybind11/pybind11.h>
 
 #include "bindings.hpp"
+#include "gil.hpp"
+#include "karasinski/detail/exec/memory.hpp"
+#include "karasinski/detail/exec/parallel.hpp"
 #include "karasinski/detail/math/check.hpp"
 
 namespace karasinski::bindings {
@@ -16,10 +19,15 @@ void translate_input_error(std::exception_ptr thrown) {
             std::rethrow_exception(thrown);
         }
     } catch (const InputError& error) {
-        const py::object type = py::module_::import("karasinski").attr("InputError");
-        const auto index = error.index();
-        py::set_error(type, type(error.argument(), error.detail(),
-                                 index ? py::cast(*index) : py::object(py::none())));
+        py::object type;
+        py::object raised;
+        parked_at_exit([&] {
+            type = py::module_::import("karasinski").attr("InputError");
+            const auto index = error.index();
+            raised = type(error.argument(), error.detail(),
+                          index ? py::cast(*index) : py::object(py::none()));
+        });
+        py::set_error(type, raised);
     }
 }
 
@@ -30,6 +38,8 @@ PYBIND11_MODULE(_core, module) {
     using namespace karasinski::bindings;
     module.doc() = "The compiled core of karasinski. Private: use the package's own names.";
     py::register_local_exception_translator(translate_input_error);
+    module.def("processors", karasinski::detail::processors);
+    module.def("memory_limit", karasinski::detail::memory_limit);
     bind_text(module);
     bind_market(module);
     bind_dispatch(module);

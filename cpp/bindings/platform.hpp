@@ -98,17 +98,12 @@ struct karasinski::detail::Platform<karasinski::bindings::Python> {
 
     /// Ctrl-C raises KeyboardInterrupt in the work.
     static Execution execution(int threads) {
-        return {threads, [] {
-                    const pybind11::gil_scoped_acquire held;
-                    if (PyErr_CheckSignals() != 0) {
-                        throw pybind11::error_already_set();
-                    }
-                }};
+        return {threads, bindings::WithoutGil::check_signals};
     }
 
     template <class F>
     static auto run(const F& f) {
-        const pybind11::gil_scoped_release released;
+        const bindings::WithoutGil released;
         return f();
     }
 };

@@ -19,6 +19,7 @@
 #include "../text/split.hpp"
 #include "../text/write_number.hpp"
 #include "bindings.hpp"
+#include "gil.hpp"
 
 namespace karasinski::bindings {
 namespace {
@@ -51,7 +52,7 @@ py::tuple split_cells(Bytes packed, char separator, std::size_t max_cells) {
                                static_cast<std::size_t>(packed.size()));
     text::SplitText split;
     {
-        const py::gil_scoped_release released;
+        const WithoutGil released;
         split = text::Splitter(span, separator).split(max_cells);
     }
     return py::make_tuple(hand_over(std::move(split.offsets)),
@@ -65,8 +66,7 @@ double to_double(std::string_view plain) {
 #ifdef __cpp_lib_to_chars
     std::from_chars(plain.data(), plain.data() + plain.size(), value);
 #else
-    const py::gil_scoped_acquire held;
-    value = PyOS_string_to_double(plain.data(), nullptr, nullptr);
+    value = WithoutGil::held([&] { return PyOS_string_to_double(plain.data(), nullptr, nullptr); });
 #endif
     return std::isfinite(value) ? value : std::numeric_limits<double>::quiet_NaN();
 }
@@ -79,7 +79,7 @@ py::tuple parse_cells(const Bytes& packed, const Indices& offsets, const Indices
     const std::span value_at(values.mutable_data(), selection.size());
     const std::span suffix_at(suffixes.mutable_data(), selection.size());
     {
-        const py::gil_scoped_release released;
+        const WithoutGil released;
         for (std::size_t i = 0; i < selection.size(); ++i) {
             const auto [value, suffix] = text::read_number(selection[i], decimal, to_double);
             value_at[i] = value;
@@ -95,7 +95,7 @@ py::tuple distinct_cells(const Bytes& packed, const Indices& offsets, const Indi
     const std::span code_at(codes.mutable_data(), selection.size());
     std::vector<std::uint32_t> examples;
     {
-        const py::gil_scoped_release released;
+        const WithoutGil released;
         examples = text::encode(selection, code_at);
     }
     return py::make_tuple(codes, hand_over(std::move(examples)));

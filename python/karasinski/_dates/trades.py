@@ -125,7 +125,7 @@ def resolve(
     heads = kind._by_trade(fields)
     names = sorted(fields.keys() & {*moments_of(kind), *kind._LISTS, "frequency", "spread"})
     full_shape = broadcast_shape(**heads)
-    shape = broadcast_shape(**{name: heads[name] for name in names})
+    shape = broadcast_shape(3 * len(names), **{name: heads[name] for name in names})
     size = int(np.prod(shape))
     keys = {}
     for name in names:

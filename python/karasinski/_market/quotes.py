@@ -99,7 +99,7 @@ class _Quotes(Comparable, Dated):
             given["strike"] = strikes
         if _is_matrix(given, *self._AXES):
             given[self._AXES[0]] = given[self._AXES[0]][:, None]
-        shape = broadcast_shape(**given)
+        shape = broadcast_shape(2 * len(given), **given)
         fields = {name: _flattened(array, shape) for name, array in given.items()}
         if "start" in numbers and "start" not in fields:
             # A frequency below 1 is refused further down; until then it must not divide by zero.

@@ -7,15 +7,18 @@ from __future__ import annotations
 
 import datetime
 import decimal
+import math
 import numbers
 import re
 import reprlib
 from collections.abc import Mapping
+from itertools import zip_longest
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .errors import InputError
 
 FloatArray: TypeAlias = NDArray[np.float64]
@@ -24,6 +27,8 @@ Floats: TypeAlias = "float | FloatArray"
 _T = TypeVar("_T")
 _SIDES = {"payer": 1.0, "receiver": -1.0, "call": 1.0, "put": -1.0}
 _DATES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
+# So many numbers fit anywhere, and asking for the size of the memory takes time.
+_SURELY_FITS = 10**7
 
 
 def refusal(name: str, value: object, rule: str, index: int | None = None) -> InputError:
@@ -129,8 +134,41 @@ def as_signs(name: str, value: object, words: Mapping[str, float] = _SIDES) -> F
     return signs
 
 
-def broadcast_shape(**arrays: NDArray[Any]) -> tuple[int, ...]:
-    """Return the shape that the arrays broadcast to, or name two that do not fit together."""
+def broadcast_shape(each: int = 1, /, **arrays: NDArray[Any]) -> tuple[int, ...]:
+    """Return the shape that the arrays broadcast to, or name two that do not fit together.
+
+    A shape is refused if ``each`` numbers for every item of it would not fit in memory.
+    """
+    shape = _common_shape(arrays)
+    if math.prod(shape) * each > _SURELY_FITS:
+        (name, _), *others = sorted(arrays.items(), key=lambda item: -item[1].size)
+        crossed = [other for other, array in others if array.size > 1]
+        if crossed and arrays[name].shape != shape:
+            cause = f"broadcasts with {' and '.join(crossed)} to"
+            remedy = "give them one shape to pair their items, or take a part at a time"
+            _require_room(name, shape, each, cause, remedy)
+        else:
+            _require_room(name, shape, each)
+    return shape
+
+
+def _require_room(
+    name: str,
+    shape: tuple[int, ...],
+    each: int = 1,
+    cause: str = "has",
+    remedy: str = "take a part at a time",
+) -> None:
+    size, limit = math.prod(shape), _core.memory_limit()
+    if 8 * each * size > 0.8 * limit:
+        raise InputError(
+            name,
+            f": {cause} the shape {shape}, whose {size:,} items need {8e-9 * each * size:,.1f} GB "
+            f"of memory, and there is {limit / 1e9:,.1f} GB in all; {remedy}",
+        )
+
+
+def _common_shape(arrays: Mapping[str, NDArray[Any]]) -> tuple[int, ...]:
     shapes = {array.shape for array in arrays.values()} - {()}
     if len(shapes) <= 1:
         return shapes.pop() if shapes else ()
@@ -144,7 +182,9 @@ def broadcast_shape(**arrays: NDArray[Any]) -> tuple[int, ...]:
                     f": shape {shape} does not broadcast with {other}'s shape {earlier}; "
                     "give them one length, or index one with [:, None] for every combination",
                 )
-    return np.broadcast_shapes(*shapes)
+    # NumPy's own function has an obscure error for a size that overflows.
+    extents = zip_longest(*map(reversed, shapes), fillvalue=1)
+    return tuple(min(axis) and max(axis) for axis in extents)[::-1]
 
 
 def read_only(array: FloatArray) -> FloatArray:
@@ -159,11 +199,15 @@ def _as_array(name: str, value: object) -> NDArray[Any]:
         first = int(np.ma.getmaskarray(value).argmax()) if value.ndim else None
         raise InputError(name, ": is masked; fill or drop the masked items", first)
     try:
-        return np.asarray(value)
+        array = np.asarray(value)
     except (ValueError, TypeError) as error:
         raise refusal(
             name, value, "must be a rectangular array, with rows of one length"
         ) from error
+    if array.size > _SURELY_FITS and 0 in array.strides:
+        # A broadcast view takes no memory, but all that is computed from it would.
+        _require_room(name, array.shape)
+    return array
 
 
 def _as_number(name: str, item: object, index: int | None) -> float:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 from itertools import takewhile
 from typing import Any, TypeAlias, TypeVar
+
+from .. import _core
 
 _Item = TypeVar("_Item")
 _T = TypeVar("_T")
@@ -25,9 +26,8 @@ _LONGEST_STEP = 0.1
 
 
 def processors() -> int:
-    """Return how many processors this process may use."""
-    allowed = getattr(os, "sched_getaffinity", None)
-    return min(len(allowed(0)) if allowed else os.cpu_count() or 1, 1024)
+    """Return how many processors this process may use, within its container's quota."""
+    return _core.processors()
 
 
 class Runner:
@@ -89,10 +89,17 @@ class Runner:
         return results
 
     def _submit(self, task: Task[Any]) -> Any:
+        def work() -> list[Any]:
+            return list(takewhile(lambda _: not self._stopped.is_set(), task(1)))
+
         self._pool = self._pool or ThreadPoolExecutor(self.threads, "karasinski")
-        return self._pool.submit(
-            lambda: list(takewhile(lambda _: not self._stopped.is_set(), task(1)))
-        )
+        try:
+            return self._pool.submit(work)
+        except RuntimeError:
+            # Pools take no work once the main thread has ended, but other threads may run on.
+            done: Future[list[Any]] = Future()
+            done.set_result(work())
+            return done
 
 
 def on_threads(work: Callable[[_Item], _T], items: Iterable[_Item]) -> list[_T]:

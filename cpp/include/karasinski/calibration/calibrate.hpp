@@ -67,6 +67,9 @@ auto quote_vega(const RiskTable<Array>& table, const QuoteSensitivity& slopes) {
     if (!is_whole(slopes.mean_reversion) || !std::ranges::all_of(slopes.volatility, is_whole)) {
         throw InputError("slopes", ": must be as quote_sensitivity returned them");
     }
+    detail::require_memory("len(book)", static_cast<double>(count),
+                           static_cast<double>(count) * static_cast<double>(quotes),
+                           "take the vega to the quotes of fewer trades at a time");
     detail::ArrayOn<V> out(count * quotes);
     for (std::size_t i = 0; i < count; ++i) {
         double* row = out.data() + i * quotes;

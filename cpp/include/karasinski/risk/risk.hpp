@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "karasinski/detail/exec/memory.hpp"
 #include "karasinski/detail/risk/greeks.hpp"
 #include "karasinski/pricing/price.hpp"
 
@@ -49,6 +50,9 @@ auto risk_table(const Trades& trades, const Model& model, const Engine& engine =
     const std::size_t count = book.size();
     const std::size_t pillars = detail::fitted_curve(model).times().size();
     const std::size_t steps = model.volatility().values().size();
+    detail::require_memory("len(book)", static_cast<double>(count),
+                           static_cast<double>(count) * static_cast<double>(pillars + steps + 5),
+                           "take the risk of fewer trades at a time");
     RiskTable<Array> out{pillars,
                          steps,
                          Array(count),

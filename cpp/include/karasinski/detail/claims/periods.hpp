@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "karasinski/detail/claims/model_view.hpp"
+#include "karasinski/detail/exec/lazy.hpp"
 #include "karasinski/instruments/legs.hpp"
 
 namespace karasinski::detail {
@@ -85,7 +86,7 @@ inline void check(const Legs& legs) {
 }
 
 inline const Legs& legs_or_plain(const SharedLegs& legs) {
-    static const Legs plain;
+    static const Legs& plain = immortal(Legs{});
     return legs ? *legs : plain;
 }
 

@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <memory>
+#include <utility>
 
 namespace karasinski::detail {
 
@@ -34,6 +35,13 @@ public:
 private:
     mutable std::atomic<const T*> value_ = nullptr;
 };
+
+/// Keeps the value of a static for ever. Other threads may still be pricing while the process
+/// exits, so it must not be destroyed then.
+template <class T>
+const T& immortal(T value) {
+    return *std::make_unique<const T>(std::move(value)).release();
+}
 
 /// The base of what a lower layer keeps for a higher one, whose types it cannot name.
 struct Opaque {

@@ -3,20 +3,23 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <fstream>
 #include <limits>
 #include <string>
 #include <string_view>
 
+#if __has_include(<sys/resource.h>)
+#include <sys/resource.h>
+#endif
 #if __has_include(<unistd.h>)
 #include <unistd.h>
 #endif
 
+#include "karasinski/detail/exec/control_groups.hpp"
 #include "karasinski/detail/math/check.hpp"
 
 namespace karasinski::detail {
 
-/// The bytes of memory in the machine, or its container's limit if that is less.
+/// The bytes of memory in the machine, or the limit of the container or the process if less.
 inline double memory_limit() {
     auto limit = static_cast<double>(std::numeric_limits<std::size_t>::max());
 #ifdef _SC_PHYS_PAGES
@@ -24,13 +27,14 @@ inline double memory_limit() {
         limit = static_cast<double>(pages) * static_cast<double>(sysconf(_SC_PAGESIZE));
     }
 #endif
-    for (const char* path :
-         {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-        if (double bytes = 0; std::ifstream(path) >> bytes && bytes > 0) {
-            limit = std::min(limit, bytes);
+#ifdef RLIMIT_AS
+    for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+        if (rlimit own{}; getrlimit(resource, &own) == 0) {
+            limit = std::min(limit, static_cast<double>(own.rlim_cur));
         }
     }
-    return limit;
+#endif
+    return std::min(limit, ControlGroups{}.bytes());
 }
 
 /// Refuses `argument`, whose `value` calls for `count` doubles, if they would fill the memory.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <cstddef>
 #include <exception>
 #include <functional>
@@ -19,6 +20,7 @@
 #include <sched.h>
 #endif
 
+#include "karasinski/detail/exec/control_groups.hpp"
 #include "karasinski/detail/exec/pulse.hpp"
 #include "karasinski/detail/math/check.hpp"
 
@@ -36,7 +38,8 @@ inline void require_threads(int threads) {
             "must be from 1 to 1024, or 0 for one on each processor");
 }
 
-inline std::size_t processors() {
+/// The processors that the process may run on.
+inline std::size_t allowed_processors() {
 #ifdef __linux__
     cpu_set_t allowed;
     if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
@@ -44,6 +47,20 @@ inline std::size_t processors() {
     }
 #endif
     return std::max(1U, std::thread::hardware_concurrency());
+}
+
+/// The most threads that a CPU quota keeps busy. A part of a processor counts as one.
+inline std::size_t threads_within(const ControlGroups& groups) {
+    return static_cast<std::size_t>(std::clamp(std::ceil(groups.processors()), 1.0, 1024.0));
+}
+
+/// How many threads a call uses by default. The quota is read once, and without a lock.
+inline std::size_t processors() {
+    static std::atomic<std::size_t> quota = 0;
+    if (quota == 0) {
+        quota = threads_within({});
+    }
+    return std::min(allowed_processors(), quota.load());
 }
 
 /// The bounds on the number of items that a thread takes at once.

@@ -15,6 +15,7 @@
 #include "karasinski/detail/engines/expansion/block.hpp"
 #include "karasinski/detail/engines/expansion/level.hpp"
 #include "karasinski/detail/engines/expansion/shape.hpp"
+#include "karasinski/detail/exec/lazy.hpp"
 #include "karasinski/detail/math/hermite.hpp"
 #include "karasinski/pricing/engine.hpp"
 
@@ -30,7 +31,7 @@ struct ClassicRules {
           bridge(expansion(settings.bridge_modes, settings.m)) {}
 
     static std::shared_ptr<const ClassicRules> get(const Classic& settings) {
-        static const auto usual = std::make_shared<const ClassicRules>(Classic{});
+        static const auto& usual = immortal(std::make_shared<const ClassicRules>(Classic{}));
         return settings == Classic{} ? usual : std::make_shared<const ClassicRules>(settings);
     }
 

@@ -13,6 +13,7 @@
 
 #include "karasinski/detail/engines/expansion/level.hpp"
 #include "karasinski/detail/engines/expansion/shape.hpp"
+#include "karasinski/detail/exec/lazy.hpp"
 #include "karasinski/detail/math/hermite.hpp"
 
 namespace karasinski::detail::refined {
@@ -39,7 +40,7 @@ struct Rules {
     std::array<std::array<double, anchors>, states> from_anchors{};
 
     static const Rules& get() {
-        static const Rules rules;
+        static const Rules& rules = immortal(Rules());
         return rules;
     }
 

@@ -13,6 +13,7 @@
 #include <cstddef>
 
 #include "karasinski/detail/engines/tables/states.hpp"
+#include "karasinski/detail/exec/lazy.hpp"
 #include "karasinski/detail/math/quadrature.hpp"
 
 namespace karasinski::detail::spectral {
@@ -21,8 +22,8 @@ struct HermiteBasis {
     static constexpr std::size_t most = 48;
 
     static const HermiteBasis& of(std::size_t order) {
-        static const std::array all{HermiteBasis(16, 0.4), HermiteBasis(32, 0.25),
-                                    HermiteBasis(most, 0.2)};
+        static const auto& all = immortal(
+            std::array{HermiteBasis(16, 0.4), HermiteBasis(32, 0.25), HermiteBasis(most, 0.2)});
         return all[order / 16 - 1];
     }
 

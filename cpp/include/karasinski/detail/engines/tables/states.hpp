@@ -11,6 +11,7 @@
 #include <cstddef>
 #include <utility>
 
+#include "karasinski/detail/exec/lazy.hpp"
 #include "karasinski/detail/lattice/lattice.hpp"
 #include "karasinski/detail/math/lagrange.hpp"
 #include "karasinski/detail/math/matrix.hpp"
@@ -35,8 +36,9 @@ public:
 
     /// Returns the fewest states that are at most `spacing` apart, or else the most there can be.
     static const States& with(double spacing) {
-        static const std::array all{States(16), States(24), States(32), States(40),  States(48),
-                                    States(64), States(80), States(96), States(most)};
+        static const auto& all =
+            immortal(std::array{States(16), States(24), States(32), States(40), States(48),
+                                States(64), States(80), States(96), States(most)});
         return *std::find_if(all.begin(), all.end() - 1,
                              [&](const States& states) { return states.spacing_ <= spacing; });
     }
