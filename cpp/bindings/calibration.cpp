@@ -128,7 +128,7 @@ py::object vega_to_quotes(const QuoteSensitivity& slopes, const Doubles& reversi
 }  // namespace
 
 void bind_calibration(py::module_& module) {
-    module.attr("MAX_NORMAL_VOL") = detail::calibration::max_normal_vol;
+    module.def("max_normal_vol", detail::calibration::max_normal_vol);
     module.def("check_quotes", check_quote_fields);
     module.def("allowed_range", [](const std::string& name, double low, double high) {
         const Range range = detail::calibration::allowed_range(name, {low, high});

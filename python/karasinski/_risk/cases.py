@@ -158,7 +158,25 @@ class Cases:
             moved > 0, moved, first, "a quote's vol would be {:.6g}, and must be positive"
         )
         rule = "a normal vol would be {:.6g}, which looks like a Black one: write 10 bp as 0.001"
-        self._require((black > 0) | (moved <= _core.MAX_NORMAL_VOL), moved, first, rule)
+        self._require(self._are_believable(moved, first), moved, first, rule)
+
+    def _are_believable(self, moved: FloatArray, first: int) -> NDArray[np.bool_]:
+        """Return whether each scenario's vols are Black, or suit its curve as normal ones."""
+        assert self._fit is not None
+        assert self._model.curve is not None
+        vol, forward, strike = (self._fit._columns[n] for n in ("market_vol", "forward", "strike"))
+        is_black = self._fit._columns["vol_type"] > 0
+        largest = np.vectorize(_core.max_normal_vol)
+        # A move of under half the quote cannot be in the wrong unit.
+        fine: NDArray[np.bool_] = is_black | (
+            moved <= np.maximum(largest(forward, strike), 1.5 * vol)
+        )
+        for row in np.flatnonzero(~fine.all(axis=1)).tolist():
+            if (curve := self._curve(first + row)) is not None:
+                times = np.append(0.0, curve.times[:-1])
+                rise = np.max(curve.forward(times) - np.asarray(self._model.curve.forward(times)))
+                fine[row] |= moved[row] <= largest(forward + rise, strike)
+        return fine
 
     def _require(self, fine: NDArray[np.bool_], moved: FloatArray, first: int, rule: str) -> None:
         if not fine.all():

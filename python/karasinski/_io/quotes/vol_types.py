@@ -16,10 +16,18 @@ TYPE_COLUMNS = {"model", "voltype", "volatilitytype", "quotetype"}
 _SHIFTED = {"shifted": r"shifted|displaced|sln|slnvols?"}
 
 
-def _normal_vols(least_percent: float) -> Quantity:
-    """Where no unit is stated, 0.11 is more likely a Black vol than 11 bp in percent."""
-    ranges = NORMAL_VOLS.ranges | {"percent": (least_percent, 5)}
-    hint = ": they look like Black vols (vol_type='black'), but may be in percent"
+def _normal_vols(stated: str | None, given: str | None, file_agrees: bool) -> Quantity:
+    """Normal vols pass 500 bp where rates are high. `calibrate` judges them against the curve."""
+    if stated:
+        high = {"decimal": (0, 0.75), "percent": (0.05, 75), "bp": (5, 7500)}
+        own = {stated: high[stated]} if given in (None, stated) else {}
+        return replace(NORMAL_VOLS, ranges=NORMAL_VOLS.ranges | own)
+    # Where no unit is stated, 0.11 is more likely a Black vol than 11 bp in percent, or 1,100 bp.
+    ranges = {"decimal": (0, 0.1), "percent": (0.3 if file_agrees else 0.6, 5), "bp": (5, 7500)}
+    hint = (
+        ": they look like Black vols (vol_type='black'), but may be in percent, "
+        "or decimals where rates are high"
+    )
     return replace(NORMAL_VOLS, ranges=ranges, hint=hint)
 
 
@@ -65,7 +73,6 @@ def read_vols(
     stated = headings.stated_unit(heading, table.title)
     quantity = BLACK_VOLS
     if vol_type == "normal":
-        file_agrees = headings.mentioned(said, VOL_TYPES)
-        quantity = NORMAL_VOLS if stated else _normal_vols(0.3 if file_agrees else 0.6)
+        quantity = _normal_vols(stated, options.unit, bool(headings.mentioned(said, VOL_TYPES)))
     vols, unit = in_decimals(columns, quantity, stated, options.unit)
     return vols, vol_type, unit

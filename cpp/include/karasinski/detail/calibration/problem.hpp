@@ -163,6 +163,12 @@ inline std::shared_ptr<const Problem> pose(Curve curve, const std::vector<Quote>
     }
     require_threads(settings.threads);
     QuotedOptions options(std::move(curve), std::move(quotes), settings.engine, kernels);
+    for (std::size_t i = 0; i < listed.size(); ++i) {
+        if (const Quote& quote = listed[i]; !quote.price) {
+            check_vol_on_curve(quote.vol, quote.type, quote.shift, options.forward(i),
+                               options.strike(i), i);
+        }
+    }
     if (settings.bermudan) {
         const auto bermudan = owning_book(std::vector{*settings.bermudan}, false);
         options = {options.curve(), coterminal_quotes(options, bermudan, most_steps),

@@ -2,9 +2,11 @@
 // wrong unit, such as percent for a decimal, which would otherwise give a fit that looks plausible.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <utility>
 
 #include "karasinski/detail/math/check.hpp"
@@ -12,7 +14,11 @@
 
 namespace karasinski::detail::calibration {
 
-inline constexpr double max_normal_vol = 0.06;
+/// The largest normal vol that is believed. It is 600 bp, or a lognormal vol of 75% where rates are
+/// high enough for that to be more.
+inline double max_normal_vol(double forward, double strike) {
+    return std::max(0.06, 0.75 * std::max(forward, (forward + strike) / 2));
+}
 
 /// The numbers of a quote. A kind of quote leaves out those that it does not have.
 struct QuoteNumbers {
@@ -68,26 +74,43 @@ inline void check_strike(const QuoteNumbers& quote) {
     }
 }
 
+/// Refuses a vol that seems to be of the other type. `beside` says what it was judged against.
+[[noreturn]] inline void refuse_type(double vol, VolType type, const std::string& beside,
+                                     std::optional<std::size_t> index = {}) {
+    refuse(
+        "vol", vol,
+        type == VolType::black
+            ? "is too small for a Black vol (0.25 is 25%)" + beside +
+                  "; it looks like a normal vol (vol_type='normal')"
+            : "is too large for a normal vol (0.01 is 100 bp)" + beside +
+                  "; it looks like a Black vol (vol_type='black'), or if it is in percent, pass " +
+                  show(vol / 100),
+        index);
+}
+
+/// Refuses a vol that suits no curve. `check_vol_on_curve` judges the rest.
 inline void check_vol(double vol, VolType type) {
     require(vol >= 1e-8, "vol", vol, "must be positive, and at least 1e-8");
-    if (type == VolType::black) {
-        if (vol >= 5) {
-            refuse("vol", vol,
-                   "is too large for a Black vol, a decimal; if in percent, pass " +
-                       show(vol / 100));
-        }
-        require(vol >= 0.02, "vol", vol,
-                "is too small for a Black vol (0.25 is 25%); it looks like a normal vol "
-                "(vol_type='normal')");
-    } else if (vol >= 5) {
+    const bool black = type == VolType::black;
+    if (vol >= 5) {
         refuse("vol", vol,
-               "is too large for a normal vol, a decimal; if this is in bp, pass " +
-                   show(vol / 1e4));
-    } else if (vol > max_normal_vol) {
-        refuse("vol", vol,
-               "is too large for a normal vol (0.01 is 100 bp); it looks like a Black vol "
-               "(vol_type='black'), or if it is in percent, pass " +
-                   show(vol / 100));
+               black ? "is too large for a Black vol, a decimal; if in percent, pass " +
+                           show(vol / 100)
+                     : "is too large for a normal vol, a decimal; if this is in bp, pass " +
+                           show(vol / 1e4));
+    }
+    if (black ? vol < 0.01 : vol > max_normal_vol(1, 1)) {
+        refuse_type(vol, type, "");
+    }
+}
+
+/// Judges quote `index` against its forward. A Black vol under 2% is believed only where it moves
+/// the rate by 20 bp a year.
+inline void check_vol_on_curve(double vol, VolType type, double shift, double forward,
+                               double strike, std::size_t index) {
+    if (type == VolType::black ? vol < 0.02 && vol * (forward + shift) < 0.002
+                               : vol > max_normal_vol(forward, strike)) {
+        refuse_type(vol, type, " on a forward of " + show(100 * forward, 3) + "%", index);
     }
 }
 
@@ -120,18 +143,28 @@ inline void check(const QuoteNumbers& quote) {
     require(quote.weight >= 0, "weight", quote.weight, "must not be negative");
 }
 
-/// Checks `numbers(i)` for each of `count` quotes, and that some have weight.
+/// Checks `numbers(i)` for each of `count` quotes, and that some have weight. A normal vol that
+/// only high rates could explain needs no curve to be refused, if it is ten times all the others.
 template <class Numbers>
 void check_quotes(std::size_t count, const Numbers& numbers) {
     bool weighted = count == 0;
+    std::pair<double, std::size_t> largest;
+    double second = 0;
     for (std::size_t i = 0; i < count; ++i) {
         try {
             const QuoteNumbers quote = numbers(i);
             check(quote);
             weighted = weighted || quote.weight > 0;
+            if (quote.vol && quote.type == VolType::normal) {
+                second = std::max(second, std::min(*quote.vol, largest.first));
+                largest = std::max(largest, {*quote.vol, i});
+            }
         } catch (const InputError& error) {
             throw error.at(i);
         }
+    }
+    if (second > 0 && largest.first > std::max(10 * second, max_normal_vol(0, 0))) {
+        refuse_type(largest.first, VolType::normal, " beside the others", largest.second);
     }
     if (!weighted) {
         throw InputError("weight", ": is 0 for every quote, which leaves nothing to fit");
