@@ -32,6 +32,7 @@ void bind_risk(py::module_& module) {
     module.def("par_delta", [](const Doubles& delta, const Curve& curve) {
         return par_delta<Python>(to_span(delta), curve).shaped(shape_of(delta));
     });
+    module.def("effective_bump", effective_bump);
     module.def("effective_risk", durations);
     module.def("moved_curve", [](const Curve& curve, double parallel, std::optional<double> twist,
                                  const Numbers& times, const Numbers& rates) {

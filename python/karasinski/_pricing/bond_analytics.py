@@ -104,14 +104,17 @@ def effective_risk(
     model: Model,
     oas: ArrayLike = 0.0,
     *,
-    bump: float = 0.001,
+    bump: float | None = 0.001,
     threads: int | None = None,
 ) -> EffectiveRisk:
     """Return effective duration and convexity, from dirty prices.
 
     Every continuous zero rate moves up and down by ``bump``, a decimal, and the model is refitted
-    with its parameters and ``oas`` held. The other arguments are as for `clean_price`.
+    with its parameters and ``oas`` held. A ``bump`` of None is 10 bp, or less if a forward is
+    within 40 bp of minus the shift. The other arguments are as for `clean_price`.
     """
+    if bump is None:
+        bump = _core.effective_bump(as_model("model", model)._native)
     bump = as_float("bump", bump)
     duration, convexity = _core.effective_risk(*_request(book, model, threads, "oas", oas), bump)
     return EffectiveRisk(duration, convexity, bump)
@@ -133,9 +136,9 @@ def _request(
 ) -> tuple[_core.Book, _core.Model, int, FloatArray]:
     """Return the arguments that each C++ call starts with, with one ``value`` for each trade."""
     trades, values = as_trades(book, as_model("model", model)._stamp), as_floats(name, value)
-    positions = np.arange(trades.size).reshape(trades.shape)
-    shape = broadcast_shape(book=positions, **{name: values})
+    shape = broadcast_shape(4, book=np.empty(trades.shape, "V0"), **{name: values})
     native = trades._native
     if shape != trades.shape:
+        positions = np.arange(trades.size).reshape(trades.shape)
         native = _core.mixture((native,), np.broadcast_to(positions, shape).flatten())
     return native, model._native, as_threads(threads), np.broadcast_to(values, shape)

@@ -290,3 +290,29 @@ NOW = bk.CallableBond(10, 0.1, 2, 0, call_until=10)
 def test_refusals(call, message):
     with pytest.raises(bk.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("sigma", [0, 0.02, 0.25])
+@pytest.mark.parametrize(
+    ("rate", "coupon", "frequency"), [(0.4, 0.44281, 2), (0.15, 0.156, 1), (0.04, 0.0404, 2)]
+)
+def test_a_put_window_is_worth_at_least_a_daily_schedule(rate, coupon, frequency, sigma):
+    model = bk.Model.fit(bk.Curve.flat(rate), 0.03, sigma)
+    window = bk.CallableBond(3, coupon, frequency, put_times=1, put_until=3)
+    daily = bk.CallableBond(3, coupon, frequency, put_times=np.linspace(1, 3, 731))
+    gain = bk.price(window, model) - bk.price(daily, model)
+    # With volatility the window is extrapolated, and may be 0.05 bp off.
+    assert (-5e-6 if sigma else -1e-12) < gain < (2e-5 if sigma else 1e-7)
+
+
+def test_the_effective_bump_can_follow_the_floor():
+    rate = 3.9e-4
+    bond = bk.CallableBond(2, rate, 1, call_times=1)
+    model = bk.Model.fit(bk.Curve.flat(rate), 0.1, 0.7)
+    found, exact = bk.effective_risk(bond, model, bump=None), bk.risk(bond, model)
+    assert found.bump == pytest.approx(rate / 20)
+    assert found.duration == pytest.approx(-1e4 * exact.dv01 / exact.price, rel=1e-3)
+    assert found.convexity == pytest.approx(exact.gamma / exact.price, rel=1e-3)
+    assert bk.effective_risk(BOND, MODEL, bump=None).bump == 0.001
+    with pytest.raises(bk.InputError, match="bump=None"):
+        bk.effective_risk(bond, model)

@@ -121,3 +121,30 @@ def test_one_trade_gives_floats_and_bad_calls_are_named():
         bk.risk(MIXED, MODEL, "classic")
     with pytest.raises(ValueError, match="calibrate"):
         _ = risk.quote_vega
+
+
+@pytest.mark.parametrize("shift", [0, 0.02])
+@pytest.mark.parametrize("room", [1e-5, 1e-4, 3.9e-4, 4.1e-4, 2e-3])
+def test_gamma_near_the_floor(room, shift):
+    rate, step = room - shift, room / 200
+    strike = np.expm1(rate)
+    cap = bk.Cap(2, 4 * np.expm1(rate / 4))
+    book = [bk.Swaption(1, 1, strike), cap, bk.BermudanSwaption(1, 3, strike)]
+    down, base, up = (
+        bk.Model.fit(bk.Curve.flat(rate + h), 0.1, 0.7, shift) for h in (-step, 0, step)
+    )
+    prices = [bk.price(book, model, "grid") for model in (down, base, up)]
+    gamma = bk.risk(book, base).gamma
+    assert gamma == pytest.approx(np.diff(prices, 2, axis=0)[0] / step**2, rel=2e-3)
+    assert gamma.tolist() == [bk.risk(trade, base).gamma for trade in book]
+    assert (room, shift) != (3.9e-4, 0) or round(gamma[0]) == 1532
+
+
+def test_one_forward_on_the_floor_leaves_the_gamma_of_later_trades_alone():
+    def gamma(first):
+        logs = -np.cumsum([first, 0.0005, 0.04 * 28])
+        curve = bk.Curve.from_discount_factors([1, 2, 30], np.exp(logs))
+        book = [bk.ZeroBond(30), bk.Swaption(5, 10, 0.04), bk.Swaption(1, 1, 0.0005)]
+        return bk.risk(book, bk.Model.fit(curve, 0.05, 0.3)).gamma
+
+    assert gamma(1e-8) == pytest.approx(gamma(5e-4), rel=5e-3)

@@ -1,6 +1,7 @@
 // A bond's effective duration and convexity, for one bond or for a range.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -19,19 +20,30 @@ struct EffectiveRisk {
     double convexity = 0;
 };
 
+/// A bump that suits the model: 10 bp, or a twentieth of the distance from the lowest forward to
+/// minus the shift if that is under 40 bp. It is at least 0.01 bp.
+inline double effective_bump(const Model& model) {
+    if (model.curve() == nullptr) {
+        throw InputError("model", ": has no curve to bump; build it with Model.fit");
+    }
+    const double room = detail::room_to_fall(model);
+    return room < detail::near_floor ? std::max(room / 20, 1e-6) : 0.001;
+}
+
 namespace detail {
 
 inline void effective_risks(const Job& job, const Model& model, const PerTrade& oas, double bump,
                             std::span<EffectiveRisk> out) {
-    require(bump >= 1e-4 && bump <= 0.03, "bump", bump,
-            "must be a decimal from 0.0001 to 0.03: write 25 bp as 0.0025");
-    if (model.curve() == nullptr) {
-        throw InputError("model", ": has no curve to bump; build it with Model.fit");
-    }
+    const double suited = effective_bump(model);
+    const double least = std::min(suited, 1e-4);
+    require(bump >= least && bump <= 0.03, "bump", bump,
+            "must be a decimal from " + show(least) + " to 0.03: write 25 bp as 0.0025");
     const double room = room_to_fall(model);
     require(room - bump >= 2e-10, "bump", bump,
-            "would take a forward rate below minus the shift; use less than " + show(room, 3) +
-                ", or a model with a larger shift");
+            "would take a forward rate below minus the shift; use " +
+                (room > 2 * suited ? "less than " + show(room, 3) + " (bump=None chooses one), or "
+                                   : "") +
+                "a model with a larger shift");
     const auto prices_on = [&](const Dynamics& dynamics) {
         std::vector<double> prices(out.size());
         Job moved = job;
@@ -54,7 +66,7 @@ inline void effective_risks(const Job& job, const Model& model, const PerTrade& 
 
 }  // namespace detail
 
-/// `oas` is as for `clean_price`, and `bump` is a decimal.
+/// `oas` is as for `clean_price`, and `bump` is a decimal. Near the floor, pass `effective_bump`.
 template <class Bonds, class V = detail::simd::Native>
 auto effective_risk(const Bonds& bonds, const Model& model, const detail::PerTrade& oas = 0.0,
                     double bump = 0.001, int threads = 0) {

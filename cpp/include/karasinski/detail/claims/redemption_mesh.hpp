@@ -74,6 +74,11 @@ public:
 private:
     /// A jump in the forward rate that is smaller gets no mark.
     static constexpr double least_jump = 1e-4;
+    /// Interest accrues in a line while discounting compounds, so the value of redeeming arches
+    /// over each period, with a curvature of about the coupon squared. The issuer seeks its ends,
+    /// which are marks. The holder seeks its top, and needs this many dates a year for each unit of
+    /// coupon. That adds dates only above a coupon of 8%.
+    static constexpr double put_dates_per_coupon = 24;
     /// The issuer's price and the holder's; `closed` for no right.
     using Prices = std::array<double, 2>;
     static constexpr double closed = -1;
@@ -93,6 +98,8 @@ private:
         bool open = false;
     };
 
+    static bool is_window(const Offer& offer) { return offer.until > offer.from + same_time; }
+
     void drop_lapsed(std::vector<Offer>& offers, double earliest) const {
         std::erase_if(offers, [&](const Offer& o) { return o.until < earliest - same_time; });
         for (Offer& offer : offers) {
@@ -105,7 +112,7 @@ private:
         for (const auto& party : offers) {
             for (const Offer& offer : party) {
                 marks_.push_back({offer.until, true});
-                if (offer.until > offer.from + same_time) {
+                if (is_window(offer)) {
                     marks_.push_back({offer.from});
                     first_open_ = std::min(first_open_, offer.from);
                     last_open_ = std::max(last_open_, offer.until);
@@ -113,7 +120,11 @@ private:
             }
         }
         if (has_window()) {
-            cut_periods(reference);
+            const bool puttable = std::ranges::any_of(offers[1], is_window);
+            cut_periods(puttable ? put_dates_per_coupon * coupons_.coupon : 0, reference);
+            for (const Offer& put : offers[1]) {
+                cut_where_waiting_stops_paying(put, reference);
+            }
             cut_where_the_boundary_leaps(offers, reference);
         }
         std::ranges::sort(marks_, {}, &Mark::time);
@@ -136,13 +147,35 @@ private:
 
     /// The cuts depend on the coupon periods and not on the windows. So when the end of a window
     /// moves, no other cut does, and the price changes continuously.
-    void cut_periods(ModelView reference) {
+    void cut_periods(double least_per_year, ModelView reference) {
         for (const Period& period : periods_) {
             const double length = period.end - period.start;
-            const double per_year = reference.window_dates_per_year(std::max(period.start, 0.0));
+            const double per_year = std::max(
+                least_per_year, reference.window_dates_per_year(std::max(period.start, 0.0)));
             const int count = static_cast<int>(std::ceil(length * per_year));
             for (int k = 0; k < count; ++k) {
                 cut(period.end - length * k / count, k == 0);
+            }
+        }
+    }
+
+    /// Marks the top of each arch on today's curve, where the interest that accrues equals the
+    /// forward rate on the redemption. Without volatility the holder redeems exactly there.
+    void cut_where_waiting_stops_paying(const Offer& put, ModelView reference) {
+        auto period = std::ranges::upper_bound(periods_, put.from, {}, &Period::end);
+        for (; period != periods_.end() && period->start < put.until; ++period) {
+            const double accruing =
+                coupons_.coupon * period->accrual / (period->end - period->start);
+            const double last = std::min(period->end, put.until);
+            double from = std::max(period->start, put.from);
+            while (accruing > 0 && from < last - same_time) {
+                const auto [forward, end] = reference.stretch_at(from + same_time);
+                const double top =
+                    forward > 0 ? period->start + 1 / forward - put.price / accruing : from;
+                if (top > from && top < std::min(end, last)) {
+                    cut(top);
+                }
+                from = std::max(end, from + same_time);
             }
         }
     }

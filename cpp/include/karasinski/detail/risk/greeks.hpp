@@ -1,17 +1,17 @@
 // The Greeks of a book. First derivatives come from the engines' adjoints, and gamma from repricing
-// on two moved curves, with each claim keeping the method that priced it in the base case.
+// on moved curves, with each claim keeping the method that priced it in the base case.
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "karasinski/detail/engines/job.hpp"
 #include "karasinski/detail/engines/risk_kernels.hpp"
-#include "karasinski/detail/risk/moves.hpp"
+#include "karasinski/detail/risk/gamma.hpp"
 
 namespace karasinski::detail {
 
@@ -51,26 +51,19 @@ public:
             linearised_.tighter = refit(tighter);
         }
         if (gamma) {
-            // A forward near minus the shift cannot fall by a basis point, so both moves are
-            // upward.
-            moves_ = room_to_fall(model) >= 4 * step ? std::array{-step, step}
-                                                     : std::array{step, 2 * step};
-            moved_ = {refit(bumped(model, moves_[0])), refit(bumped(model, moves_[1]))};
+            gamma_.emplace(job, model);
         }
     }
 
     void run(const Greeks& out) const {
         for_each_thread(*job_, [&](Chunk& chunk) {
             const auto differentiator = kernels_.make(linearised_, job_->router);
-            std::vector<std::unique_ptr<Pricer>> pricers(moved_.size());
-            std::ranges::transform(moved_, pricers.begin(), [&](const Dynamics* moved) {
-                return job_->kernels.make_pricer(*moved, job_->router.following(*job_->model));
-            });
+            GammaLadder::Pricers pricers;
             while (chunk.next()) {
                 prepare(chunk, out);
                 differentiator->add(chunk.claims, chunk.values, out.gradients, chunk.pulse());
-                for (std::size_t k = 0; k < pricers.size(); ++k) {
-                    add_to_gamma(chunk, *pricers[k], k, out.gamma);
+                if (gamma_) {
+                    gamma_->add(chunk, pricers, out.gamma);
                 }
                 for (const TradeClaims& own : chunk.trades) {
                     const Gradient gradient = out.gradients[own.trade];
@@ -84,9 +77,6 @@ public:
     }
 
 private:
-    /// Gamma is a second difference over parallel moves of this size.
-    static constexpr double step = 1e-4;
-
     const Dynamics* refit(const Specification& specification) {
         return fits_
             .emplace_back(std::make_unique<Dynamics>(job_->kernels.fit.solve(specification)))
@@ -95,13 +85,8 @@ private:
 
     /// Checks that the refitted models reach the chunk's trades, and sets their results to zero.
     void prepare(const Chunk& chunk, const Greeks& out) const {
-        const Claims& claims = chunk.claims;
         for (const auto& fit : fits_) {
-            for (std::size_t i = 0; fit->horizon < job_->model->horizon && i < claims.size(); ++i) {
-                job_->book->about(claims[i].trade, [&] {
-                    fit->require_within_horizon("maturity", claims.maturity(claims[i]));
-                });
-            }
+            require_reach(*job_, *fit, chunk.claims);
         }
         for (const TradeClaims& own : chunk.trades) {
             const Gradient gradient = out.gradients[own.trade];
@@ -111,18 +96,6 @@ private:
             if (!out.gamma.empty()) {
                 out.gamma[own.trade] = 0;
             }
-        }
-    }
-
-    /// Adds the part of the second difference that comes from move `k`, which `pricer` prices on.
-    void add_to_gamma(const Chunk& chunk, Pricer& pricer, std::size_t k,
-                      std::span<double> gamma) const {
-        std::vector<Valued> moved = chunk.values;
-        pricer.value(chunk.claims, moved, chunk.pulse());
-        const double share = 2 / (moves_[k] * (moves_[k] - moves_[1 - k]));
-        for (std::size_t i = 0; i < moved.size(); ++i) {
-            const Claim& claim = chunk.claims[i];
-            gamma[claim.trade] += share * claim.weight * (moved[i].value - chunk.values[i].value);
         }
     }
 
@@ -146,8 +119,7 @@ private:
     RiskKernels kernels_;
     Linearised linearised_;
     std::vector<std::unique_ptr<const Dynamics>> fits_;
-    std::array<double, 2> moves_{};
-    std::vector<const Dynamics*> moved_;
+    std::optional<GammaLadder> gamma_;
 };
 
 }  // namespace karasinski::detail

@@ -35,6 +35,9 @@ inline double room_to_fall(const Model& model) {
     return std::ranges::min(model.curve()->forwards()) + model.shift();
 }
 
+/// A rate that is nearer than this to minus the shift needs smaller bumps than the usual ones.
+inline constexpr double near_floor = 0.004;
+
 /// The increasing `pillars`, with `more` among them. One that all but coincides with another is
 /// left out, because the forward rate between the two would be rounding error.
 inline std::vector<double> with_pillars(std::vector<double> pillars,
