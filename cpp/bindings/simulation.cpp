@@ -25,6 +25,7 @@ void bind_simulation(py::module_& module) {
         }))
         .def("short_rate", [](const NativePaths& paths) { return to_numpy(paths.short_rate); })
         .def("deflator", [](const NativePaths& paths) { return to_numpy(paths.deflator); })
+        .def("share_above", share_above<Python>)
         .def("yields",
              [](const NativePaths& paths, const Doubles& tenors, int threads) {
                  return to_numpy(yields<Python>(paths, tenors.cast<Numbers>(), threads),
@@ -61,6 +62,7 @@ void bind_simulation(py::module_& module) {
         .def("count", &PathMeans::count)
         .def("mean", &PathMeans::mean)
         .def("standard_error", &PathMeans::standard_error);
+    module.def("probability_above", probability_above);
     module.def("z_scores", [](const Numbers& expected, const Numbers& mean, const Numbers& errors) {
         return MartingaleTest{expected, mean, errors}.z_scores();
     });

@@ -76,7 +76,8 @@ def simulate(
     import numpy as np
 
     from .._model.model import Model
-    from .._simulation.paths import simulate as draw
+    from .._simulation.paths import draw
+    from .._simulation.runaway import Runaway
     from .books import Portfolio
     from .path_summary import PathSummary
     from .report.paths import paths_page
@@ -92,6 +93,7 @@ def simulate(
         portfolio = Portfolio(trades, reading, model) if trades else None
         book = None if portfolio is None else _along_paths(portfolio, model)
         statistics = PathSummary(dates, paths, tenors)
+        runaway = Runaway(model, dates)
         size = 2 * max(_CHUNK_CELLS // (2 * len(dates) * (3 + len(tenors))), 1)
         with progress("Simulating", paths) as advance:
             for first in range(0, paths, size):
@@ -108,6 +110,7 @@ def simulate(
                 rates = chunk.yields(tenors) if tenors else np.empty((count, len(dates), 0))
                 values = None if book is None else chunk.values(book)
                 statistics.add(chunk, rates, values)
+                runaway.add(chunk._native, count)
                 if summary or table.is_for_people:
                     advance(count)
                     continue
@@ -123,17 +126,20 @@ def simulate(
         ]
         if statistics.kept < paths:
             notes.append(f"Quantiles are of the first {statistics.kept:,} paths.")
+        cautions = [text] if (text := runaway.warning()) else []
         if table.is_for_people:
             _print_some(by_date, table.stream)
         elif summary:
             table.write(by_date)
         if page:
             sources = [f"{model_file}: {model!r}", *(portfolio.notes if portfolio else ())]
-            page.write(paths_page(by_date, passed, verdict, notes + sources))
+            page.write(paths_page(by_date, passed, verdict, notes + cautions + sources))
     if not table.is_for_people and not summary:
         _print_some(by_date, sys.stderr)
     say(" ".join(notes))
     (say if passed else warn)(verdict)
+    for caution in cautions:
+        warn(caution)
     if portfolio:
         portfolio.report_skipped()
 
@@ -166,7 +172,7 @@ def _check_reach(model: Model, last: float, tenors: list[float]) -> None:
 
 def _along_paths(portfolio: Portfolio, model: Model) -> Book:
     """The trades that paths can value. The others are refused before any path is written."""
-    from .._simulation.paths import simulate as draw
+    from .._simulation.paths import draw
     from .._support.threads import Runner
 
     path = draw(model, [0], 1)

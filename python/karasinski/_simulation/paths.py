@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -26,6 +27,7 @@ from .._support.arrays import (
 )
 from .._support.errors import InputError
 from .._support.immutable import Immutable
+from .runaway import Runaway
 from .statistics import Exposure, MartingaleTest
 
 
@@ -140,7 +142,8 @@ def simulate(
     """Draw paths of the short rate under the risk-neutral measure.
 
     A path depends on the model, the times, the seed and its index. It does not depend on the
-    number of paths or of threads.
+    number of paths or of threads. There is a `UserWarning` if the model has a chance of 1% of a
+    short rate above 100% at some date, and any path has such a rate.
 
     Args:
         times: Increasing years from today, which may start at 0. They may be far apart.
@@ -150,6 +153,27 @@ def simulate(
         first_path: The index of the first, to draw a large set in chunks.
         threads: At most so many; by default one for each processor.
     """
+    drawn = draw(
+        model, times, paths, seed, antithetic=antithetic, first_path=first_path, threads=threads
+    )
+    runaway = Runaway(model, drawn.times)
+    runaway.add(drawn._native, len(drawn))
+    if warning := runaway.warning():
+        warnings.warn(warning, stacklevel=2)
+    return drawn
+
+
+def draw(
+    model: Model,
+    times: ArrayLike,
+    paths: int,
+    seed: int = 1,
+    *,
+    antithetic: bool = False,
+    first_path: int = 0,
+    threads: int | None = None,
+) -> Paths:
+    """Do what `simulate` does, but without its warning."""
     if not isinstance(antithetic, bool | np.bool_):
         raise refusal("antithetic", antithetic, "must be True or False")
     years = read_only(as_vector("times", times).copy())

@@ -29,6 +29,9 @@ CHECK_TYPE(Numbers, bk::scenario_price(Book{}, sample_model(), sample_model(), b
 CHECK_TYPE(double, bk::value_at_risk(Numbers{}, 0.9));
 CHECK_TYPE(double, bk::expected_shortfall(Numbers{}, 0.9));
 CHECK_TYPE(bk::MartingaleTest, bk::martingale_test(std::declval<bk::Paths>(), Numbers{}, 1));
+CHECK_TYPE(double, bk::effective_bump(sample_model()));
+CHECK_TYPE(Numbers, bk::probability_above(sample_model(), Numbers{}, 1.0));
+CHECK_TYPE(Numbers, bk::share_above(std::declval<bk::Paths>(), 1.0));
 CHECK_TYPE(bk::Exposure, bk::exposure(std::declval<bk::Paths>(), Book{}, Numbers{}, 1));
 
 TEST_CASE("The results of risk and of statistics over paths keep their members") {

@@ -44,3 +44,17 @@ TEST_CASE("A forward swap's discounted exposure at its start is the swaption's p
           Numbers{0, sorted[3000], sorted[4000]});
     CHECK_REFUSED("quantiles[0]", "write 95% as 0.95", bk::exposure(paths, swap, {95}));
 }
+
+TEST_CASE("The share of rates above a level is the model's probability of that") {
+    const auto model = bk::Model::fit(bk::Curve::flat(0.04), 0.03, 0.4, 0.01);
+    const bk::Paths paths = bk::simulate(model, {0, 5, 20}, {.paths = 2000});
+    for (const double rate : {-1.0, 0.03, 1.0}) {
+        const Numbers exact = bk::probability_above(model, paths.times, rate);
+        const Numbers shares = bk::share_above(paths, rate);
+        for (std::size_t i = 0; i < exact.size(); ++i) {
+            const double error = std::sqrt(exact[i] * (1 - exact[i]) / 2000);
+            CHECK(shares.at(i) == within(4 * error + 1e-12, exact[i]));
+        }
+    }
+    CHECK_REFUSED("times[0]", "", bk::probability_above(model, {-1}));
+}

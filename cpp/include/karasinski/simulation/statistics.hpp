@@ -25,12 +25,13 @@ inline double quantile(std::span<double> samples, double probability) {
     return std::lerp(*below, above, place - std::floor(place));
 }
 
-template <class AnyPaths>
-std::span<const double> deflators_of(const AnyPaths& paths) {
-    if (paths.deflator.data.size() != paths.simulation.paths * paths.times.size()) {
+/// The numbers of one of the paths' members, of which there must be one for each path and date.
+template <class AnyPaths, class Values>
+std::span<const double> whole(const AnyPaths& paths, const Values& values) {
+    if (values.data.size() != paths.simulation.paths * paths.times.size()) {
         throw InputError("paths", ": must be as simulate returned them");
     }
-    return span_of(paths.deflator.data);
+    return span_of(values.data);
 }
 
 }  // namespace detail
@@ -115,6 +116,41 @@ private:
     std::vector<double> squares_;
 };
 
+/// The risk-neutral probability that the short rate is above `rate` at each of `times`. A lognormal
+/// rate runs away over decades, and this tells whether it will before any path is drawn.
+inline std::vector<double> probability_above(const Model& model, const std::vector<double>& times,
+                                             double rate = 1) {
+    detail::require_finite("rate", rate);
+    const detail::Dynamics& dynamics = detail::dynamics_of(model);
+    std::vector<double> out(times.size(), 1.0);
+    for (std::size_t i = 0; i < times.size(); ++i) {
+        detail::require_time("times", times[i], i);
+        dynamics.require_within_horizon("times", times[i], i);
+        if (rate + dynamics.shift > 0) {
+            const detail::Cell& cell = dynamics.cell(times[i]);
+            const double state = std::log(rate + dynamics.shift) - cell.log_level(times[i]);
+            const double variance = cell.variance_at(model.mean_reversion(), times[i]);
+            out[i] = std::erfc(state / std::sqrt(2 * std::max(variance, 1e-300))) / 2;
+        }
+    }
+    return out;
+}
+
+/// The share of the paths whose short rate is above `rate`, at each date.
+template <class V = detail::simd::Native>
+std::vector<double> share_above(const detail::PathsOn<V>& paths, double rate = 1) {
+    detail::require_finite("rate", rate);
+    const std::size_t count = paths.simulation.paths;
+    const auto rates = detail::whole(paths, paths.short_rate);
+    std::vector<double> out(paths.times.size());
+    for (std::size_t date = 0; date < out.size(); ++date) {
+        const auto above = std::ranges::count_if(rates.subspan(date * count, count),
+                                                 [rate](double x) { return x > rate; });
+        out[date] = static_cast<double>(above) / static_cast<double>(count);
+    }
+    return out;
+}
+
 /// Mean deflated bond prices beside today's discount factors, as [tenor][date].
 struct MartingaleTest {
     std::vector<double> expected;
@@ -138,7 +174,7 @@ struct MartingaleTest {
 template <class V = detail::simd::Native>
 MartingaleTest martingale_test(const detail::PathsOn<V>& paths,
                                const std::vector<double>& tenors = {}, int threads = 0) {
-    const auto deflators = detail::deflators_of(paths);
+    const auto deflators = detail::whole(paths, paths.deflator);
     const auto of_bonds = [&] {
         const auto prices = bond_prices<V>(paths, tenors, threads);
         return PathMeans(detail::span_of(prices.data), paths.simulation, deflators);
@@ -177,7 +213,7 @@ Exposure exposure(const detail::PathsOn<V>& paths, const Trades& trades,
     const std::span<double> all = detail::span_of(netted.data);
     return detail::Platform<V>::run([&] {
         std::ranges::transform(all, all.begin(), [](double x) { return std::max(x, 0.0); });
-        const PathMeans deflated(all, paths.simulation, detail::deflators_of(paths));
+        const PathMeans deflated(all, paths.simulation, detail::whole(paths, paths.deflator));
         Exposure out{PathMeans(all, paths.simulation).mean(), deflated.mean(),
                      deflated.standard_error(),
                      std::vector<double>(netted.dates * quantiles.size())};
