@@ -10,7 +10,11 @@ namespace {
 
 auto at_times(double (Curve::*method)(double) const) {
     return [method](const Curve& curve, const Shape& shape, const py::array& times) {
-        return map_columns([&](double t) { return (curve.*method)(t); }, shape, times);
+        const auto at = [&](double t) {
+            curve.require_reach("t", t);
+            return (curve.*method)(t);
+        };
+        return map_columns(at, shape, times);
     };
 }
 
@@ -47,6 +51,8 @@ void bind_market(py::module_& module) {
         .def_static("restore_par", &Curve::restore_par)
         .def_static("restore_par_curve", &Curve::restore_par_curve)
         .def("par_jacobian", &Curve::par_jacobian)
+        .def("ending_at", &Curve::ending_at)
+        .def("end", &Curve::end)
         .def("times", &Curve::times)
         .def("log_discounts", &Curve::log_discounts)
         .def("par_rates", &Curve::par_rates)

@@ -168,10 +168,16 @@ class Curve(Immutable, Dated):
             # With these the curve opens unchanged, even after a calendar has gained a holiday.
             data.update(par_rates=native.par_rates().tolist(), par_tenors=self._tenors.tolist())
             data.update(par_jacobian=native.par_jacobian().tolist())
+        if np.isfinite(native.end()):
+            data["end"] = native.end()
         return data
 
     @classmethod
     def _from_dict(cls, data: object) -> Curve:
+        if isinstance(data, Mapping) and "end" in data:
+            whole = cls._from_dict({name: data[name] for name in data if name != "end"})
+            native = whole._native.ending_at(as_float("end", data["end"]))
+            return cls._wrap(native, whole._stamp, whole._tenors)
         if not isinstance(data, Mapping) or set(data) not in _SAVED_FORMS:
             raise InputError(
                 "curve",

@@ -17,7 +17,8 @@ _MAX_BYTES = 64 * 2**20
 def _version_of(data: dict[str, Any]) -> int:
     """Return the oldest format that can hold ``data``, so that older releases can open the most."""
     curve = data.get("curve")
-    return 2 if "calibration" in data or (isinstance(curve, dict) and "date" in curve) else 1
+    is_newer = isinstance(curve, dict) and ("date" in curve or "end" in curve)
+    return 2 if "calibration" in data or is_newer else 1
 
 
 def write_saved(data: dict[str, Any], path: str | os.PathLike[str]) -> None:
@@ -56,7 +57,9 @@ def read_saved(path: str | os.PathLike[str]) -> dict[str, Any]:
         newer = type(version) is int and version > _NEWEST
         raise FileError(name, cause + "; upgrade karasinski" * newer)
     if version < _version_of(data):
-        raise FileError(name, "has format version 1, which holds no date and no calibration")
+        raise FileError(
+            name, "has format version 1, which holds no date and no calibration, nor an end"
+        )
     return data
 
 

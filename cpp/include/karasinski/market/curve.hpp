@@ -111,6 +111,26 @@ public:
         return curve;
     }
 
+    /// A copy that refuses to be read beyond `end` years, as does a model that is fitted to it.
+    [[nodiscard]] Curve ending_at(double end) const {
+        detail::require(end > 0.0, "end", end, "must be a positive number of years");
+        Curve curve = *this;
+        curve.end_ = end;
+        return curve;
+    }
+
+    /// The last time that may be read. It is infinite unless `ending_at` set it.
+    [[nodiscard]] double end() const { return end_; }
+
+    /// Refuses `argument` if `t` is beyond the end by more than rounding.
+    void require_reach(const char* argument, double t) const {
+        if (t > end_ + 1e-9) [[unlikely]] {
+            throw InputError(argument, ": " + detail::show(t, 6) +
+                                           " years is beyond the curve, which ends at " +
+                                           detail::show(end_, 6) + " and forbids extrapolation");
+        }
+    }
+
     /// The pillars, all after time 0.
     [[nodiscard]] const std::vector<double>& times() const { return times_; }
     /// ln P(0, t) at the pillars.
@@ -133,6 +153,7 @@ public:
 
     /// P(0, t): today's value of 1 paid at `t`.
     [[nodiscard]] double discount(double t) const {
+        require_reach("t", t);
         const double factor = std::exp(log_discount(t));
         detail::require(std::isfinite(factor), "t", t, "is so late that the factor overflows");
         return factor;
@@ -254,6 +275,7 @@ private:
     std::vector<double> times_;
     std::vector<double> logs_;
     std::vector<double> forwards_;
+    double end_ = std::numeric_limits<double>::infinity();
     std::vector<double> par_rates_;
     int par_frequency_;
     /// This is only kept where the par rates' instruments are not known.

@@ -55,6 +55,11 @@ public:
         out_.refinement = specification.refinement;
         out_.horizon = specification.horizon;
         out_.horizon_reason = "the latest date that any model reaches";
+        if (curve_ != nullptr && curve_->end() < out_.horizon) {
+            // The margin admits a last payment whose time is a sum, and so is rounded.
+            out_.horizon = curve_->end() + 1e-10;
+            out_.horizon_reason = "where its curve ends and forbids extrapolation";
+        }
         if (b_ < 0) {
             out_.blur = std::ranges::min(out_.process.volatility.values()) / std::sqrt(-2 * b_);
             out_.critical_gap = std::exp(65 * b_);

@@ -19,7 +19,7 @@ Curve shifted(const Curve& curve, std::vector<double> pillars, const Change& cha
     std::vector<double> logs(pillars.size());
     std::ranges::transform(pillars, logs.begin(),
                            [&](double t) { return curve.log_discount(t) - change(t) * t; });
-    return Curve::from_log_discounts(std::move(pillars), std::move(logs));
+    return Curve::from_log_discounts(std::move(pillars), std::move(logs)).ending_at(curve.end());
 }
 
 /// What defines a fitted model, with `bump` added to every continuous zero rate.
