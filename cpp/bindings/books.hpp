@@ -57,23 +57,34 @@ private:
     std::size_t length_;
 };
 
+/// What Python's `Legs` holds.
+struct SharedTerms {
+    Legs legs;
+    /// Only credit trades have one.
+    std::optional<Curve> discount;
+};
+
 /// Each trade's position in a table of shared terms. An empty table means plain terms.
 class LegsColumn {
 public:
-    LegsColumn(std::vector<const Legs*> table, std::optional<Column> positions)
+    LegsColumn(std::vector<const SharedTerms*> table, std::optional<Column> positions)
         : table_(std::move(table)), positions_(std::move(positions)) {}
+
+    [[nodiscard]] const SharedTerms* terms(std::size_t i) const {
+        if (table_.empty()) {
+            return nullptr;
+        }
+        return table_.at(positions_ ? static_cast<std::size_t>((*positions_)[i]) : 0);
+    }
 
     /// The pointer does not own, so copying it costs threads nothing.
     SharedLegs operator[](std::size_t i) const {
-        if (table_.empty()) {
-            return {};
-        }
-        return {SharedLegs(),
-                table_.at(positions_ ? static_cast<std::size_t>((*positions_)[i]) : 0)};
+        const SharedTerms* found = terms(i);
+        return {SharedLegs(), found != nullptr ? &found->legs : nullptr};
     }
 
 private:
-    std::vector<const Legs*> table_;
+    std::vector<const SharedTerms*> table_;
     std::optional<Column> positions_;
 };
 
@@ -96,9 +107,9 @@ public:
     }
 
     [[nodiscard]] LegsColumn legs() const {
-        std::vector<const Legs*> table;
+        std::vector<const SharedTerms*> table;
         for (const py::handle legs : legs_) {
-            table.push_back(legs.cast<const Legs*>());
+            table.push_back(legs.cast<const SharedTerms*>());
         }
         const bool several = table.size() > 1;
         return {std::move(table), several ? std::optional((*this)["legs"]) : std::nullopt};

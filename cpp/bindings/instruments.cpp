@@ -19,10 +19,15 @@ std::vector<Period> to_periods(const Numbers& x) {
     return periods;
 }
 
+template <class T>
+std::optional<T> copy_of(const T* given) {
+    return given != nullptr ? std::optional(*given) : std::nullopt;
+}
+
 template <class Trade>
 NativeBook rate_options(const Fields& f) {
     return f.book<Trade>(f["maturity"], f.optional("strike"), f["frequency"], f["notional"],
-                         f.optional("start"), f.legs());
+                         f.optional("start"), f.legs(), f.optional("fixing"));
 }
 
 struct RedemptionsColumn {
@@ -33,29 +38,32 @@ struct RedemptionsColumn {
     Redemptions operator[](std::size_t i) const { return {times[i], prices[i], until[i]}; }
 };
 
-/// Each trade's discount curve, which Python passes as the one curve of its shared terms.
+/// Each trade's discount curve, which Python passes among its shared terms.
 struct DiscountColumn {
     LegsColumn legs;
 
     SharedCurve operator[](std::size_t i) const {
-        const SharedLegs terms = legs[i];
-        return {SharedCurve(), terms && terms->projection ? &*terms->projection : nullptr};
+        const SharedTerms* terms = legs.terms(i);
+        return {SharedCurve(), terms != nullptr && terms->discount ? &*terms->discount : nullptr};
     }
 };
 
 }  // namespace
 
 void bind_instruments(py::module_& module) {
-    py::class_<Legs>(module, "Legs")
+    py::class_<SharedTerms>(module, "Legs")
         .def(py::init([](bool back_stub, double floating_frequency, const Steps& amortization,
                          const Curve* projection, double spread, const Numbers& fixed,
                          const Numbers& floating, double settlement,
                          const std::vector<std::pair<double, double>>& accruals, bool overnight,
-                         const std::vector<std::pair<double, double>>& delays) {
+                         const std::vector<std::pair<double, double>>& delays, const Steps* strike,
+                         const Steps* exercise_fee,
+                         const std::optional<std::pair<double, double>>& rebate,
+                         const Curve* discount) {
             Legs legs{back_stub ? Stub::back : Stub::front,
                       floating_frequency,
                       amortization,
-                      projection ? std::optional(*projection) : std::nullopt,
+                      copy_of(projection),
                       spread,
                       to_periods(fixed),
                       to_periods(floating),
@@ -68,8 +76,13 @@ void bind_instruments(py::module_& module) {
             for (const auto& [time, payment] : delays) {
                 legs.delays.push_back({time, payment});
             }
+            legs.strike = copy_of(strike);
+            legs.exercise_fee = copy_of(exercise_fee);
+            if (rebate) {
+                legs.accrual_rebate = {rebate->first, rebate->second};
+            }
             detail::check(legs);
-            return legs;
+            return SharedTerms{std::move(legs), copy_of(discount)};
         }));
     def_book(module, "zero_bonds",
              [](const Fields& f) { return f.book<ZeroBond>(f["maturity"], f["notional"]); });
@@ -97,14 +110,15 @@ void bind_instruments(py::module_& module) {
     def_book(module, "swaptions", [](const Fields& f) {
         return f.book<Swaption>(f["expiry"], f["tenor"], f.optional("strike"),
                                 SignColumn<Side>{f["side"]}, f["frequency"], f["notional"],
-                                f.optional("start"), f.legs());
+                                f.optional("start"), f.legs(), f["exercise_fee"]);
     });
     def_book(module, "caps", rate_options<Cap>);
     def_book(module, "floors", rate_options<Floor>);
     def_book(module, "bermudan_swaptions", [](const Fields& f) {
         return f.book<BermudanSwaption>(f["expiry"], f["tenor"], f.optional("strike"),
                                         SignColumn<Side>{f["side"]}, f["frequency"], f["notional"],
-                                        f.list("exercise_times"), f["notice"], f.legs());
+                                        f.list("exercise_times"), f["notice"], f.legs(),
+                                        f["exercise_fee"]);
     });
     def_book(module, "callable_bonds", [](const Fields& f) {
         return f.book<CallableBond>(
@@ -116,16 +130,16 @@ void bind_instruments(py::module_& module) {
     def_book(module, "credit_swaps", [](const Fields& f) {
         return f.book<Cds>(DiscountColumn{f.legs()}, f["recovery"], f["tenor"],
                            f.optional("spread"), SignColumn<Side>{f["side"]}, f["frequency"],
-                           f["notional"], f["start"]);
+                           f["notional"], f["start"], f.legs());
     });
     def_book(module, "credit_options", [](const Fields& f) {
         return f.book<CdsOption>(DiscountColumn{f.legs()}, f["recovery"], f["expiry"], f["tenor"],
                                  f.optional("strike"), SignColumn<Side>{f["side"]}, f["frequency"],
-                                 f["notional"]);
+                                 f["notional"], f.legs());
     });
     def_book(module, "defaultable_bonds", [](const Fields& f) {
         return f.book<DefaultableBond>(DiscountColumn{f.legs()}, f["recovery"], f["maturity"],
-                                       f["coupon"], f["frequency"], f["notional"]);
+                                       f["coupon"], f["frequency"], f["notional"], f.legs());
     });
     def_book(module, "conditional_survivals", [](const Fields& f) {
         return f.book<detail::ConditionalSurvival>(f["start"], f["maturity"], f["intensity"]);

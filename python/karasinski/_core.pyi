@@ -100,6 +100,10 @@ class Legs:
         accruals: tuple[tuple[float, float], ...],
         overnight: bool,
         delays: tuple[tuple[float, float], ...],
+        strike: Steps | None,
+        exercise_fee: Steps | None,
+        accrual_rebate: tuple[float, float] | None,
+        discount: Curve | None,
         /,
     ) -> None: ...
 

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._instruments.base import Instrument
+from .._instruments.base import Instrument, SteppingField
 from .._instruments.early import BermudanSwaption
 from .bond_terms import BONDS
+from .credit_terms import CREDIT
 from .rate_terms import RATES
 
 # The instruments whose payments follow a calendar.
-SCHEDULED = RATES | BONDS
+SCHEDULED = RATES | BONDS | CREDIT
 REQUIRED = inspect.Parameter.empty
 _TIMES = ("expiry", "maturity", "times")
 
@@ -35,11 +36,26 @@ def fields_of(kind: type[Instrument]) -> dict[str, Any]:
     }
 
 
+def steps_of(kind: type[Instrument]) -> tuple[str, ...]:
+    """Return the arguments that may be `Steps`. Each is also a member of `Legs`."""
+    return tuple(
+        name
+        for name in inspect.signature(kind).parameters
+        if name == "amortization" or isinstance(kind._FIELDS.get(name), SteppingField)
+    )
+
+
+def curves_of(kind: type[Instrument]) -> dict[str, Any]:
+    """Return the arguments that are curves, and their defaults. Each is a member of `Legs`."""
+    parameters = inspect.signature(kind).parameters
+    return {n: parameters[n].default for n in ("projection", "discount") if n in parameters}
+
+
 def dated_fields_of(kind: type[Instrument]) -> dict[str, Any]:
     """As `fields_of`, for a dated trade. A default of NaN means that the schedule decides."""
     fields = fields_of(kind)
     if kind not in SCHEDULED:
         return fields
-    scheduled = [*moments_of(kind), "frequency", *["spread"] * kind._ON_A_RATE]
+    scheduled = [*moments_of(kind), "frequency", *["spread"] * (kind in RATES)]
     needs_expiry = kind is not BermudanSwaption
     return fields | {name: np.nan for name in scheduled if name != "expiry" or not needs_expiry}

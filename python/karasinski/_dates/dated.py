@@ -32,12 +32,14 @@ def dated(
     Args:
         instrument: A class, such as `Swaption`; or `Curve`, `SwaptionQuotes` or `CapQuotes`.
         valuation_date: The day that is time 0.
-        conventions: `Conventions`, or a preset's name. `ZeroBond` and `CashFlowOption` take none.
+        conventions: `Conventions`, or a preset's name. `ZeroBond` and `CashFlowOption` take none,
+            and without any a `CDS` or a `CDSOption` is the standard contract.
         **terms: The class's own arguments, by name. A time is a date, or a period such as "5Y"
             or 0.5. A leg runs from ``start`` to ``maturity``, or for a ``tenor``. A bond may have
-            a ``first_coupon`` date, and a floating rate a ``spread``, as a decimal. A
-            `Curve` takes the par ``rates`` of swaps, or of bonds under a bond's conventions, and
-            the ``tenor`` or ``maturity`` of each.
+            a ``first_coupon`` date, and a floating rate a ``spread``, as a decimal. The knots
+            of `Steps` are dates, or years from the leg's start. A `Curve` takes the par ``rates``
+            of swaps, or of bonds under a bond's conventions, and the ``tenor`` or ``maturity`` of
+            each.
     """
     kind: Any = instrument
     is_market = kind is Curve or kind is SwaptionQuotes or kind is CapQuotes

@@ -83,11 +83,8 @@ def _cap(on: Scheduler, given: ScheduleTerms) -> Resolved:
     first = int("start" not in given)
     if first == len(leg.days):
         raise refused_day("maturity", span.end, "leaves no period after the first; give a start")
-    if (reset := leg.days[first, RESET]) < on.today:
-        raise refused_day(
-            "start", span.start, f"has its first rate set on {iso(reset)}, before today"
-        )
-    fields = {"start": on.time(reset), "maturity": on.time(leg.last_payment)}
+    require_future(on, "maturity", leg.last_payment)
+    fields = {"start": on.time(leg.days[first, RESET]), "maturity": on.time(leg.last_payment)}
     legs = {"floating": leg.periods()[first:]}
     return Resolved(fields | {"frequency": frequency}, legs, on.time(leg.start))
 

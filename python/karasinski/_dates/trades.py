@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,10 +15,20 @@ from .._market.curve import Curve
 from .._model.steps import Steps
 from .._support.arrays import FloatArray, as_instance, broadcast_shape
 from .._support.errors import InputError
-from .arguments import REQUIRED, SCHEDULED, dated_fields_of, fields_of, moments_of
+from .arguments import (
+    REQUIRED,
+    SCHEDULED,
+    curves_of,
+    dated_fields_of,
+    fields_of,
+    moments_of,
+    steps_of,
+)
 from .axis import FIRST_DAY, as_moments, iso, years
 from .conventions import FLOATING_TERMS, Conventions
-from .schedules import SHARE, START, Scheduler
+from .credit_terms import CREDIT_SWAPS, cds_conventions
+from .rate_terms import RATES
+from .schedules import START, Scheduler
 from .terms import Resolved, ScheduleTerms
 
 _Instrument = TypeVar("_Instrument", bound=Instrument)
@@ -47,35 +57,49 @@ def groups(codes: NDArray[Any]) -> list[Positions]:
 
 @dataclass(frozen=True)
 class Shared:
-    """The terms that all the trades have in common."""
+    """The terms that are not numbers, and that many trades have in common.
+
+    ``steps`` lists sets of the terms that step, by name. If there are several sets, the trades'
+    field "steps" says which one each has.
+    """
 
     today: int
     conventions: Conventions | None
-    amortization: Steps | None = None
-    projection: Curve | None = None
+    steps: Sequence[Mapping[str, Steps]] = ({},)
+    curves: Mapping[str, Curve] = field(default_factory=dict)
 
-    def legs(self, resolved: Resolved, spread: float) -> Legs:
+    def legs(self, resolved: Resolved, given: ScheduleTerms) -> Legs:
         """Return the legs of one schedule."""
-        if self.amortization is not None:
-            for periods in (resolved.legs[n] for n in ("fixed", "floating") if n in resolved.legs):
-                # Rolling to a business day could put a date on the wrong side of a step in the
-                # amortization, so times are rounded to whole months.
-                months = np.round(12 * (periods[:, START] - resolved.origin))
-                periods[:, SHARE] = self.amortization(months / 12 + 1e-9)
-        return Legs(projection=self.projection, spread=spread, **resolved.legs)
+        stepping = self.steps[int(given.get("steps", 0))]
+        terms: dict[str, Any] = {n: self._laid_on(resolved, s) for n, s in stepping.items()}
+        terms.update(self.curves)
+        return Legs(spread=given.get("spread", 0.0), **terms, **resolved.legs)
+
+    def _laid_on(self, resolved: Resolved, steps: Steps) -> Steps:
+        """Return the steps with their knots as `Legs` takes them: from the first period's start."""
+        legs = (resolved.legs[name] for name in ("fixed", "floating") if name in resolved.legs)
+        first = min(periods[0, START] for periods in legs)
+        if steps._is_dated:
+            knots = years(steps._places, self.today) - first
+        else:
+            knots = steps.knots + (resolved.origin - first)
+        passed = np.searchsorted(knots, 0, side="right")
+        return Steps(knots[passed:], steps.values[passed:])
 
 
 def _scheduler(kind: type[Instrument], shared: Shared) -> Scheduler:
     terms = shared.conventions
+    if kind in CREDIT_SWAPS:
+        terms = cds_conventions(terms)
     if terms is None:
         raise InputError("conventions", f": are needed for a dated {kind.__name__}")
-    if not kind._ON_A_RATE and any(getattr(terms, name) for name in FLOATING_TERMS):
+    if kind not in RATES and any(getattr(terms, name) for name in FLOATING_TERMS):
         raise InputError(
             "conventions",
             f": have a floating leg, and a {kind.__name__} has none; "
             "give a bond's conventions, such as 'US agency'",
         )
-    return Scheduler(terms, shared.today, bond=not kind._ON_A_RATE)
+    return Scheduler(terms, shared.today, bond=kind not in RATES)
 
 
 def _given(keys: dict[str, FloatArray], examples: Positions) -> Iterator[ScheduleTerms]:
@@ -123,7 +147,8 @@ def resolve(
         return _unscheduled(kind, fields, shared.today)
     on = _scheduler(kind, shared)
     heads = kind._by_trade(fields)
-    names = sorted(fields.keys() & {*moments_of(kind), *kind._LISTS, "frequency", "spread"})
+    in_legs = ("steps", "spread") if kind in RATES else ("steps",)
+    names = sorted(fields.keys() & {*moments_of(kind), *kind._LISTS, "frequency", *in_legs})
     full_shape = broadcast_shape(**heads)
     shape = broadcast_shape(3 * len(names), **{name: heads[name] for name in names})
     size = int(np.prod(shape))
@@ -140,7 +165,7 @@ def resolve(
     for code, terms in enumerate(_given(keys, examples)):
         try:
             resolved = SCHEDULED[kind].resolve(on, terms)
-            legs.append(shared.legs(resolved, terms.get("spread", 0.0)))
+            legs.append(shared.legs(resolved, terms))
         except InputError as error:
             errors[code], resolved = error, Resolved({}, {})
             legs.append(Legs())
@@ -179,28 +204,33 @@ def dated_trades(
             "conventions", f": do not apply to a {kind.__name__}, which has no periods"
         )
     defaults = dated_fields_of(kind)
-    known = [*defaults, *["amortization", "projection"] * kind._ON_A_RATE]
+    known = list(dict.fromkeys([*defaults, *steps_of(kind), *curves_of(kind)]))
     for name in terms.keys() - known:
         raise InputError(
             name, f": is not among a dated {kind.__name__}'s terms: {', '.join(known)}"
         )
+    for name, default in (defaults | curves_of(kind)).items():
+        if terms.get(name) is None and default is REQUIRED:
+            raise InputError(name, f": is needed for a {kind.__name__}")
+    given = {name: value for name, value in terms.items() if value is not None}
+    curves = {n: as_instance(n, given[n], Curve) for n in curves_of(kind) if n in given}
+    steps = {
+        name: as_instance(name, given[name], Steps)
+        for name in steps_of(kind)
+        if name in given and (name not in defaults or isinstance(given[name], Steps))
+    }
     fields = {}
     for name, default in defaults.items():
-        value = terms.get(name)
-        if value is None and default is REQUIRED:
-            raise InputError(name, f": is needed for a {kind.__name__}")
+        value = given.get(name)
+        if name in steps:
+            fields[name] = kind._FIELDS[name].read(name, value)
+            continue
         array = np.array(default, np.float64) if value is None else _field(kind, name, value)
         if name in kind._LISTS and array.shape[-1:] == (0,):
             raise InputError(name, ": is empty; leave it out")
         fields[name] = np.atleast_1d(array) if name in kind._LISTS else array
-    steps, curve = terms.get("amortization"), terms.get("projection")
-    shared = Shared(
-        today,
-        None if conventions is None else Conventions(conventions),
-        None if steps is None else as_instance("amortization", steps, Steps),
-        None if curve is None else as_instance("projection", curve, Curve),
-    )
-    trades, refusals = resolve(kind, fields, shared)
+    rules = None if conventions is None else Conventions(conventions)
+    trades, refusals = resolve(kind, fields, Shared(today, rules, [steps], curves))
     if refusals:
         positions, error = min(refusals, key=lambda refusal: int(refusal[0][0]))
         raise InputError(error.argument, error.detail, int(positions[0]) if trades.shape else None)

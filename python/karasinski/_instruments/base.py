@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._model.steps import Steps
 from .._support.arrays import FloatArray, as_floats, as_signs, broadcast_shape, read_only, refusal
 from .._support.errors import InputError
 from .._support.immutable import Immutable
@@ -122,11 +123,14 @@ class Field(Generic[_T]):
     """An argument of an instrument that may be an array, and the read-only attribute of that name.
 
     ``read`` turns the argument into an array. The attribute is None, or masked, where the argument
-    was not given.
+    was not given. A field with a ``blank`` value takes it if `_from_fields` is not given the field.
     """
 
-    def __init__(self, read: Callable[[str, object], FloatArray] = number) -> None:
+    def __init__(
+        self, read: Callable[[str, object], FloatArray] = number, blank: float | None = None
+    ) -> None:
         self.read = read
+        self.blank = None if blank is None else read_only(np.array(blank))
 
     def __set_name__(self, owner: type[Instrument], name: str) -> None:
         self._name = name
@@ -134,6 +138,27 @@ class Field(Generic[_T]):
 
     def __get__(self, trades: Instrument | None, owner: type | None = None) -> _T:
         return self if trades is None else trades._shown(self._name)  # type: ignore[return-value]
+
+
+class SteppingField(Field[_T]):
+    """A `Field` whose argument may also be `Steps`, which the trades' `Legs` hold under its name.
+
+    The array is then ``blank``, and the attribute gives the steps.
+    """
+
+    def __init__(self, read: Callable[[str, object], FloatArray], blank: float) -> None:
+        super().__init__(lambda name, x: held if isinstance(x, Steps) else read(name, x), blank)
+        held = read_only(np.array(blank))
+
+    def __get__(self, trades: Instrument | None, owner: type | None = None) -> _T:
+        level: Any = super().__get__(trades, owner)
+        found = [] if trades is None else [getattr(legs, self._name) for legs in trades._legs]
+        if trades is None or not any(found):
+            return level  # type: ignore[no-any-return]
+        if len(set(found)) == 1:
+            return found[0]  # type: ignore[no-any-return]
+        steps = np.array(found, object)[trades._broadcast("legs").astype(np.intp)]
+        return np.where(steps.astype(bool), steps, level)  # type: ignore[return-value]
 
 
 class Instrument(Trades):
@@ -190,7 +215,12 @@ class Instrument(Trades):
     ) -> _Instrument:
         """Wrap arrays that nobody will change. Trades are checked when they are first used."""
         trades = object.__new__(cls)
-        trades._fill(dict(fields), legs, day)
+        blanks = {
+            name: field.blank
+            for name, field in cls._FIELDS.items()
+            if name not in fields and field.blank is not None
+        }
+        trades._fill(dict(fields) | blanks, legs, day)
         return trades
 
     def _broadcast(self, name: str) -> FloatArray:
@@ -235,7 +265,7 @@ class Instrument(Trades):
 
     def __repr__(self) -> str:
         terms = [f"{name}={text}" for name in self._fields if (text := self._describe(name))]
-        terms += self._legs[0].describe() if self._legs else []
+        terms += self._legs[0].describe(self._legs[1:]) if self._legs else []
         if not self.shape:
             return f"{type(self).__name__}({', '.join(terms)})"
         return f"<{type(self).__name__} of shape {self.shape}: {', '.join(terms)}>"
@@ -243,7 +273,7 @@ class Instrument(Trades):
     def _describe(self, name: str) -> str:
         array = self._fields[name]
         given = array[~np.isnan(array)]
-        if name == "legs" or not given.size:
+        if name == "legs" or (given == self._FIELDS[name].blank).all():
             return ""
         if name in self._LISTS and array.ndim == 1:
             items = [f"{x:.6g}" for x in (given if given.size <= 4 else given[[0, 1, -1]])]

@@ -130,7 +130,7 @@ def as_trades(book: BookLike, stamp: Stamp | None = None) -> Trades:
         for part in parts:
             require_same_day("book", part._day, stamp, "model")
             # The trades of a part share their projection or discount curve.
-            curve = part._legs[0].projection if part._legs else None
+            curve = (part._legs[0].projection or part._legs[0].discount) if part._legs else None
             if curve is not None and curve._stamp is not None:
                 require_same_day("book's own curve", curve._stamp.day, stamp, "model")
     return trades

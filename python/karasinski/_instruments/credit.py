@@ -8,22 +8,9 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._market.curve import Curve
-from .._support.arrays import Floats, as_instance
+from .._support.arrays import Floats
 from .base import Field, Instrument, optional, sides
-from .legs import Legs
-
-
-class Discounting(Legs):
-    """A credit trade has no floating rate, so it keeps its discount curve as the projection."""
-
-    @classmethod
-    def on(cls, discount: object) -> Discounting:
-        """Return the terms that hold ``discount``."""
-        return cls(projection=as_instance("discount", discount, Curve))
-
-    def describe(self) -> list[str]:
-        """Return the curve."""
-        return [f"discount={self.projection!r}"]
+from .legs import discounting
 
 
 class CDS(Instrument):
@@ -68,7 +55,7 @@ class CDS(Instrument):
         recovery: ArrayLike,
         start: ArrayLike = 0.0,
     ) -> None:
-        self._build(locals(), Discounting.on(discount))
+        self._build(locals(), discounting(discount))
 
 
 class CDSOption(Instrument):
@@ -105,7 +92,7 @@ class CDSOption(Instrument):
         discount: Curve,
         recovery: ArrayLike,
     ) -> None:
-        self._build(locals(), Discounting.on(discount))
+        self._build(locals(), discounting(discount))
 
 
 class DefaultableBond(Instrument):
@@ -133,4 +120,4 @@ class DefaultableBond(Instrument):
         discount: Curve,
         recovery: ArrayLike,
     ) -> None:
-        self._build(locals(), Discounting.on(discount))
+        self._build(locals(), discounting(discount))

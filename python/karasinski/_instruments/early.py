@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import nan
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from .._market.curve import Curve
 from .._model.steps import Steps
 from .._support.arrays import FloatArray, Floats
 from .._support.errors import InputError
-from .base import Field, Instrument, optional, optional_list, sides
+from .base import Field, Instrument, SteppingField, number, optional, optional_list, sides
 from .legs import regular_legs
 
 
@@ -23,11 +24,13 @@ class BermudanSwaption(Instrument):
 
     Args:
         expiry: Years to the swap's start, which by default is the first exercise date.
-        strike: A decimal. None is the par rate of the longest swap that can be entered.
+        strike: A decimal, or `Steps`. None is the par rate of the longest swap that can be entered.
         exercise_times: Years from today, along the last axis; the other axes broadcast. By
             default, the start of each fixed period.
         notice: The holder decides so many years before an exercise date. A date that is nearer
             than that has lapsed.
+        exercise_fee: What the holder pays on the exercise date, as a share of ``notional``. A
+            rebate is negative. With `Steps`, it is the value of the first period that is entered.
     """
 
     __module__ = "karasinski"
@@ -37,18 +40,19 @@ class BermudanSwaption(Instrument):
     _ON_A_RATE = True
     expiry = Field[Floats]()
     tenor = Field[Floats]()
-    strike = Field["Floats | None"](optional)
+    strike = SteppingField["Floats | Steps | None"](optional, nan)
     side = Field[Any](sides)
     frequency = Field[Floats]()
     notional = Field[Floats]()
     exercise_times = Field[FloatArray | None](optional_list)
     notice = Field[Floats]()
+    exercise_fee = SteppingField["Floats | Steps"](number, 0.0)
 
     def __init__(
         self,
         expiry: ArrayLike,
         tenor: ArrayLike,
-        strike: ArrayLike | None = None,
+        strike: ArrayLike | Steps | None = None,
         side: ArrayLike = "payer",
         frequency: ArrayLike = 1,
         notional: ArrayLike = 1.0,
@@ -59,10 +63,13 @@ class BermudanSwaption(Instrument):
         amortization: Steps | None = None,
         projection: Curve | None = None,
         floating_frequency: int | None = None,
+        exercise_fee: ArrayLike | Steps = 0.0,
     ) -> None:
         if not optional_list("exercise_times", exercise_times).shape[-1]:
             raise InputError("exercise_times", ": is empty; leave it out for each period's start")
-        self._build(locals(), regular_legs(stub, amortization, projection, floating_frequency))
+        terms = {"strike": strike, "exercise_fee": exercise_fee}
+        legs = regular_legs(stub, amortization, projection, floating_frequency, **terms)
+        self._build(locals(), legs)
 
 
 class CallableBond(Instrument):

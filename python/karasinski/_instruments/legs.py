@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -11,6 +12,11 @@ from .. import _core
 from .._market.curve import Curve
 from .._model.steps import Steps, as_steps, to_native
 from .._support.arrays import FloatArray, as_choice, as_instance, as_int
+
+_SHOWN = (
+    *("stub", "floating_frequency", "amortization", "projection", "spread", "strike"),
+    *("exercise_fee", "discount"),
+)
 
 
 def _no_periods() -> FloatArray:
@@ -38,6 +44,11 @@ class Legs:
     accruals: tuple[tuple[float, float], ...] = ()
     overnight: bool = False
     delays: tuple[tuple[float, float], ...] = ()
+    strike: Steps | None = None
+    exercise_fee: Steps | None = None
+    accrual_rebate: tuple[float, float] | None = None
+    # In C++ a credit trade holds this curve itself.
+    discount: Curve | None = None
     native: _core.Legs = field(init=False)
 
     def __post_init__(self) -> None:
@@ -53,19 +64,25 @@ class Legs:
             self.accruals,
             self.overnight,
             self.delays,
+            None if self.strike is None else self.strike._native,
+            None if self.exercise_fee is None else self.exercise_fee._native,
+            self.accrual_rebate,
+            None if self.discount is None else self.discount._native,
         )
         object.__setattr__(self, "native", native)
 
     def __reduce__(self) -> tuple[type[Legs], tuple[Any, ...]]:
         return type(self), tuple(getattr(self, term.name) for term in fields(self) if term.init)
 
-    def describe(self) -> list[str]:
-        """Return the terms that are not the plain ones."""
-        terms = [
-            f"{term.name}={getattr(self, term.name)!r}"
-            for term in fields(self)[:5]
-            if getattr(self, term.name) != term.default
-        ]
+    def describe(self, others: Sequence[Legs]) -> list[str]:
+        """Return the terms that are not the plain ones, here or in the ``others``."""
+        terms = []
+        for term in (term for term in fields(self) if term.name in _SHOWN):
+            value = getattr(self, term.name)
+            if any((x := getattr(legs, term.name)) is not value and x != value for legs in others):
+                terms.append(f"{term.name}=various")
+            elif value != term.default:
+                terms.append(f"{term.name}={value!r}")
         return terms + ["dated"] * bool(len(self.fixed) or len(self.floating))
 
 
@@ -74,10 +91,18 @@ def regular_legs(
     amortization: Steps | None,
     projection: Curve | None,
     floating_frequency: int | None = None,
+    **stepping: object,
 ) -> Legs | None:
-    """Return a constructor's shared terms, or None if they are the plain ones."""
+    """Return a constructor's shared terms, or None if they are the plain ones.
+
+    ``stepping`` has the arguments that belong here if they are `Steps`, and to each trade if not.
+    """
+    steps: dict[str, Any] = {}
+    for name, value in stepping.items():
+        if isinstance(value, Steps):
+            steps[name] = as_steps(name, value)
     plain = amortization is None and projection is None and floating_frequency is None
-    if plain and isinstance(stub, str) and stub == "front":
+    if plain and not steps and isinstance(stub, str) and stub == "front":
         return None
     return Legs(
         stub,
@@ -86,4 +111,10 @@ def regular_legs(
         else as_int("floating_frequency", floating_frequency, 1, 365),
         1.0 if amortization is None else as_steps("amortization", amortization),
         None if projection is None else as_instance("projection", projection, Curve),
+        **steps,
     )
+
+
+def discounting(discount: object) -> Legs:
+    """Return the shared terms of a credit trade."""
+    return Legs(discount=as_instance("discount", discount, Curve))

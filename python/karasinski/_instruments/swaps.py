@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import nan
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -10,29 +11,33 @@ from .. import _core
 from .._market.curve import Curve
 from .._model.steps import Steps
 from .._support.arrays import Floats
-from .base import Field, Instrument, optional, sides
+from .base import Field, Instrument, SteppingField, optional, sides
 from .legs import regular_legs
 
 
 class Swaption(Instrument):
     """European options to enter a swap.
 
-    The arguments up to ``start`` broadcast together, and the rest are shared by all the trades.
+    The arguments up to ``start``, and the fee, broadcast together. All the trades share the rest,
+    and any `Steps`. Their knots are years from the swap's start, and a period takes the value at
+    its own start; a knot less than half a month after that counts as on it.
+
     Arrays are copied, unless they are read-only. Select trades as from an array: ``book[:10]``.
 
     Args:
         expiry: Years to exercise.
         tenor: Years that the swap runs.
-        strike: The fixed rate, as a decimal. None is at the money.
+        strike: The fixed rate, as a decimal or as `Steps`. None is at the money.
         side: "payer" or "receiver", of the fixed rate.
         frequency: Fixed payments a year.
         notional: Negative for a short position.
         start: Years from today to the swap's start, if it is after the expiry.
         stub: "front" or "back": the short period, if the tenor leaves one.
-        amortization: The share of the notional outstanding, as `Steps` in years from the swap's
-            start. Each period takes the share at its own start.
+        amortization: The share of the notional outstanding, as `Steps`.
         projection: The curve of the floating rate, whose basis to the model's is deterministic.
         floating_frequency: Floating payments a year; by default ``frequency``.
+        exercise_fee: What the holder pays at the expiry if it exercises, as a share of
+            ``notional``. A rebate is negative.
     """
 
     __module__ = "karasinski"
@@ -41,17 +46,18 @@ class Swaption(Instrument):
     _ON_A_RATE = True
     expiry = Field[Floats]()
     tenor = Field[Floats]()
-    strike = Field["Floats | None"](optional)
+    strike = SteppingField["Floats | Steps | None"](optional, nan)
     side = Field[Any](sides)
     frequency = Field[Floats]()
     notional = Field[Floats]()
     start = Field["Floats | None"](optional)
+    exercise_fee = Field[Floats](blank=0.0)
 
     def __init__(
         self,
         expiry: ArrayLike,
         tenor: ArrayLike,
-        strike: ArrayLike | None = None,
+        strike: ArrayLike | Steps | None = None,
         side: ArrayLike = "payer",
         frequency: ArrayLike = 1,
         notional: ArrayLike = 1.0,
@@ -61,15 +67,17 @@ class Swaption(Instrument):
         amortization: Steps | None = None,
         projection: Curve | None = None,
         floating_frequency: int | None = None,
+        exercise_fee: ArrayLike = 0.0,
     ) -> None:
-        self._build(locals(), regular_legs(stub, amortization, projection, floating_frequency))
+        legs = regular_legs(stub, amortization, projection, floating_frequency, strike=strike)
+        self._build(locals(), legs)
 
 
 class Swap(Instrument):
     """Swaps of a fixed rate against a floating one. Arguments are as for `Swaption`, but for these.
 
     Args:
-        strike: The fixed rate, as a decimal. None is the par rate.
+        strike: The fixed rate, as a decimal or as `Steps`. None is the par rate.
         start: Years from today to the first period's start; negative for a running swap.
         fixing: The floating rate that a running swap has set for its current period.
     """
@@ -79,7 +87,7 @@ class Swap(Instrument):
     _MAKE = _core.swaps
     _ON_A_RATE = True
     tenor = Field[Floats]()
-    strike = Field["Floats | None"](optional)
+    strike = SteppingField["Floats | Steps | None"](optional, nan)
     side = Field[Any](sides)
     frequency = Field[Floats]()
     notional = Field[Floats]()
@@ -89,7 +97,7 @@ class Swap(Instrument):
     def __init__(
         self,
         tenor: ArrayLike,
-        strike: ArrayLike | None = None,
+        strike: ArrayLike | Steps | None = None,
         side: ArrayLike = "payer",
         frequency: ArrayLike = 1,
         notional: ArrayLike = 1.0,
@@ -101,22 +109,24 @@ class Swap(Instrument):
         projection: Curve | None = None,
         floating_frequency: int | None = None,
     ) -> None:
-        self._build(locals(), regular_legs(stub, amortization, projection, floating_frequency))
+        legs = regular_legs(stub, amortization, projection, floating_frequency, strike=strike)
+        self._build(locals(), legs)
 
 
 class _RateOption(Instrument):
     __slots__ = ()
     _ON_A_RATE = True
     maturity = Field[Floats]()
-    strike = Field["Floats | None"](optional)
+    strike = SteppingField["Floats | Steps | None"](optional, nan)
     frequency = Field[Floats]()
     notional = Field[Floats]()
     start = Field["Floats | None"](optional)
+    fixing = Field["Floats | None"](optional, nan)
 
     def __init__(
         self,
         maturity: ArrayLike,
-        strike: ArrayLike | None = None,
+        strike: ArrayLike | Steps | None = None,
         frequency: ArrayLike = 4,
         notional: ArrayLike = 1.0,
         *,
@@ -124,8 +134,9 @@ class _RateOption(Instrument):
         stub: str = "front",
         amortization: Steps | None = None,
         projection: Curve | None = None,
+        fixing: ArrayLike | None = None,
     ) -> None:
-        self._build(locals(), regular_legs(stub, amortization, projection))
+        self._build(locals(), regular_legs(stub, amortization, projection, strike=strike))
 
 
 class Cap(_RateOption):
@@ -135,9 +146,11 @@ class Cap(_RateOption):
 
     Args:
         maturity: Years from today to the last payment.
-        strike: A decimal. None is the par rate of the same periods.
+        strike: A decimal, or `Steps` from the ``start``. None is the par rate of the same periods.
         frequency: Periods a year.
-        start: Years to the first fixing; by default one period, as the market quotes.
+        start: Years to the first fixing; by default one period, as the market quotes. It is
+            negative for a running cap.
+        fixing: The rate that a running cap has set for its current period.
     """
 
     __module__ = "karasinski"

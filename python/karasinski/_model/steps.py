@@ -5,55 +5,93 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
+from .._dates.axis import as_moments, iso, serials
 from .._support.arrays import FloatArray, Floats, as_float, as_floats, as_vector, read_only, refusal
 from .._support.errors import InputError
 from .._support.immutable import Comparable
+
+_ONLY_DATED = "only the terms of a dated trade can be; use dated(), or give years"
 
 
 class Steps(Comparable):
     """``values[0]`` up to ``knots[0]``, ``values[1]`` from there to ``knots[1]``, and so on.
 
     The last value continues. ``knots`` are increasing times in years, one fewer than ``values``.
+    For the terms of a `dated` trade they may be dates instead.
     """
 
     __module__ = "karasinski"
-    __slots__ = ("_native", "knots", "values")
-    _native: _core.Steps
-    knots: FloatArray
+    __slots__ = ("_on_times", "knots", "values")
+    # None if the knots are dates.
+    _on_times: _core.Steps | None
+    knots: NDArray[Any]
     values: FloatArray
 
-    def __init__(self, knots: ArrayLike, values: ArrayLike) -> None:
-        self._set(
-            knots=read_only(as_vector("knots", knots).copy()),
-            values=read_only(as_vector("values", values).copy()),
-        )
-        self._set(_native=_core.Steps(self.knots, self.values))
+    def __init__(self, knots: Any, values: ArrayLike) -> None:
+        self._set(knots=read_only(_as_knots(knots)))
+        self._set(values=read_only(as_vector("values", values).copy()))
+        # The core checks the values and their number, also where it cannot keep the knots.
+        native = _core.Steps(self._places, self.values)
+        self._set(_on_times=None if self._is_dated else native)
 
-    def __call__(self, t: ArrayLike) -> Floats:
-        """Return the value that holds from ``t`` years on."""
-        times = as_floats("t", t)
+    @property
+    def _is_dated(self) -> bool:
+        return self.knots.dtype.kind == "M"
+
+    @property
+    def _places(self) -> FloatArray:
+        """The knots as numbers: years, or the dates' serial numbers."""
+        return serials(self.knots) if self._is_dated else self.knots
+
+    @property
+    def _native(self) -> _core.Steps:
+        if self._on_times is None:
+            raise InputError("knots", f": are dates, which {_ONLY_DATED}")
+        return self._on_times
+
+    def __call__(self, t: Any) -> Floats:
+        """Return the value that holds from ``t`` on: years, or dates if the knots are dates."""
+        times = as_moments("t", t, periods=False) if self._is_dated else as_floats("t", t)
         if np.isnan(times).any():
             raise refusal("t", np.nan, "must be a number")
-        values = self.values[np.searchsorted(self.knots, times, side="right")]
+        values = self.values[np.searchsorted(self._places, times, side="right")]
         return values if times.ndim else float(values)
 
     def _key(self) -> tuple[object, ...]:
         return *self.knots.tolist(), *self.values.tolist()
 
-    def __reduce__(self) -> tuple[type[Steps], tuple[FloatArray, FloatArray]]:
+    def __reduce__(self) -> tuple[type[Steps], tuple[NDArray[Any], FloatArray]]:
         return Steps, (self.knots, self.values)
 
     def __repr__(self) -> str:
-        knots, values = (", ".join(f"{x:.6g}" for x in a) for a in (self.knots, self.values))
-        return f"Steps(knots=[{knots}], values=[{values}])"
+        knots = ", ".join(f"'{x}'" if self._is_dated else f"{x:.6g}" for x in self.knots)
+        return f"Steps(knots=[{knots}], values=[{', '.join(f'{x:.6g}' for x in self.values)}])"
+
+
+def _as_knots(knots: object) -> NDArray[Any]:
+    """Return a new array of years, or of dates."""
+    try:
+        return as_vector("knots", knots).copy()
+    except InputError as not_numbers:
+        try:
+            days = np.atleast_1d(as_moments("knots", knots, periods=False))
+        except InputError as not_dates:
+            detail = f"{not_numbers.detail}; knots are all years, or all dates"
+            raise (not_dates if not_dates.index else InputError("knots", detail)) from None
+    days = as_vector("knots", days)
+    for i in np.flatnonzero(np.diff(days) <= 0)[:1].tolist():
+        raise InputError("knots", f" = {iso(days[i + 1])}: must be after {iso(days[i])}", i + 1)
+    return np.array([iso(day) for day in days], "M8[D]")
 
 
 def as_steps(name: str, value: object) -> float | Steps:
-    """Return ``value`` as a number, or as the steps that it is."""
+    """Return ``value`` as a number, or as the steps in time that it is."""
     if isinstance(value, Steps):
+        if value._is_dated:
+            raise InputError(name, f": has knots that are dates, which {_ONLY_DATED}")
         return value
     if as_floats(name, value).ndim:
         raise InputError(name, ": must be one number, or Steps(knots, values) if it varies in time")

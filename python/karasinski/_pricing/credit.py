@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._instruments.credit import CDSOption, Discounting
+from .._instruments.credit import CDSOption
+from .._instruments.legs import discounting
 from .._market.curve import Curve
 from .._market.quotes import _Quotes
 from .._model.model import Model
@@ -118,4 +119,4 @@ class CDSOptionQuotes(_Quotes):
             "notional": np.array(1.0),
             "recovery": self.recovery,
         }
-        return CDSOption._from_fields(fields, (Discounting.on(self.discount),))
+        return CDSOption._from_fields(fields, (discounting(self.discount),))

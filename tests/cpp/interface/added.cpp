@@ -33,6 +33,18 @@ CHECK_TYPE(double, bk::effective_bump(sample_model()));
 CHECK_TYPE(Numbers, bk::probability_above(sample_model(), Numbers{}, 1.0));
 CHECK_TYPE(Numbers, bk::share_above(std::declval<bk::Paths>(), 1.0));
 CHECK_TYPE(bk::Exposure, bk::exposure(std::declval<bk::Paths>(), Book{}, Numbers{}, 1));
+CHECK_TYPE(std::optional<bk::Steps>, bk::Legs::strike);
+CHECK_TYPE(std::optional<bk::Steps>, bk::Legs::exercise_fee);
+CHECK_TYPE(std::optional<bk::Accrual>, bk::Legs::accrual_rebate);
+CHECK_TYPE(double, bk::Swaption::exercise_fee);
+CHECK_TYPE(double, bk::BermudanSwaption::exercise_fee);
+CHECK_TYPE(std::optional<double>, bk::Cap::fixing);
+CHECK_TYPE(bk::SharedLegs, bk::Cds::legs);
+CHECK_TYPE(bk::SharedLegs, bk::CdsOption::legs);
+CHECK_TYPE(bk::SharedLegs, bk::DefaultableBond::legs);
+CHECK_TYPE(bk::Curve, sample_curve().ending_at(1.0));
+CHECK_TYPE(double, sample_curve().end());
+CHECK_TYPE(void, sample_curve().require_reach("t", 1.0));
 
 TEST_CASE("The results of risk and of statistics over paths keep their members") {
     const bk::RiskTable<> table{};

@@ -194,10 +194,11 @@ def test_a_bermudan_is_exercised_a_settlement_lag_before_each_period(model):
     )
 
 
-def test_amortization_follows_the_rolled_dates():
-    steps = bk.Steps([1, 2], [1, 0.6, 0.2])
-    swap = bk.dated(bk.Swap, TODAY, "EUR", start="2025-05-30", tenor=3, amortization=steps)
-    assert swap._legs[0].floating[:, -1].tolist() == [1, 1, 0.6, 0.6, 0.2, 0.2]
+def test_amortization_follows_the_rolled_dates(model):
+    steps, terms = bk.Steps([1, 2], [1, 0.6, 0.2]), {"start": "2025-05-30", "strike": 0.03}
+    swap = bk.dated(bk.Swap, TODAY, "EUR", tenor=3, amortization=steps, **terms)
+    plain = bk.dated(bk.Swap, TODAY, "EUR", tenor=[1, 2, 3], notional=[0.4, 0.4, 0.2], **terms)
+    assert bk.price(swap, model) == pytest.approx(bk.price(plain, model).sum(), abs=1e-15)
 
 
 def test_conventions_are_values_and_take_quantlibs_objects():

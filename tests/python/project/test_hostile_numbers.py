@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -78,9 +79,10 @@ BOND = {"maturity": 4, "coupon": 0.05, "frequency": 2, "notional": 1}
 FORMULA = {"forward": 0.04, "strike": 0.05, "expiry": 2}
 PARAMETERS = {"mean_reversion": 0.05, "volatility": 0.25, "shift": 0.01}
 CALLS = {
-    "Swaption": (everything(bk.Swaption), SWAP | {"expiry": 1, "start": 2}),
+    "Swaption": (everything(bk.Swaption), SWAP | {"expiry": 1, "start": 2, "exercise_fee": 0.01}),
     "Swap": (everything(bk.Swap), SWAP | {"start": -0.5, "fixing": 0.04}),
     "Cap": (everything(bk.Cap), {"maturity": 2, "strike": 0.04, "frequency": 2, "start": 0.5}),
+    "Floor": (everything(partial(bk.Floor, 0.6, start=-0.4)), {"fixing": 0.04}),
     "ZeroBond": (everything(bk.ZeroBond), {"maturity": 2, "notional": 1}),
     "FixedBond": (everything(bk.FixedBond), BOND),
     "BondOption": (everything(bk.BondOption), BOND | {"expiry": 1, "strike": 1}),

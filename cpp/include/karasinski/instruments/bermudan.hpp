@@ -24,6 +24,8 @@ struct BermudanSwaption {
     /// The holder decides so many years before an exercise date. A date that is nearer has lapsed.
     double notice = 0;
     SharedLegs legs{};
+    /// What the holder pays on the exercise date, per unit of notional. A rebate is negative.
+    double exercise_fee = 0;
 };
 
 }  // namespace karasinski

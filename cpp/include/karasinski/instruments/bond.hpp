@@ -24,7 +24,7 @@ struct FixedBond {
     /// Coupons a year.
     double frequency = 2;
     double notional = 1;
-    /// Only the `fixed` periods count. Each repays what its share of the notional then falls by.
+    /// Dated periods are the `fixed` ones. Each repays what its share of the notional falls by.
     SharedLegs legs{};
 };
 

@@ -17,10 +17,13 @@ struct RateOption {
     /// Periods a year.
     double frequency = 4;
     double notional = 1;
-    /// The first fixing; none for one period from today, as the market quotes.
+    /// The first fixing; none for one period from today, as the market quotes. It is negative
+    /// for a cap that is already running.
     std::optional<double> start{};
-    /// Only the floating leg's terms count.
+    /// Dated periods are the `floating` ones.
     SharedLegs legs{};
+    /// The rate of a period that has been set but not paid.
+    std::optional<double> fixing{};
 };
 
 using Cap = RateOption<Side::payer>;

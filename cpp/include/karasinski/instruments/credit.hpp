@@ -27,6 +27,8 @@ struct Cds {
     double notional = 1;
     /// Negative for a running swap, whose price then includes the accrued premium.
     double start = 0;
+    /// Dated periods are the `fixed` ones, and protection runs from their start to their end.
+    SharedLegs legs{};
 };
 
 /// The right to enter a `Cds` at the expiry. An earlier default cancels it.
@@ -40,6 +42,8 @@ struct CdsOption {
     Side side = Side::payer;
     double frequency = 4;
     double notional = 1;
+    /// As for a `Cds`. Protection starts no earlier than the expiry.
+    SharedLegs legs{};
 };
 
 /// A `FixedBond` that stops at a default, and then pays `recovery` times the notional.
@@ -50,6 +54,8 @@ struct DefaultableBond {
     double coupon = 0;
     double frequency = 2;
     double notional = 1;
+    /// As for a `FixedBond`. The recovery is on the share of the notional that is outstanding.
+    SharedLegs legs{};
 };
 
 }  // namespace karasinski

@@ -41,12 +41,17 @@ struct Delay {
 /// Which period is the short one when the tenor is no whole number of periods.
 enum class Stub : std::uint8_t { front, back };
 
-/// Terms beyond the plain ones. Many trades can share them.
+/// Terms beyond the plain ones. Many trades can share them. An instrument refuses any that it
+/// cannot follow.
+///
+/// The knots of all `Steps` are years from the first period's start, and a period takes the value
+/// at its own start. A knot less than half a month after a start, and in the first half of that
+/// period, counts as at the start: leap days and holidays part dates that a contract means as one.
 struct Legs {
     Stub stub = Stub::front;
     /// Floating payments a year; 0 for as many as fixed ones.
     double floating_frequency = 0;
-    /// The share of the notional outstanding, by years from the first period's start to a period's.
+    /// The share of the notional outstanding. It multiplies a dated period's own share.
     Steps amortization = 1.0;
     /// Floating rates are read off this curve, whose basis to the model's is deterministic.
     std::optional<Curve> projection{};
@@ -65,6 +70,12 @@ struct Legs {
     /// How late a bond's redemption or strike is paid at some times, in order. The delay is linear
     /// in time between them, and there is none before the first or after the last.
     std::vector<Delay> delays{};
+    /// A fixed rate that steps, in place of the trade's own `strike`.
+    std::optional<Steps> strike{};
+    /// In place of a Bermudan's own `exercise_fee`: that of the first period which is entered.
+    std::optional<Steps> exercise_fee{};
+    /// The accrued premium that a seller of protection pays back: when, and for what year fraction.
+    std::optional<Accrual> accrual_rebate{};
 };
 
 /// Null for plain terms.

@@ -37,6 +37,8 @@ struct Swaption {
     /// The swap's start; none for the expiry.
     std::optional<double> start{};
     SharedLegs legs{};
+    /// What the holder pays on the exercise date, per unit of notional. A rebate is negative.
+    double exercise_fee = 0;
 };
 
 }  // namespace karasinski

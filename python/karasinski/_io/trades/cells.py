@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._dates import axis
-from ..._dates.arguments import moments_of
+from ..._dates.arguments import moments_of, steps_of
 from ..._support.arrays import FloatArray
 from ..._support.errors import FileError
 from ..._support.spelling import fold, parse_tenor
@@ -25,13 +25,28 @@ from . import vocabulary
 from .lists import Lists
 
 Rows = NDArray[np.intp]
+# A term that steps has two columns of lists, for the arguments of `Steps`.
+STEP_COLUMNS = {
+    name: (f"{name}_knots", f"{name}_values")
+    for kind in vocabulary.KINDS
+    for name in steps_of(kind)
+}
 MOMENTS = {name for kind in vocabulary.KINDS for name in moments_of(kind)}
-LISTS = {name for kind in vocabulary.KINDS for name in kind._LISTS}
+MOMENTS |= {knots for knots, _ in STEP_COLUMNS.values()}
+LISTS = {name for kind in vocabulary.KINDS for name in kind._LISTS}.union(*STEP_COLUMNS.values())
 # With fewer rows than this, a thread costs more than it saves.
 BLOCK = 2**17
 AT_THE_MONEY = ("atm", "atmf")
 _RATES = replace(RATES, remedy="add (%), (bp) or (decimal) to the heading, or pass unit=")
+# A fee's size says little of its unit, so any unit but the decimal must be stated.
+_FEES = replace(OFFSETS, name="shares of the notional", ranges={"decimal": (0, 0.1)})
 _QUANTITIES = {
+    "strike_values": _RATES,
+    "amortization_values": replace(
+        BOND_PRICES, name="shares of the notional", remedy="write the whole as 100% or as 1"
+    ),
+    "exercise_fee": _FEES,
+    "exercise_fee_values": _FEES,
     "coupon": _RATES,
     "fixing": _RATES,
     "spread": replace(OFFSETS, name="spreads"),

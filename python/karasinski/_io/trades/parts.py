@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..._dates.trades import Shared, distinct_rows, groups, resolve
 from ..._instruments.base import Instrument
 from ..._instruments.bonds import BondOption
 from ..._instruments.early import CallableBond
-from ..._instruments.legs import regular_legs
+from ..._instruments.legs import Legs, regular_legs
 from ..._instruments.swaps import Cap, Floor, Swap
 from ..._support.arrays import FloatArray
 from ..._support.errors import FileError, InputError
@@ -25,6 +25,7 @@ from ..._support.spelling import fold
 from ..table.cells import Mask
 from . import vocabulary
 from .cells import AT_THE_MONEY, MOMENTS, Rows, TradeCells, frequency_of, signs
+from .steps import read_steps, step_columns
 
 _KINDS = list(vocabulary.KINDS)
 _CONVENTIONS = ["conventions", *(name for name in TERMS if name != "frequency")]
@@ -34,6 +35,7 @@ _ANY_TRADE = {"id", "type", "position", "currency", "valuation_date"}
 def blame(error: InputError, source: str, row: int | None, headings: dict[str, str]) -> FileError:
     """An argument's refusal, placed at the column that the argument came from."""
     names = error.argument.replace("(", " ").replace(")", " ").split()
+    names = [f"{name}_values" for name in names] + names
     column = next((headings[name] for name in reversed(names) if name in headings), None)
     return FileError(source, error.argument + error.detail, row, column)
 
@@ -120,8 +122,19 @@ class TradeParts:
         if has_date or terms.keys() - inspect.signature(kind).parameters.keys():
             return self._dated_part(kind, rows, terms)
         fields = self._fields(kind, rows, fields_of(kind), terms, False)
-        legs = regular_legs(terms.get("stub", "front"), None, None, terms.get("floating_frequency"))
-        return kind._from_fields(fields, () if legs is None else (legs,))
+        stub, frequency = terms.get("stub", "front"), terms.get("floating_frequency")
+        plain = regular_legs(stub, None, None, frequency)
+        codes, table = read_steps(self.cells, kind, rows, self.refuse)
+        if not any(table):
+            return kind._from_fields(fields, () if plain is None else (plain,))
+        legs = [plain or Legs()] * len(table)
+        for code, members in enumerate(groups(codes)):
+            steps: dict[str, Any] = table[code]
+            try:
+                legs[code] = replace(legs[code], **steps)
+            except InputError as error:
+                self.refuse(rows[members], error)
+        return kind._from_fields(fields | {"legs": codes.astype(np.float64)}, tuple(legs))
 
     def _dated_part(self, kind: type[Instrument], rows: Rows, terms: dict[str, Any]) -> Instrument:
         if self.today is None:
@@ -139,7 +152,10 @@ class TradeParts:
                     "conventions=, such as 'USD SOFR' or 'US agency'",
                 )
             conventions = Conventions(preset, **terms)
-        trades, refusals = resolve(kind, fields, Shared(self.today, conventions))
+        codes, steps = read_steps(self.cells, kind, rows, self.refuse)
+        if any(steps):
+            fields["steps"] = codes.astype(np.float64)
+        trades, refusals = resolve(kind, fields, Shared(self.today, conventions, steps))
         for positions, error in refusals:
             self.refuse(rows[positions], error)
         return trades
@@ -156,7 +172,8 @@ class TradeParts:
         cells = self.cells
         spans = ("tenor", "maturity") * (kind in SCHEDULED) + ("expiry",) * (kind in (Cap, Floor))
         found = cells.of({*defaults, *spans, "position"}, rows)
-        for name in sorted(cells.columns.keys() - {*defaults, *spans, *terms, *_ANY_TRADE}):
+        used = {*defaults, *spans, *terms, *step_columns(kind), *_ANY_TRADE}
+        for name in sorted(cells.columns.keys() - used):
             remedy = "give it conventions" if name in dated_fields_of(kind) else "leave it blank"
             cause = f"does not apply to a {kind.__name__}; {remedy}"
             filled = ~cells.columns[name][rows].blank()

@@ -14,7 +14,7 @@
 #include <utility>
 #include <vector>
 
-#include "karasinski/detail/calibration/quoted_options.hpp"
+#include "karasinski/detail/calibration/quote_list.hpp"
 
 namespace karasinski::detail::calibration {
 
@@ -155,12 +155,27 @@ private:
     std::vector<Node> nodes_;
 };
 
+/// Markets quote options with one strike and no fee. This gives the Bermudan without such terms, or
+/// the same book if it has none.
+inline std::shared_ptr<const Book> as_quoted(const std::shared_ptr<const Book>& bermudan) {
+    auto option = std::get<BermudanSwaption>(bermudan->trade(0));
+    Legs legs = legs_or_plain(option.legs);
+    if (option.exercise_fee == 0 && !legs.exercise_fee && !legs.strike) {
+        return bermudan;
+    }
+    option.exercise_fee = 0;
+    legs.strike = legs.exercise_fee = std::nullopt;
+    option.legs = std::make_shared<Legs>(std::move(legs));
+    return owning_book(std::vector{std::move(option)}, false);
+}
+
 /// The Bermudan's co-terminals, with vols from the `market`. It refuses more than `most` of them.
 inline Quotes coterminal_quotes(const QuotedOptions& market,
                                 const std::shared_ptr<const Book>& bermudan, std::size_t most) {
     const Surface surface(market);
     const Dynamics reference = reference_on(market.curve(), market.kernels());
-    const auto book = std::make_shared<Coterminals>(bermudan, reference);
+    const Coterminals own(bermudan, reference);
+    const auto book = std::make_shared<Coterminals>(as_quoted(bermudan), reference);
     if (book->size() == 0 || book->size() > most) {
         throw InputError("bermudan",
                          ": has " + std::to_string(book->size()) +
@@ -174,8 +189,9 @@ inline Quotes coterminal_quotes(const QuotedOptions& market,
         book->add(i, &reference, claims);
         const auto flows = claims.flows(claims[0]);
         const double tenor = flows.empty() ? 0 : flows.back().offset - flows.front().offset;
-        out.terms.push_back(
-            surface.at({claims[0].origin, tenor, book->strike() - claims[0].strike}));
+        // The Bermudan's own terms decide how far each exercise is from the money.
+        own.add(i, &reference, claims);
+        out.terms.push_back(surface.at({claims[0].origin, tenor, own.strike() - claims[1].strike}));
         longest = {claims[0].origin, std::max(longest[1], tenor)};
     }
     surface.require_reach(0, longest[0]);

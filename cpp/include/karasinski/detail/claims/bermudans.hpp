@@ -36,6 +36,9 @@ inline SwapLegs legs_of(const BermudanSwaption& option) {
 inline void check(const BermudanSwaption& option) {
     require_time("expiry", option.expiry);
     check_swap_terms(option);
+    require_fee(option.exercise_fee);
+    require(option.exercise_fee == 0 || !legs_or_plain(option.legs).exercise_fee, "exercise_fee",
+            option.exercise_fee, "the legs have a fee that steps; give only one of the two");
     require_notice(option.notice);
     require_schedule("exercise_times", option.exercise_times);
     if (!option.exercise_times.empty()) {
@@ -52,7 +55,8 @@ inline void check(const BermudanSwaption& option) {
 /// The swaps that a Bermudan's exercise dates lead into.
 class Entries {
 public:
-    explicit Entries(const BermudanSwaption& option) : legs_(&legs_or_plain(option.legs)) {
+    explicit Entries(const BermudanSwaption& option)
+        : legs_(&legs_or_plain(option.legs)), side_(option.side) {
         const SwapLegs both = legs_of(option);
         both.for_each_fixed([&](const Period& period) { fixed_.push_back(period); });
         both.for_each_floating([&](const Period& period) { floating_.push_back(period); });
@@ -64,21 +68,26 @@ public:
         for (const double date : dates) {
             if (date >= option.notice - same_time &&
                 (entries_.empty() || date > entries_.back().date + same_time)) {
-                entries_.push_back(enter(date, option.notice));
+                Entry& entry = entries_.emplace_back(enter(date, option.notice));
+                entry.fee = legs_->exercise_fee
+                                ? both.step(*legs_->exercise_fee, fixed_[entry.first_fixed])
+                                : option.exercise_fee;
             }
         }
     }
 
     /// Exercising a right gives its own flows and those of all later rights. So each right gets the
-    /// flows of its swap that the next date's swap does not have.
-    void add_rights(ModelView reference, Claims& claims) const {
+    /// flows of its swap that the next date's swap does not have, and undoes that date's fee.
+    void add_rights(FixedSide& fixed, ModelView reference, Claims& claims) const {
         const Entry none{no_end, no_end, fixed_.size(), no_end};
         for (std::size_t i = 0; i < entries_.size(); ++i) {
             const Entry& entry = entries_[i];
             const Entry& next = i + 1 < entries_.size() ? entries_[i + 1] : none;
             claims.add_right(entry.decision, entry.date);
+            fixed.add_fee(entry.date, entry.fee, side_);
+            fixed.add_fee(next.date, -next.fee, side_);
             for (std::size_t k = entry.first_fixed; k < next.first_fixed; ++k) {
-                add_fixed_flow(fixed_[k], claims);
+                fixed.add_period(fixed_[k]);
             }
             auto period = std::ranges::upper_bound(floating_, entry.floating_start + same_time, {},
                                                    &Period::end);
@@ -103,6 +112,7 @@ private:
         double decision;
         std::size_t first_fixed;
         double floating_start;
+        double fee = 0;
     };
 
     [[nodiscard]] Entry enter(double date, double notice) const {
@@ -131,6 +141,7 @@ private:
     }
 
     const Legs* legs_;
+    Side side_;
     std::vector<Period> fixed_;
     std::vector<Period> floating_;
     std::vector<Entry> entries_;
@@ -139,8 +150,9 @@ private:
 inline void lower(const BermudanSwaption& option, ModelView reference, Claims& claims) {
     reference.require_within_horizon("expiry + tenor", legs_of(option).maturity());
     claims.open(Kind::early, 0, option.notional, sign(option.side));
-    Entries(option).add_rights(reference, claims);
-    close_at(option.strike, 0, reference, claims);
+    FixedSide fixed(legs_of(option), reference, claims);
+    Entries(option).add_rights(fixed, reference, claims);
+    fixed.close(option.strike);
 }
 
 }  // namespace karasinski::detail

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "karasinski/detail/claims/claims.hpp"
+#include "karasinski/detail/claims/leg_terms.hpp"
 #include "karasinski/detail/claims/periods.hpp"
 #include "karasinski/instruments/bond.hpp"
 
@@ -138,6 +139,11 @@ void check_bond_terms(const Bond& bond) {
     require_frequency("frequency", bond.frequency);
     require_amount("notional", bond.notional);
     if (bond.legs) {
+        // Only a bond with a strike or a redemption has anything to delay.
+        constexpr bool delays = requires { bond.strike; } || requires { bond.call; };
+        require_only(*bond.legs,
+                     {.fixed = true, .settlement = true, .accruals = true, .delays = delays},
+                     "this bond");
         require(bond.legs->settlement <= Coupons::of(bond).maturity, "settlement",
                 bond.legs->settlement, "must not be after the bond's maturity");
     }

@@ -180,6 +180,15 @@ public:
         }
     }
 
+    /// On a path, an option without floating payments is settled at its expiry. After this call the
+    /// open claim is held until its flows are paid, as an option on a swap is.
+    void deliver() {
+        if (follows_paths_) {
+            floating_.resize(claims_.size());
+            floating_.back().emplace_back();
+        }
+    }
+
     /// This is a quicker `add_flow`, for a flow that is known to come after the others.
     KARASINSKI_INLINE Flow& append(const Flow& flow) {
         if (flows_.size() == flows_.capacity()) [[unlikely]] {
@@ -198,6 +207,15 @@ public:
         claim.strike = strike;
         claim.flow_count = static_cast<std::uint32_t>(flows_.size()) - claim.first_flow;
         claim.right_count = static_cast<std::uint32_t>(rights_.size()) - claim.first_right;
+    }
+
+    /// Raises the last claim's strike by `change`, and alters its amounts so that it pays the same.
+    void restate_strike(double change) {
+        Claim& claim = claims_.back();
+        claim.strike += change;
+        for (Flow& flow : std::span(flows_).subspan(claim.first_flow)) {
+            flow.amount -= change * flow.per_strike;
+        }
     }
 
     void set_sign(std::size_t i, double sign) { claims_[i].sign = sign; }

@@ -8,6 +8,9 @@
 // where a is the start of the period that holds u. So a CDS has the signs of a swap. Between its
 // pillars Q is smooth, and is replaced by a cubic through Gauss nodes; all that jumps, in f and in
 // a, is integrated against that cubic's Lagrange basis.
+//
+// A dated period scales its premium by its accrual per year of time. Where the notional changes, or
+// a premium is paid after its period's end, the terms at that end no longer cancel.
 #pragma once
 
 #include <algorithm>
@@ -29,10 +32,11 @@ struct CreditFlow {
     double premium = 0;
 };
 
-/// Calls `f(flow)` in order of time, for all that is after today. `stretch_at(t)` gives the
-/// hazard rate, which is the forward rate of Q.
+/// Calls `f(flow)` for all that is after today. `stretch_at(t)` gives the
+/// hazard rate, which is the forward rate of Q. Protection runs from the start of the `schedule`
+/// to the end of the last period.
 template <class StretchAt, class F>
-void for_each_credit_flow(const Schedule& schedule, const Curve& discount,
+void for_each_credit_flow(const Schedule& schedule, const Legs& legs, const Curve& discount,
                           const StretchAt& stretch_at, F&& f) {
     static constexpr std::array nodes{0.06943184420297371, 0.33000947820757187, 0.66999052179242813,
                                       0.93056815579702629};
@@ -40,7 +44,8 @@ void for_each_credit_flow(const Schedule& schedule, const Curve& discount,
                                         0.32607257743127307, 0.17392742256872693};
     static constexpr auto basis = lagrange_basis(nodes);
     const double begin = std::max(schedule.start, 0.0);
-    const double maturity = schedule.start + schedule.length;
+    const double maturity =
+        legs.fixed.empty() ? schedule.start + schedule.length : legs.fixed.back().end;
     const auto end_of_piece = [&](double from) {
         const ModelView::Stretch stretch = stretch_at(from);
         const double stop = std::min(stretch.end, maturity);
@@ -50,39 +55,48 @@ void for_each_credit_flow(const Schedule& schedule, const Curve& discount,
         const double pieces = std::ceil((stop - from) * per_year - same_time);
         return pieces > 1 ? from + (stop - from) / pieces : stop;
     };
+    discount.require_reach("discount", maturity);
     double low = begin;
     double high = end_of_piece(low);
     std::array<CreditFlow, nodes.size()> piece{};
     // This integrates over a stretch in which neither the forward rate nor the period changes.
-    const auto integrate = [&](double from, double to, double accrual_start) {
+    const auto integrate = [&](double from, double to, const Period& period, double pace) {
         const double forward = discount.forward(from);
         const double log_discount = discount.log_discount(from);
         for (std::size_t i = 0; i < nodes.size(); ++i) {
             const double elapsed = (to - from) * nodes[i];
-            const double value =
-                (to - from) * weights[i] * simd::exp(log_discount - forward * elapsed);
+            const double value = period.notional * (to - from) * weights[i] *
+                                 simd::exp(log_discount - forward * elapsed);
             const auto shares = lagrange_weights(basis, (from - low + elapsed) / (high - low));
             for (std::size_t j = 0; j < piece.size(); ++j) {
                 piece[j].protection -= shares[j] * value * forward;
                 piece[j].premium +=
-                    shares[j] * value * (1 - forward * (from - accrual_start + elapsed));
+                    shares[j] * value * pace * (1 - forward * (from - period.start + elapsed));
             }
         }
     };
     double time = begin;
-    for_each_period(schedule, legs_or_plain({}), {}, 0, [&](const Period& period) {
+    double outstanding = 0;
+    for_each_period(schedule, legs, legs.fixed, 0, [&](const Period& period) {
+        const double premium = period.notional * period.accrual;
         if (period.end <= time + (time == begin && period.end < maturity ? same_time : 0)) {
+            if (period.payment > begin + same_time) {
+                f(CreditFlow{begin, 0, premium * discount.discount(period.payment)});
+            }
             return;
         }
-        if (time == begin) {
-            const double factor = discount.discount(begin);
-            f(CreditFlow{begin, factor, factor * std::max(begin - period.start, 0.0)});
+        const double pace = legs.fixed.empty() ? 1 : period.accrual / (period.end - period.start);
+        if (time == begin || period.notional != outstanding) {
+            const double factor = discount.discount(time);
+            const double accrued = period.notional * pace * std::max(time - period.start, 0.0);
+            f(CreditFlow{time, factor * (period.notional - outstanding), factor * accrued});
+            outstanding = period.notional;
         }
         while (time < period.end) {
             const auto pillar = std::ranges::upper_bound(discount.times(), time);
             const double stop =
                 std::min({period.end, high, pillar == discount.times().end() ? high : *pillar});
-            integrate(time, stop, period.start);
+            integrate(time, stop, period, pace);
             time = stop;
             if (time == high) {
                 for (std::size_t j = 0; j < piece.size(); ++j) {
@@ -94,9 +108,16 @@ void for_each_credit_flow(const Schedule& schedule, const Curve& discount,
                 high = low < maturity ? end_of_piece(low) : no_limit;
             }
         }
+        if (period.payment != period.end) {
+            const double lost = discount.discount(period.end) - discount.discount(period.payment);
+            f(CreditFlow{period.end, 0, -premium * lost});
+        }
     });
     if (time > begin) {
-        f(CreditFlow{maturity, -discount.discount(maturity), 0});
+        f(CreditFlow{maturity, -outstanding * discount.discount(maturity), 0});
+    }
+    if (const auto& rebate = legs.accrual_rebate) {
+        f(CreditFlow{begin, 0, -rebate->fraction * discount.discount(rebate->time)});
     }
 }
 

@@ -54,12 +54,13 @@ private:
             return ModelView::Stretch{hazards_[i], times_[i + 1]};
         };
         CreditFlow sum;
-        for_each_credit_flow(
-            {0, times_.back(), frequency_}, *discount_, stretch_at, [&](const CreditFlow& flow) {
-                const double survival = std::exp(log_survival(stretch_of(flow.time), flow.time));
-                sum.protection += survival * flow.protection;
-                sum.premium += survival * flow.premium;
-            });
+        for_each_credit_flow({0, times_.back(), frequency_}, legs_or_plain({}), *discount_,
+                             stretch_at, [&](const CreditFlow& flow) {
+                                 const double survival =
+                                     std::exp(log_survival(stretch_of(flow.time), flow.time));
+                                 sum.protection += survival * flow.protection;
+                                 sum.premium += survival * flow.premium;
+                             });
         return loss_ * sum.protection / sum.premium;
     }
 

@@ -35,9 +35,15 @@ inline void require_amount(std::string_view argument, double amount,
 }
 
 /// Checks a strike, a coupon or a spread.
-inline void require_contract_rate(std::string_view argument, double rate) {
+inline void require_contract_rate(std::string_view argument, double rate,
+                                  std::optional<std::size_t> index = {}) {
     require(std::abs(rate) < 1, argument, rate,
-            "must be a decimal between -1 and 1, not percent: write 4% as 0.04");
+            "must be a decimal between -1 and 1, not percent: write 4% as 0.04", index);
+}
+
+inline void require_fee(double fee, std::optional<std::size_t> index = {}) {
+    require(std::abs(fee) < 1, "exercise_fee", fee,
+            "must be a share of the notional, between -1 and 1: write 50 bp as 0.005", index);
 }
 
 inline void check_periods(const std::vector<Period>& periods, std::string_view leg) {
@@ -61,10 +67,21 @@ inline void check(const Legs& legs) {
         require_frequency("floating_frequency", legs.floating_frequency);
     }
     const auto& shares = legs.amortization.values();
+    const bool is_dated = !legs.fixed.empty() || !legs.floating.empty();
     for (std::size_t i = 0; i < shares.size(); ++i) {
-        require((i == 0 ? shares[i] > 0 : shares[i] >= 0) && shares[i] <= 1e6, "amortization",
-                shares[i],
+        require((i == 0 && !is_dated ? shares[i] > 0 : shares[i] >= 0) && shares[i] <= 1e6,
+                "amortization", shares[i],
                 "must be a share of the notional, positive at first and at most a million", i);
+    }
+    for (std::size_t i = 0; legs.strike && i < legs.strike->values().size(); ++i) {
+        require_contract_rate("strike", legs.strike->values()[i], i);
+    }
+    for (std::size_t i = 0; legs.exercise_fee && i < legs.exercise_fee->values().size(); ++i) {
+        require_fee(legs.exercise_fee->values()[i], i);
+    }
+    if (legs.accrual_rebate) {
+        require_time("accrual_rebate", legs.accrual_rebate->time);
+        require_time("accrual_rebate", legs.accrual_rebate->fraction);
     }
     require_contract_rate("spread", legs.spread);
     require_time("settlement", legs.settlement);
@@ -97,16 +114,35 @@ struct Schedule {
     double frequency;
 };
 
+/// The value that a period of this `length` takes, if it starts at `start` on the knots' own axis.
+/// This is the one home of the rule that `Legs` states.
+inline double step_value(const Steps& steps, double start, double length) {
+    return steps(start + std::max(std::min(1.0 / 24, length / 2) - same_time, same_time));
+}
+
+/// The start of the first period, from which knots count, in years from today.
+inline double first_start(const Schedule& schedule, const Legs& legs) {
+    const double fixed = legs.fixed.empty() ? no_limit : legs.fixed.front().start;
+    const double floating = legs.floating.empty() ? no_limit : legs.floating.front().start;
+    return legs.fixed.empty() && legs.floating.empty() ? schedule.start : std::min(fixed, floating);
+}
+
 /// Calls `f(period)` in order, with times counted from `origin`. The periods are `dated` if there
 /// are any, and otherwise the regular ones of `schedule`. Regular periods that start at the origin
 /// have the same bits wherever that is, which lets engines see that two trades have the same flows.
 template <class F>
 void for_each_period(const Schedule& schedule, const Legs& legs, const std::vector<Period>& dated,
                      double origin, F&& f) {
+    const bool amortises = !legs.amortization.knots().empty();
+    const auto share = [&](double start, double length) {
+        return amortises ? step_value(legs.amortization, start, length)
+                         : legs.amortization.values()[0];
+    };
     if (!dated.empty()) {
+        const double first = first_start(schedule, legs);
         for (const Period& p : dated) {
             f(Period{p.reset - origin, p.start - origin, p.end - origin, p.payment - origin,
-                     p.accrual, p.notional});
+                     p.accrual, p.notional * share(p.start - first, p.end - p.start)});
         }
         return;
     }
@@ -115,13 +151,11 @@ void for_each_period(const Schedule& schedule, const Legs& legs, const std::vect
     const double missing =
         legs.stub == Stub::back || count - periods < same_time ? 0 : count - periods;
     const double lead = schedule.start - origin;
-    const bool amortises = !legs.amortization.knots().empty();
     double from = 0;
     for (int i = 1; i <= count; ++i) {
         const double to = i == count ? schedule.length : (i - missing) / schedule.frequency;
-        const double share =
-            amortises ? legs.amortization(from + same_time) : legs.amortization.values()[0];
-        f(Period{lead + from, lead + from, lead + to, lead + to, to - from, share});
+        f(Period{lead + from, lead + from, lead + to, lead + to, to - from,
+                 share(from, to - from)});
         from = to;
     }
 }
