@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from .._support.arrays import FloatArray
+from .._support.arrays import FloatArray, read_only
 from .._support.errors import InputError
 from . import names
 from .axis import DAYS_A_YEAR, FIRST_DAY, LAST_DAY, MAX_YEARS, iso, serials
@@ -49,6 +49,11 @@ def _month(day: int) -> int:
     return bisect_right(_MONTHS, day) - 1
 
 
+def _number(day: int) -> int:
+    """Return a day's number in its month, from 1 to 31."""
+    return day - _MONTHS[_month(day)] + 1
+
+
 def _day_in(month: int, day_of_month: int) -> int:
     """Return that day of the month, or the last day of a month that is too short for it."""
     return min(_MONTHS[month] + day_of_month, _MONTHS[month + 1]) - 1
@@ -70,6 +75,8 @@ class Scheduler:
         self.lagged = cache(self._lagged)
         self.paid = cache(self._paid)
         self.accrual = cache(self._year_fraction)
+        self._day_of_month = cache(self._cycle_day)
+        self._leg = lru_cache(1)(self._laid_out)  # An overnight swap's legs are alike.
         self.spot = self.settled(today)
 
     def time(self, day: float) -> float:
@@ -106,14 +113,13 @@ class Scheduler:
         """Return the day until which fixed interest runs, if it is due on ``day``."""
         return self.rolled(day) if self._adjusted else day
 
-    def _day_of_month(self, day: int) -> int:
+    def _cycle_day(self, day: int) -> int:
         """Return the day of the month of dates that are whole months from ``day``."""
-        month = _month(day)
         if self.conventions.end_of_month:
             after = self.following(day + 1) if self._adjusted else day + 1
-            if after >= _MONTHS[month + 1]:
+            if _month(after) > _month(day):
                 return 31
-        return day - _MONTHS[month] + 1
+        return _number(day)
 
     def day(self, name: str, moment: float, origin: int) -> int:
         """Return a date as it is, or the day that is a period after ``origin``, not yet rolled."""
@@ -176,7 +182,12 @@ class Scheduler:
             ends = {_day_in(_month(d), 31): d for d in given if self._day_of_month(d) == 31}
             whole = [ends.get(day, day) for day in whole]
         whole = whole[bisect_right(whole, span.start) - 1 : bisect_left(whole, span.end) + 1]
-        inner = [day for day in whole[1:-1] if day >= (span.first_coupon or 0)]
+        first = span.first_coupon or span.start
+        # Counted back from a month's last business day, the 26th say, a start on the 27th leaves no
+        # odd period before that month's end.
+        if anchor == span.end and not span.first_coupon and _number(first) > _number(anchor):
+            first = _MONTHS[_month(first) + 1]
+        inner = [day for day in whole[1:-1] if day >= first]
         return [span.start, *inner, span.end], whole
 
     def _year_fraction(self, day_count: str, start: int, end: int) -> float:
@@ -187,8 +198,16 @@ class Scheduler:
     def leg(self, span: Span, frequency: int, *, floating: bool = False) -> Leg:
         """Return the periods of a leg."""
         terms = self.conventions
+        if not floating:
+            return self._leg(span, frequency, self._adjusted, terms.day_count, 0)
+        day_count = terms.floating_day_count or terms.day_count
+        return self._leg(span, frequency, True, day_count, terms.fixing_lag)
+
+    def _laid_out(
+        self, span: Span, frequency: int, adjusted: bool, day_count: str, lag: int
+    ) -> Leg:
         days, whole = self._scheduled(span, 12 // frequency)
-        if floating or self._adjusted:
+        if adjusted:
             days, whole = sorted(set(map(self.rolled, days))), list(map(self.rolled, whole))
         payments = list(map(self.paid, days))
         # An odd period of a day or two may be paid before it has begun, if its payment rolls back.
@@ -198,21 +217,20 @@ class Scheduler:
                 del days[bound], payments[bound]
         if payments[-1] <= days[0] or len(days) < 2:
             raise refused_day("maturity", span.end, f"must be after the start, {iso(days[0])}")
-        day_count = (terms.floating_day_count if floating else None) or terms.day_count
-        equal = self._bond and not (floating or self._adjusted) and day_count in _THIRTY_DAY_MONTHS
-        count = _Count(self, day_count, whole, frequency)
-        regular = set(pairwise(whole)) if equal else ()
-        lag = terms.fixing_lag if floating else 0
-        rows: list[float] = []
-        for (start, end), payment in zip(pairwise(days), payments[1:], strict=True):
+        count, starts, ends = _Count(self, day_count, whole, frequency), days[:-1], days[1:]
+        accruals = list(map(count.between, starts, ends))
+        if self._bond and not adjusted and day_count in _THIRTY_DAY_MONTHS:
             # A bond's regular coupons are equal, though 30/360 counts 178 to 183 days in the half
             # years around the end of February.
-            accrual = 1 / frequency if (start, end) in regular else count.between(start, end)
-            reset = self.lagged(start, -lag) if lag else start
-            # A period cannot end after it is paid. So if the payment rolls back, the end moves with
-            # it, while the accrual stays as it was.
-            rows += reset, start, min(end, payment), payment, accrual, 1
-        return Leg(self, np.array(rows, np.float64).reshape(-1, 6), count)
+            regular, periods = set(pairwise(whole)), zip(pairwise(days), accruals, strict=True)
+            accruals = [1 / frequency if bounds in regular else odd for bounds, odd in periods]
+        resets = [self.lagged(start, -lag) for start in starts] if lag else starts
+        rows = np.ones((len(starts), 6))
+        rows.T[:SHARE] = resets, starts, ends, payments[1:], accruals
+        # A period cannot end after it is paid. So if the payment rolls back, the end moves with it,
+        # while the accrual stays as it was.
+        np.minimum(rows[:, END], rows[:, PAYMENT], out=rows[:, END])
+        return Leg(self, read_only(rows), count)
 
 
 class _Count(NamedTuple):

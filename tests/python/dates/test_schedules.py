@@ -102,6 +102,11 @@ def test_an_odd_day_that_would_be_paid_before_it_begins_joins_its_neighbour():
     assert accruals == pytest.approx([0.5, 181 / 360])
 
 
+def test_an_end_on_a_months_last_business_day_leaves_no_odd_day():
+    swap = bk.dated(bk.Swap, TODAY, "USD SOFR", start="2027-03-30", maturity="2029-03-29")
+    assert days_of(swap._legs[0].fixed[:, 2]) == ["2028-03-31", "2029-03-29"]
+
+
 @pytest.mark.parametrize(("label", "days"), [("13W", 91), ("61D", 61), ("3M", 92), (0.0833, 31)])
 def test_days_are_not_rounded_to_months(label, days):
     option = bk.dated(
@@ -143,6 +148,12 @@ class TestRedemptionOnAHoliday:
         ours = self.price(model, put_times="2028-01-15", put_until=until, put_prices=9.0)
         expected = self.redeemed(9 + 0.04 * days_accrued / 360, "2028-01-18")
         assert ours == pytest.approx(expected, abs=2e-6)
+
+    @pytest.mark.parametrize(("party", "sign"), [("call", -1), ("put", 1)])
+    def test_a_window_is_worth_a_little_more_than_its_days(self, party, sign, model):
+        days = ["2028-01-15", *np.arange("2028-01-18", "2028-01-22", dtype="M8[D]"), "2028-01-23"]
+        window = self.price(model, **{f"{party}_times": days[0], f"{party}_until": days[-1]})
+        assert 0 < sign * (window - self.price(model, **{f"{party}_times": days})) < 2e-6
 
     def test_one_holiday_delays_no_other_redemption(self, model):
         window = {"call_times": "2026-01-15", "call_until": "2030-01-15"}
