@@ -34,6 +34,8 @@ class Span:
     first_coupon: int | None = None
     # A bond whose start is not given has whole periods, back to before it.
     open_ended: bool = False
+    # Whether the end is a date of the contract, and not a period after another date.
+    dated_end: bool = False
 
 
 def refused_day(name: str, day: float, rule: str) -> InputError:
@@ -161,8 +163,10 @@ class Scheduler:
         if span.open_ended:
             return end
         if first is None:
-            forward = self.conventions.stub == "back" or self._leads_to(start, end, months)
-            return start if forward else end
+            # A bond that matures at a month's end pays on month ends, whatever its start.
+            month_ends = span.dated_end and self._bond and self._day_of_month(end) == 31
+            whole = not month_ends and self._leads_to(start, end, months)
+            return start if whole or self.conventions.stub == "back" else end
         anchors = [first] * (self._day_of_month(first) == 31) + [start, end, first]
         return max(
             (day for day in anchors if self._leads_to(day, first, months)),
@@ -185,7 +189,8 @@ class Scheduler:
         first = span.first_coupon or span.start
         # Counted back from a month's last business day, the 26th say, a start on the 27th leaves no
         # odd period before that month's end.
-        if anchor == span.end and not span.first_coupon and _number(first) > _number(anchor):
+        from_business_day = self._adjusted and anchor == span.end and not span.first_coupon
+        if from_business_day and _number(first) > _number(anchor):
             first = _MONTHS[_month(first) + 1]
         inner = [day for day in whole[1:-1] if day >= first]
         return [span.start, *inner, span.end], whole

@@ -77,4 +77,4 @@ def span_of(on: Scheduler, given: ScheduleTerms, default_start: int) -> Span:
     if "start" in given:
         start = on.day("start", given["start"], on.spot)
         start = start if given["start"] >= FIRST_DAY else on.rolled(start)
-    return Span(start, end_of(on, given, start))
+    return Span(start, end_of(on, given, start), dated_end=given.get("maturity", 0) >= FIRST_DAY)

@@ -79,13 +79,11 @@ def check_bond(preset, seed):
         first = regular[i + 2] if shape == "long" else rng.choice([None, regular[i + 1]])
     # The end of a short month may stand for a later day, which QuantLib does not see. The tests of
     # single contracts cover the cases in which another date shows that day.
-    for other in (start, end):
+    for other in (end,) if month_ends else (start, end):
         theirs = cycle(other, step, is_treasury and ql.Date.isEndOfMonth(other))
         shows_the_day = other.dayOfMonth() >= anchor.dayOfMonth() and anchor in theirs
         if shows_the_day and any(start < day < end for day in set(theirs) - set(regular)):
             return False
-    if not forward and start not in regular and end in cycle(start, step, False):
-        return False
 
     rules = BOND_DAYS, ql.Unadjusted, ql.Unadjusted, FORWARD if forward else BACKWARD, month_ends
     dates = ql.Schedule(start, end, months(step), *rules, first or ql.Date())

@@ -62,6 +62,8 @@ def test_accrued_interest(preset, start, first_coupon, maturity, today, accrued)
         ("US agency", "2024-10-31", "2025-04-30", "2029-10-31", "2025-10-31"),
         ("US Treasury", "2024-08-30", "2025-02-28", "2029-08-30", "2025-08-30"),
         ("US Treasury", "2024-08-30", "2025-02-28", "2030-02-28", "2025-08-31"),
+        ("US Treasury", "2025-10-30", None, "2030-04-30", "2026-04-30"),
+        ("US Treasury", "2024-02-28", None, "2029-02-28", "2024-08-31"),
         ("US Treasury", "2024-12-02", "2025-04-30", "2029-06-01", "2025-10-31"),
     ],
 )
@@ -69,6 +71,10 @@ def test_the_coupon_day_outlasts_a_short_month(
     preset, start, first_coupon, maturity, second_coupon
 ):
     assert periods(preset, start, first_coupon, maturity)[0][1] == second_coupon
+
+
+def test_a_tenor_keeps_the_starts_day_though_it_ends_at_a_months_end():
+    assert periods("US Treasury", "2025-08-28", None, None, tenor="18M")[1] == [0.5] * 3
 
 
 def test_coupons_run_on_from_the_first_and_leave_an_odd_last_period():
