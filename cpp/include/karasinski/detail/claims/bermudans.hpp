@@ -69,9 +69,9 @@ public:
             if (date >= option.notice - same_time &&
                 (entries_.empty() || date > entries_.back().date + same_time)) {
                 Entry& entry = entries_.emplace_back(enter(date, option.notice));
-                entry.fee = legs_->exercise_fee
-                                ? both.step(*legs_->exercise_fee, fixed_[entry.first_fixed])
-                                : option.exercise_fee;
+                const auto& fees = legs_->exercise_fee;
+                entry.fee =
+                    fees ? both.step(*fees, fixed_[entry.first_fixed]) : option.exercise_fee;
             }
         }
     }
