@@ -31,6 +31,7 @@ struct BadTrade {
 };
 
 const std::vector<BadTrade> bad_trades{
+    {bk::Swaption{5, 10, 0.04, bk::Side{}}, "side", "payer or a receiver"},
     {bk::ZeroBond{-1}, "maturity", "from 0 to 100 years"},
     {bk::ZeroBond{1, not_a_number}, "notional", "finite"},
     {bk::FixedBond{3, 5}, "coupon", "not percent"},

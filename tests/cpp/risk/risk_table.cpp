@@ -14,6 +14,8 @@ TEST_CASE("A risk table holds the numbers of each trade's Risk, and the slope in
                          bk::Grid{});
     };
     CHECK(table.shift[0] == within_share(2e-3, slope_of(at_shift, 1e-4)));
+    CHECK_REFUSED("engine", "between steps",
+                  bk::risk(book, sample_model(bk::Steps({2}, {0.3, 0.3})), bk::Kl{}));
     const auto quick = bk::risk_table(book, sample_model(steps), bk::Auto{}, 1, false);
     CHECK((quick.gamma.empty() && quick.delta == table.delta));
 }

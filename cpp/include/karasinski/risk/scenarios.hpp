@@ -19,7 +19,9 @@ struct CurveMove {
     /// The rise of the 10 year rate less that of the 2 year rate. It turns the curve about 6 years,
     /// and is flat before 2 years and after 10.
     std::optional<double> twist{};
-    /// Changes at increasing times in years. They are linear in between, and flat beyond the ends.
+    /// Changes at increasing times in years. At the curve's other pillars they are linear in
+    /// between, and flat beyond the ends. The moved curve is log-linear between its pillars, as any
+    /// is.
     std::vector<double> times{};
     std::vector<double> rates{};
 };

@@ -134,7 +134,7 @@ def _reader(name: str, column: Column) -> Callable[[Faults | None], Any] | None:
         "frequency": partial(looked_up, column, frequency_of, not_a_frequency),
         "notice": column.tenors,
     }
-    return readers.get(name)
+    return readers.get(name, column.numbers if name in vocabulary.FIELDS else None)
 
 
 @dataclass(eq=False)

@@ -31,8 +31,23 @@ def _by_spelling(spellings: Mapping[str, str]) -> dict[str, str]:
     return {s: name for name, others in spellings.items() for s in (key(name), *others.split())}
 
 
+# Each instrument, and the names that files give it beside its own.
+KINDS: dict[type[Instrument], str] = {
+    Swaption: "europeanswaption european swapoption",
+    Swap: "irs ois interestrateswap vanillaswap",
+    Cap: "interestratecap",
+    Floor: "interestratefloor",
+    ZeroBond: "zero zcb zerocoupon zerocouponbond discountbond",
+    FixedBond: "bond fixedratebond couponbond bullet",
+    BondOption: "",
+    CashFlowOption: "",
+    BermudanSwaption: "bermudan berm",
+    CallableBond: "callable puttable putable puttablebond putablebond",
+}
+# Each field of an instrument and each term of the conventions is a heading.
+FIELDS = {name for kind in KINDS for name in kind._FIELDS}
 _HEADINGS = _by_spelling(
-    dict.fromkeys(TERMS, "")
+    dict.fromkeys([*sorted(FIELDS), *TERMS], "")
     | {
         "id": "tradeid trade dealid deal ref reference traderef tradeno tradenumber",
         "type": "tradetype instrument instrumenttype product producttype kind",
@@ -53,7 +68,6 @@ _HEADINGS = _by_spelling(
         "amounts": "cashflows",
         "exercise_times": "exercisedates exerciseschedule exercises",
         "notice": "noticeperiod",
-        "exercise_fee": "",
         "exercise_fee_knots": "exercisefeedates",
         "exercise_fee_values": "exercisefees",
         "strike_knots": "strikedates",
@@ -62,10 +76,8 @@ _HEADINGS = _by_spelling(
         "amortization_values": "amortization amortisation amortisationvalues",
         "call_times": "calldates callschedule calltime calldate",
         "call_prices": "callprice",
-        "call_until": "",
         "put_times": "putdates putschedule puttime putdate",
         "put_prices": "putprice",
-        "put_until": "",
         "valuation_date": "asof asofdate",
         "conventions": "convention",
         "day_count": "daycounter daycountconvention fixeddaycount",
@@ -87,18 +99,6 @@ _DESCRIPTIVE = {
 }
 _CURRENCY = re.compile(r"(?<![a-z])(usd|eur|gbp|jpy|chf|cad|aud|s(?=\)))(?![a-z])", re.IGNORECASE)
 
-KINDS: dict[type[Instrument], str] = {
-    Swaption: "europeanswaption european swapoption",
-    Swap: "irs ois interestrateswap vanillaswap",
-    Cap: "interestratecap",
-    Floor: "interestratefloor",
-    ZeroBond: "zero zcb zerocoupon zerocouponbond discountbond",
-    FixedBond: "bond fixedratebond couponbond bullet",
-    BondOption: "",
-    CashFlowOption: "",
-    BermudanSwaption: "bermudan berm",
-    CallableBond: "callable puttable putable puttablebond putablebond",
-}
 TYPES = {s: kind for kind, others in KINDS.items() for s in (key(kind.__name__), *others.split())}
 RATE_SIDES = dict.fromkeys(("payer", "pay", "payfixed", "p"), 1.0)
 RATE_SIDES |= dict.fromkeys(("receiver", "receive", "receivefixed", "rec", "r"), -1.0)

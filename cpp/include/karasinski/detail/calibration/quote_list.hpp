@@ -21,7 +21,7 @@ template <class Trade>
 std::shared_ptr<const Book> owning_book(std::vector<Trade> trades, bool indexed) {
     const std::size_t size = trades.size();
     auto getter = [all = std::move(trades)](std::size_t i) -> const Trade& {
-        check_legs(all[i]);
+        check_shared(all[i]);
         return all[i];
     };
     return std::make_shared<BookOf<decltype(getter)>>(size, indexed, std::move(getter));

@@ -6,6 +6,7 @@
 // stays as it is under every bump and scenario.
 #pragma once
 
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <iterator>
@@ -30,7 +31,7 @@ void check(const std::variant<Kinds...>& trade) {
 }
 
 template <class... Kinds>
-void lower(const std::variant<Kinds...>& trade, const Dynamics& reference, Claims& claims) {
+void lower(const std::variant<Kinds...>& trade, ModelView reference, Claims& claims) {
     std::visit([&](const auto& held) { lower(held, reference, claims); }, trade);
 }
 
@@ -47,7 +48,8 @@ inline Settlement settlement_of(const Instrument& trade) {
         trade);
 }
 
-/// Refuses a trade whose strike is not a rate. Those that have one pay or receive it, or are caps.
+/// Refuses a trade whose strike is not a rate. Those that have one are caps, floors,
+/// and all that have a `Side` named `side`.
 inline void require_swap_rate(const Instrument& trade) {
     const auto has_one = []<class Trade>(const Trade& /*held*/) {
         return requires { sign(Trade::side); } || std::same_as<Trade, Cap> ||
@@ -124,16 +126,21 @@ private:
     Getter trade_;
 };
 
-/// A book from Python has its shared terms checked once for all its trades, so `check` leaves them
-/// out. For trades from C++ they are checked here.
+/// Checks what a book from Python has checked once for all its trades, and `check` therefore leaves
+/// out: the shared terms, and that the side is one of the two.
 template <class Trade>
-void check_legs(const Trade& trade) {
+void check_shared(const Trade& trade) {
+    if constexpr (requires { trade.side; }) {
+        const auto side = static_cast<double>(trade.side);
+        require(std::abs(side) == 1, "side", side,
+                "must be a payer or a receiver, or a call or a put");
+    }
     if constexpr (requires { trade.legs; }) {
         if (trade.legs) {
             check(*trade.legs);
         }
     } else if constexpr (requires { trade.index(); }) {
-        std::visit([](const auto& held) { check_legs(held); }, trade);
+        std::visit([](const auto& held) { check_shared(held); }, trade);
     }
 }
 
@@ -147,12 +154,12 @@ auto book_of(const Trades& trades) {
     if constexpr (ManyTrades<Trades>) {
         return BookOf(std::size(trades), true, [&trades](std::size_t i) -> decltype(auto) {
             decltype(auto) trade = std::begin(trades)[static_cast<std::ptrdiff_t>(i)];
-            check_legs(trade);
+            check_shared(trade);
             return trade;
         });
     } else {
         return BookOf(1, false, [&trades](std::size_t) -> const Trades& {
-            check_legs(trades);
+            check_shared(trades);
             return trades;
         });
     }

@@ -3,7 +3,12 @@
 // A claim is a list of cash flows, perhaps with rights to exercise into them. A swap is one claim
 // of fixed flows, because a floating payment is worth the same as two fixed ones. A swaption is one
 // European claim, a cap has one for each period, and a Bermudan is one claim with a right on each
-// date. A trade's value is the sum of its claims' values times their weights.
+// date.
+//
+// Write an option's flows for its payer or its call, with the strike paid through a negative
+// `per_strike`, and let the claim's sign give the other side. Forward rates, annuities and implied
+// volatilities are read off the flows in that way. A trade's value is the sum of its claims' values
+// times their weights.
 #pragma once
 
 #include <algorithm>

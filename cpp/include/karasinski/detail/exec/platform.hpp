@@ -1,9 +1,10 @@
 // What the public functions need from the program that calls them.
 //
-// Every public function has a last template parameter `V`, which a C++ user leaves at the widest
-// number type that the compiler's flags allow. The Python extension passes a type of its own, and
-// specialises `Platform` for it. It thereby calls the very same functions, but with kernels that
-// are chosen at run time, with results in NumPy's memory, and with Ctrl-C able to stop the work.
+// A public function that runs kernels has a last template parameter `V`, which a C++ user leaves at
+// the widest number type that the compiler's flags allow. The Python extension passes a type of its
+// own, and specialises `Platform` for it. It thereby calls the very same functions, but with
+// kernels that are chosen at run time, with results in NumPy's memory, and with Ctrl-C able to stop
+// the work.
 #pragma once
 
 #include <array>

@@ -41,6 +41,10 @@ public:
         if (!job.router.matches_curve()) {
             throw InputError("engine", ": risk needs 'auto', 'kl' or 'grid'");
         }
+        if (job.router.method() == Method::kl && !model.volatility().knots().empty()) {
+            throw InputError("engine",
+                             ": 'kl' cannot split vega between steps; use 'auto' or 'grid'");
+        }
         const double sigma = model.volatility()(0);
         if (job.router.method() == Method::kl && sigma > 0) {
             Specification calmer = Internals::of(model).specification;
