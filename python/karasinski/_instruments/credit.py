@@ -10,7 +10,12 @@ from .. import _core
 from .._market.curve import Curve
 from .._support.arrays import Floats
 from .base import Field, Instrument, optional, sides
-from .legs import discounting
+from .legs import Legs, discounting
+
+
+def Discounting(*terms: Any) -> Legs:
+    """Rebuild the shared terms in a released pickle, which names this and has the curve fourth."""
+    return discounting(terms[3])
 
 
 class CDS(Instrument):

@@ -24,9 +24,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
     for page in [*PAGES, ROOT / "CONTRIBUTING.md"]:
-        for target in re.findall(
-            r"(?<!\[)\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")
-        ):
+        prose = re.sub(r"(?ms)^```.*?^```", "", page.read_text(encoding="utf-8"))
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
