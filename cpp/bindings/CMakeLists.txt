@@ -45,18 +45,23 @@ set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(_core PRIVATE settings)
 target_compile_options(_core PRIVATE ${KARASINSKI_GLUE_OPTIONS})
 
-# The linker keeps the first copy of an inline function. The paths therefore come last, lowest
-# instruction set first, and without LTO: else AVX-512 could leak into code that any CPU runs.
+# The linker keeps the first copy of an inline function. Code that any processor runs must therefore
+# come first, then AVX2 and then AVX-512, and without LTO. CMake may put a target's extra objects
+# before its own, but it puts libraries after them all, so those two paths are static libraries.
 file(GLOB kernels CONFIGURE_DEPENDS kernels/*.cpp)
 set(avx2_flags -mavx2 -mfma)
 set(avx512_flags -mavx512f -mavx512dq -mavx512cd -mavx512bw -mavx512vl -mfma)
 foreach(path IN LISTS possible_paths)
     if(path IN_LIST wanted_paths)
-        add_library(path_${path} OBJECT ${kernels})
+        if(DEFINED ${path}_flags)
+            add_library(path_${path} STATIC ${kernels})
+        else()
+            add_library(path_${path} OBJECT ${kernels})
+        endif()
         target_link_libraries(path_${path} PRIVATE settings)
         target_compile_options(path_${path} PRIVATE -O3 ${${path}_flags})
         target_compile_definitions(path_${path} PRIVATE KARASINSKI_THIS_PATH=${path})
-        target_sources(_core PRIVATE $<TARGET_OBJECTS:path_${path}>)
+        target_link_libraries(_core PRIVATE path_${path})
         string(TOUPPER KARASINSKI_PATH_${path} definition)
         target_compile_definitions(_core PRIVATE ${definition})
     endif()
