@@ -58,22 +58,36 @@ void for_each_credit_flow(const Schedule& schedule, const Legs& legs, const Curv
     discount.require_reach("discount", maturity);
     double low = begin;
     double high = end_of_piece(low);
-    std::array<CreditFlow, nodes.size()> piece{};
+    // Each leg's integral against the powers of x, which runs from 0 to 1 across the piece. The
+    // basis is then applied once for a piece, and not at every node of every stretch.
+    std::array<CreditFlow, nodes.size()> moments{};
     // This integrates over a stretch in which neither the forward rate nor the period changes.
     const auto integrate = [&](double from, double to, const Period& period, double pace) {
         const double forward = discount.forward(from);
         const double log_discount = discount.log_discount(from);
+        const double per_length = 1 / (high - low);
         for (std::size_t i = 0; i < nodes.size(); ++i) {
             const double elapsed = (to - from) * nodes[i];
             const double value = period.notional * (to - from) * weights[i] *
                                  simd::exp(log_discount - forward * elapsed);
-            const auto shares = lagrange_weights(basis, (from - low + elapsed) / (high - low));
-            for (std::size_t j = 0; j < piece.size(); ++j) {
-                piece[j].protection -= shares[j] * value * forward;
-                piece[j].premium +=
-                    shares[j] * value * pace * (1 - forward * (from - period.start + elapsed));
+            const double x = (from - low + elapsed) * per_length;
+            double protection = -value * forward;
+            double premium = value * pace * (1 - forward * (from - period.start + elapsed));
+            for (CreditFlow& moment : moments) {
+                moment.protection += protection;
+                moment.premium += premium;
+                protection *= x;
+                premium *= x;
             }
         }
+    };
+    const auto flow_at_node = [&](std::size_t j) {
+        CreditFlow flow{low + (high - low) * nodes[j]};
+        for (std::size_t power = 0; power < moments.size(); ++power) {
+            flow.protection += basis[power][j] * moments[power].protection;
+            flow.premium += basis[power][j] * moments[power].premium;
+        }
+        return flow;
     };
     double time = begin;
     double outstanding = 0;
@@ -99,11 +113,10 @@ void for_each_credit_flow(const Schedule& schedule, const Legs& legs, const Curv
             integrate(time, stop, period, pace);
             time = stop;
             if (time == high) {
-                for (std::size_t j = 0; j < piece.size(); ++j) {
-                    f(CreditFlow{low + (high - low) * nodes[j], piece[j].protection,
-                                 piece[j].premium});
+                for (std::size_t j = 0; j < nodes.size(); ++j) {
+                    f(flow_at_node(j));
                 }
-                piece = {};
+                moments = {};
                 low = high;
                 high = low < maturity ? end_of_piece(low) : no_limit;
             }

@@ -285,10 +285,11 @@ inline void add_swaption_flows(const Swaption& option, ModelView reference, Clai
     const SwapLegs both = legs_of(option);
     FixedSide fixed(both, reference, claims);
     fixed.add_fee(0, option.exercise_fee, option.side);
-    both.for_each_fixed([&](const Period& period) { fixed.add_period(period); });
+    // Most floating flows cancel, so the list is shortest while they are added first.
     both.for_each_floating([&](const Period& period) {
         add_floating_flows(period, *both.legs, option.expiry, reference, claims);
     });
+    both.for_each_fixed([&](const Period& period) { fixed.add_period(period); });
     fixed.close(option.strike);
 }
 
