@@ -34,20 +34,29 @@ def dated_quotes(kind: type[_Quotes], stamp: Stamp, terms: dict[str, Any]) -> _Q
         raise InputError("tenor", ": must be periods, such as '5Y', and not dates")
     rules = stamp.conventions
     usual = (rules.floating_frequency or rules.frequency) if kind is CapQuotes else rules.frequency
-    nominal = {name: years(moment, stamp.day) for name, moment in moments.items()}
+    nominal = {name: _times(moment, stamp.day) for name, moment in moments.items()}
     arguments: dict[str, Any] = ({"frequency": usual} if usual else {}) | given | nominal
     quotes = kind(**arguments)
     # The constructor has broadcast and flattened the times, so the dates are found again by value.
-    flat = {name: _with_dates(getattr(quotes, name), moments[name], stamp.day) for name in moments}
+    flat = {name: _moments(getattr(quotes, name), nominal[name], moments[name]) for name in moments}
     quotes.__setstate__((stamp, Schedules(_periods(quotes, stamp, flat), flat)))
     return quotes
 
 
-def _with_dates(times: FloatArray, moments: FloatArray, today: int) -> FloatArray:
-    """Return ``times``, with each that came from a date in ``moments`` replaced by that date."""
-    dates = np.unique(moments[moments >= FIRST_DAY])
-    found = dict(zip(years(dates, today).tolist(), dates.tolist(), strict=True))
-    return np.array([found.get(time, time) for time in times.tolist()])
+def _times(moments: FloatArray, today: int) -> FloatArray:
+    """Return moments in years, with a date one bit above any period that it would equal.
+
+    A date 1,460 days away and the period "4Y" are both 4 years, but they are different days.
+    """
+    times = years(moments, today)
+    is_twin = (moments >= FIRST_DAY) & np.isin(times, moments)
+    return np.where(is_twin, np.nextafter(times, np.inf), times)
+
+
+def _moments(flat: FloatArray, times: FloatArray, moments: FloatArray) -> FloatArray:
+    """Return the moment of each time in ``flat``, given the ``times`` of all the ``moments``."""
+    found = dict(zip(times.ravel().tolist(), moments.ravel().tolist(), strict=True))
+    return np.array([found.get(time, time) for time in flat.tolist()])
 
 
 def _periods(

@@ -137,6 +137,14 @@ def test_quotes_are_of_the_trades_that_dated_makes():
     assert fit.model.conventions == bk.Conventions("EUR")
 
 
+def test_a_date_and_a_period_of_equal_years_stay_apart():
+    terms = {"expiry": ["4Y", "2030-03-17"], "tenor": "5Y", "strike": 0.04}
+    prices = bk.price(bk.dated(bk.Swaption, TODAY, "EUR", **terms), TRUE)
+    assert prices[0] != prices[1]
+    quotes = bk.dated(bk.SwaptionQuotes, TODAY, "EUR", price=prices, **terms)
+    assert bk.calibrate(CURVE, quotes, mean_reversion=0.04).rmse < 1e-9
+
+
 def test_a_market_without_conventions_has_no_date():
     model = model_on(bk.Curve.flat(0.03))
     assert (model.date, model.curve.date, model.conventions) == (None, None, None)
