@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._dates.curves import as_given
+from .._dates.axis import as_given
 from .._dates.quotes import dated_quotes
 from .._instruments.early import BermudanSwaption
 from .._instruments.legs import Legs

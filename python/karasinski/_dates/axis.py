@@ -18,10 +18,9 @@ from numpy.typing import NDArray
 
 from .._support.arrays import FloatArray, Floats, _as_array, refusal
 from .._support.errors import InputError
-from .._support.spelling import parse_date, parse_tenor
+from .._support.spelling import EPOCH, parse_date, parse_tenor
 
-_EPOCH_DATE = datetime.date(1899, 12, 30)
-_EPOCH = np.datetime64(_EPOCH_DATE)
+_EPOCH = np.datetime64(EPOCH)
 # QuantLib's range, less a margin for the period before a start and the lags after an end.
 FIRST_DAY, LAST_DAY = 1097, 108_844
 DATE_RANGE = "from 1903 to 2197"
@@ -39,6 +38,11 @@ def iso(day: float) -> str:
     return str(_EPOCH + int(day))
 
 
+def as_given(moments: FloatArray) -> list[Any]:
+    """Return moments as a caller of `dated` would give them, with the dates as text."""
+    return [iso(moment) if moment >= FIRST_DAY else moment for moment in moments.tolist()]
+
+
 def years(moments: FloatArray, today: float) -> FloatArray:
     """Return moments as times. A period is one already."""
     return np.where(moments >= FIRST_DAY, (moments - today) / DAYS_A_YEAR, moments)
@@ -52,7 +56,7 @@ def _day(item: object) -> float | None:
         item = day_first if day_first == month_first else None
     if isinstance(item, datetime.date):
         with suppress(TypeError, ValueError):  # pandas' NaT passes for a date.
-            return float((datetime.date(item.year, item.month, item.day) - _EPOCH_DATE).days)
+            return float((datetime.date(item.year, item.month, item.day) - EPOCH).days)
     return float(serials(np.array(item))) if isinstance(item, np.datetime64) else None
 
 

@@ -15,7 +15,7 @@ from .._market.curve import Curve
 from .._market.dating import Stamp
 from .._support.arrays import FloatArray, as_vector
 from .._support.errors import InputError
-from .axis import DAYS_A_YEAR, FIRST_DAY, as_moments, iso, years
+from .axis import DAYS_A_YEAR, FIRST_DAY, as_given, as_moments, years
 from .conventions import FLOATING_TERMS, Conventions, as_frequency
 from .schedules import Scheduler
 from .trades import dated_trades, groups
@@ -29,11 +29,6 @@ def quotes_bonds(conventions: Conventions) -> bool:
     """Whether par rates under these conventions are the coupons of bonds, and not swap rates."""
     floats = any(getattr(conventions, name) for name in FLOATING_TERMS)
     return conventions.adjusted is False and not floats
-
-
-def as_given(moments: FloatArray) -> list[Any]:
-    """Return moments as a caller of `dated` would give them, with the dates as text."""
-    return [iso(moment) if moment >= FIRST_DAY else moment for moment in moments.tolist()]
 
 
 def _deposit(conventions: Conventions, roll: str | None) -> Conventions:
@@ -55,7 +50,7 @@ def _rules(on: Scheduler) -> list[tuple[float, Conventions, dict[str, Any]]]:
     terms = on.conventions
     if quotes_bonds(terms):
         return [(np.inf, terms, {"start": 0})]
-    today = on.lagged(on.today - 1, 1)  # The valuation date, or else the next business day.
+    today = on.following(on.today)
     short = _deposit(terms, "following")
     rules: list[tuple[float, Conventions, dict[str, Any]]] = [
         (1 / DAYS_A_YEAR, terms, {}),  # These end before they start, and will be refused.

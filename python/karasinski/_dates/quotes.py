@@ -13,8 +13,7 @@ from .._market.dating import Stamp
 from .._market.quotes import CapQuotes, Schedules, SwaptionQuotes
 from .._support.arrays import FloatArray
 from .._support.errors import InputError
-from .axis import FIRST_DAY, as_moments, years
-from .curves import as_given
+from .axis import FIRST_DAY, as_given, as_moments, years
 from .trades import dated_trades
 
 _Quotes = TypeVar("_Quotes", SwaptionQuotes, CapQuotes)

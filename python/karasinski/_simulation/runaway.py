@@ -32,7 +32,7 @@ class Runaway:
 
     def warning(self) -> str | None:
         """Return the share and the remedy, if there is cause."""
-        if not self._paths or not self._above.any():
+        if not self._above.any():
             return None
         shares = 100 * self._above / self._paths
         worst, first = shares.argmax(), self._times[np.argmax(self._chances >= _NOTABLE)]

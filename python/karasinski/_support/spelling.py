@@ -20,7 +20,8 @@ _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
     *("october", "november", "december"),
 )
-_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+# The serial numbers of dates count from this day, in spreadsheets and in QuantLib.
+EPOCH = datetime.date(1899, 12, 30)
 
 
 def fold(text: str) -> str:
@@ -90,7 +91,7 @@ def parse_date(text: str) -> tuple[datetime.date | None, datetime.date | None]:
     elif match := re.fullmatch(r"(\d\d?)\. ?(\d\d?)\. ?(\d+)", text, re.ASCII):
         found = _date(match[3], match[2], match[1])
     elif match := re.fullmatch(r"([2-9]\d{4})(\.\d+)?", text, re.ASCII):
-        found = _SPREADSHEET_EPOCH + datetime.timedelta(int(match[1]))
+        found = EPOCH + datetime.timedelta(int(match[1]))
     elif match := re.fullmatch(
         r"(?:(?P<d>\d+)(?:st|nd|rd|th)?[-/ .]*)?(?P<m>[a-z]{3,9})[-/ .]*"
         r"(?(d)|(?P<e>\d+)(?:st|nd|rd|th)?[-/ ,])[ ,]*(?P<y>\d+)",

@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "karasinski/detail/claims/model_view.hpp"
 #include "karasinski/simulation/simulate.hpp"
 
 namespace karasinski {
@@ -127,8 +128,8 @@ inline std::vector<double> probability_above(const Model& model, const std::vect
         detail::require_time("times", times[i], i);
         dynamics.require_within_horizon("times", times[i], i);
         if (rate + dynamics.shift > 0) {
+            const double state = detail::ModelView(dynamics).state_at(times[i], rate);
             const detail::Cell& cell = dynamics.cell(times[i]);
-            const double state = std::log(rate + dynamics.shift) - cell.log_level(times[i]);
             const double variance = cell.variance_at(model.mean_reversion(), times[i]);
             out[i] = std::erfc(state / std::sqrt(2 * std::max(variance, 1e-300))) / 2;
         }

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._dates.arguments import steps_of
-from ..._dates.axis import FIRST_DAY, iso
+from ..._dates.axis import FIRST_DAY, as_given
 from ..._dates.trades import distinct_rows, groups
 from ..._instruments.base import Instrument
 from ..._model.steps import Steps
@@ -26,7 +26,7 @@ def _steps(name: str, knots: FloatArray, values: FloatArray) -> Steps:
     if is_date.any() and not is_date.all():
         raise InputError(f"{name}_knots", ": must be all dates, or all periods from the start")
     try:
-        return Steps([iso(day) for day in knots] if is_date.any() else knots, values)
+        return Steps(as_given(knots), values)
     except InputError as error:
         argument = error.argument.replace("knots", f"{name}_knots")
         raise InputError(argument.replace("values", f"{name}_values"), error.detail) from None
